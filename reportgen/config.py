@@ -1,0 +1,160 @@
+"""`reportgen.toml`: every setting, its default and its bounds."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from reportgen.errors import ReportgenError, UsageError
+
+FILE_NAME = "reportgen.toml"
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the choice nearest to `word`."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0)
+    return f"Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+
+
+def is_url(source: str) -> bool:
+    return source.lower().startswith(("http://", "https://"))
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Columns(Section):
+    """The header in the source for each of our columns, where it is not a known synonym."""
+
+    date: str | None = None
+    region: str | None = None
+    active: str | None = None
+    recovered: str | None = None
+    deaths: str | None = None
+    cases: str | None = None
+    new_cases: str | None = None
+    new_deaths: str | None = None
+    new_recovered: str | None = None
+    population: str | None = None
+
+
+class ModelSettings(Section):
+    rho: float = Field(default=0.9, gt=0, le=1)
+    alpha: float | None = Field(default=None, ge=1)
+    alpha_min: float = Field(default=1.0, ge=1)
+    alpha_max: float = Field(default=100.0, ge=1)
+    omega: float | None = Field(default=None, gt=0, le=1)
+    t0: date | None = None
+    active: Literal["auto", "reported", "estimated"] = "auto"
+    recovery_days: int = Field(default=14, ge=2, le=60)
+    generation_days: float = Field(default=5.0, gt=0, le=60)
+    draws: int = Field(default=200, ge=40, le=10_000)
+    seed: int = Field(default=2020, ge=0)
+
+    @model_validator(mode="after")
+    def _check_alpha(self) -> Self:
+        if self.alpha_min > self.alpha_max:
+            raise ValueError(f"alpha_min ({self.alpha_min:g}) exceeds alpha_max ({self.alpha_max:g})")
+        if self.omega is not None and self.alpha is None:
+            raise ValueError("omega can be fixed only together with alpha")
+        return self
+
+    @property
+    def alpha_bounds(self) -> tuple[float, float]:
+        return (self.alpha, self.alpha) if self.alpha else (self.alpha_min, self.alpha_max)
+
+
+class Config(Section):
+    title: str | None = None
+    disease: str | None = None
+    credit: str | None = None
+    base_url: str | None = None
+    languages: Annotated[list[str], Field(min_length=1)] = ["en", "it"]
+    templates: Path | None = None
+    archive: Path | None = None
+
+    source: str | None = None
+    cache: Path = Path("data/cache")
+    timeout: float = Field(default=10.0, gt=0)
+    encoding: str | None = None
+    sheet: str | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
+    columns: Columns = Columns()
+
+    place: str | None = None
+    regions: list[str] = []
+    aliases: dict[str, str] = {}
+    populations: dict[str, Annotated[float, Field(gt=0)]] = {}
+    total: str | bool = True
+
+    model: ModelSettings = ModelSettings()
+
+    @field_validator("base_url")
+    @classmethod
+    def _end_with_slash(cls, url: str | None) -> str | None:
+        if url and not is_url(url):
+            raise ValueError("must start with https:// or http://")
+        return url.rstrip("/") + "/" if url else None
+
+    def override(self, **settings: Any) -> "Config":
+        """A copy with the settings that are not None, whether top-level or of `[model]`."""
+        merged = self.model_dump()
+        for key, value in settings.items():
+            if value is not None:
+                (merged["model"] if key in ModelSettings.model_fields else merged)[key] = value
+        try:
+            return Config(**merged)
+        except ValidationError as error:
+            raise UsageError(_explain(error)) from None
+
+
+def load_config(path: str | Path | None = None) -> Config:
+    """Read `path`, or `reportgen.toml` in the current folder if there is one.
+
+    Relative paths in the file are taken from its own folder.
+    """
+    if path is None and not Path(FILE_NAME).is_file():
+        return Config()
+    path = Path(path or FILE_NAME)
+    try:
+        config = Config.model_validate(tomllib.loads(_decode(path.read_bytes())))
+    except OSError as error:
+        raise ReportgenError(f"Cannot read {path}: {error.strerror}.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise ReportgenError(f"{path} is not valid TOML in UTF-8: {error}.") from None
+    except ValidationError as error:
+        raise ReportgenError(f"{path}: {_explain(error)}") from None
+    folders = {key: getattr(config, key) for key in ("templates", "archive", "cache")}
+    located: dict[str, Any] = {key: path.parent / folder for key, folder in folders.items() if folder}
+    if config.source and not is_url(config.source):
+        located["source"] = str(path.parent / Path(config.source).expanduser())
+    return config.model_copy(update=located)
+
+
+def _decode(content: bytes) -> str:
+    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
+def _explain(error: ValidationError) -> str:
+    keys = [
+        *Config.model_fields,
+        *(f"model.{key}" for key in ModelSettings.model_fields),
+        *(f"columns.{key}" for key in Columns.model_fields),
+    ]
+    lines = []
+    for problem in error.errors():
+        key = ".".join(map(str, problem["loc"]))
+        if problem["type"] == "extra_forbidden":
+            misplaced = [known for known in keys if known.split(".")[-1] == problem["loc"][-1]]
+            lines.append(f"unknown key '{key}'. {suggest(key, misplaced or keys)}")
+        else:
+            given = "" if isinstance(problem["input"], dict) else f" = {problem['input']!r}"
+            lines.append(f"{key}{given}: {problem['msg'].removeprefix('Value error, ')}.")
+    return "\n".join(lines)

@@ -1,0 +1,25 @@
+"""File operations that survive a crash and a second process."""
+
+import hashlib
+import tempfile
+import uuid
+from pathlib import Path
+
+from filelock import FileLock
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` in one step, so that a reader sees the old content or the new."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def lock(path: Path) -> FileLock:
+    """A lock on `path` across processes. It lives in the temporary folder, so it leaves no litter."""
+    key = hashlib.sha256(bytes(path.resolve())).hexdigest()[:24]
+    return FileLock(Path(tempfile.gettempdir()) / f"reportgen-{key}.lock", mode=0o666)

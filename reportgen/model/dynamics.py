@@ -1,0 +1,90 @@
+"""The SIRD dynamics, equations (3) and (4), and the figures that follow from them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from reportgen.arrays import Floats, ratio
+
+PEAK_HORIZON = 365  # days
+
+
+class State(NamedTuple):
+    """Ĩ, R̃ and D, with R̃ and D counted from t₀."""
+
+    active: Floats
+    recovered: Floats
+    deaths: Floats
+
+    @property
+    def cases(self) -> Floats:
+        return self.active + self.recovered + self.deaths
+
+    def at(self, step: int) -> "State":
+        return State(*(series[..., step] for series in self))
+
+
+class Parameters(NamedTuple):
+    """One value of each for every problem. `pool` is K = ωP/α, the cases that could ever be detected."""
+
+    alpha: Floats
+    beta: Floats
+    gamma: Floats
+    nu_tilde: Floats
+    pool: Floats
+
+    @property
+    def nu(self) -> Floats:
+        """The mortality rate of actual infections, ν = ν̃/α."""
+        return self.nu_tilde / self.alpha
+
+    def across_time(self) -> "Parameters":
+        """With a last axis added, to broadcast against series."""
+        return Parameters(*(value[..., None] for value in self))
+
+
+def susceptible(state: State, pool: Floats) -> Floats:
+    """Equation (4): S̃ = ωP/α − Ĩ − R̃ − D."""
+    return pool - state.cases
+
+
+def contacts(susceptible: Floats, active: Floats) -> Floats:
+    """S̃Ĩ / (S̃ + Ĩ), the term that β multiplies."""
+    return susceptible * active / np.maximum(susceptible + active, 1e-300)
+
+
+def step(susceptible: Floats, state: State, parameters: Parameters) -> tuple[Floats, State]:
+    """Equation (3): S̃ and the state one day later. No compartment gives more than it holds."""
+    infected = np.minimum(parameters.beta * contacts(susceptible, state.active), susceptible)
+    leaving = state.active / np.maximum(parameters.gamma + parameters.nu, 1)
+    recovering = parameters.gamma * leaving
+    return susceptible - infected, State(
+        np.maximum(state.active + infected - recovering - parameters.nu * leaving, 0),
+        state.recovered + recovering,
+        state.deaths + parameters.nu_tilde * leaving,
+    )
+
+
+def course(start: State, parameters: Parameters, days: int) -> Iterator[State]:
+    """`start`, then the state on each of the next `days`."""
+    state, remaining = start, np.maximum(susceptible(start, parameters.pool), 0)
+    yield state
+    for _ in range(days):
+        remaining, state = step(remaining, state, parameters)
+        yield state
+
+
+def simulate(start: State, parameters: Parameters, days: int) -> State:
+    """`course` as arrays whose last axis has `days + 1` entries."""
+    shape = np.broadcast(*start, *parameters).shape
+    states = course(State(*(np.broadcast_to(value, shape) for value in start)), parameters, days)
+    return State(*np.moveaxis(np.array(list(states)), 0, -1))
+
+
+def reproduction_number(state: State, parameters: Parameters) -> Floats:
+    """β S̃/(S̃ + Ĩ) / (γ + ν): Ĩ grows exactly when this exceeds 1. NaN where nobody leaves Ĩ."""
+    remaining = np.maximum(susceptible(state, parameters.pool), 0)
+    infecting = parameters.beta * ratio(remaining, remaining + state.active)
+    leaving = parameters.gamma + parameters.nu
+    return ratio(infecting, np.where(leaving > 1e-9, leaving, 0), np.nan)

@@ -1,0 +1,97 @@
+"""Algorithm 1 applied to a dataset: any number of regions and origins at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reportgen.arrays import Floats, Ints
+from reportgen.model.dynamics import Parameters, reproduction_number
+from reportgen.model.identification import identify, largest_pool, least_squares
+from reportgen.model.regression import Rows, useful_days
+from reportgen.model.series import LONGEST_FIT, Series, Window
+from reportgen.sources.dataset import Dataset
+
+_FEWEST_DAYS = 3  # with active cases, for three rates
+SILENCE = 28  # days without a report, after which a region is neither fitted nor forecast
+
+REASONS = {
+    "ok": "",
+    "no_reports": f"no report in the last {SILENCE} days",
+    "no_cases": "no active cases since t0",
+    "too_few_days": f"fewer than {_FEWEST_DAYS} days with active cases since t0",
+    "no_change": "the counts have not changed lately",
+    "infeasible": "the cases since t0 exceed omega*P/alpha for the alpha and omega allowed",
+    "no_population": "a fixed omega needs a population",
+}
+
+
+class Fits(NamedTuple):
+    window: Window
+    rows: Rows
+    parameters: Parameters  # all rates zero where the status is not "ok"
+    status: NDArray[np.str_]
+
+    @property
+    def reproduction(self) -> Floats:
+        return reproduction_number(self.window.state.at(-1), self.parameters)
+
+
+def fit_many(series: Series, regions: Ints, origins: Ints, refinements: int = 6) -> Fits:
+    """Identify the model for each pair of a region's row and an origin day."""
+    settings, population = series.settings, series.population[regions]
+    longest = series.starts.shape[1] if settings.t0 else LONGEST_FIT
+    window = series.window(regions, origins, max(useful_days(settings.rho, longest), 2))
+    rows = Rows.of(window.state, settings.rho, window.used)
+    if settings.alpha and settings.omega:
+        limit = np.nan_to_num(settings.omega * population / settings.alpha)
+        found, _ = least_squares(rows, np.full((len(regions), 1), settings.alpha), limit[:, None])
+        parameters = Parameters(*(value[:, 0] for value in found))
+    else:
+        limit = largest_pool(rows.floor, population, settings.alpha_bounds[0])
+        parameters = identify(rows, population, *settings.alpha_bounds, refinements)
+
+    ill = ((rows.state.active > 0) & (rows.weight > 0)).sum(axis=1)
+    problems = {
+        "no_reports": (origins - window.end > SILENCE) | (series.latest["cases"][regions, origins] < 0),
+        "no_cases": window.state.active.max(axis=1) <= 0,
+        "too_few_days": ill < _FEWEST_DAYS,
+        "no_change": ~np.any([delta[:, -SILENCE:].any(axis=1) for delta in rows.delta], axis=0),
+        "no_population": np.isnan(population) & (settings.omega is not None),
+        "infeasible": limit <= rows.floor,
+    }
+    status = np.select(list(problems.values()), list(problems), "ok")
+    beta, gamma, nu_tilde = (np.where(status == "ok", rate, 0) for rate in parameters[1:4])
+    return Fits(window, rows, parameters._replace(beta=beta, gamma=gamma, nu_tilde=nu_tilde), status)
+
+
+def parameter_table(dataset: Dataset, series: Series, regions: list[int]) -> pd.DataFrame:
+    """The columns of `parameters.csv` that need no Monte-Carlo analysis."""
+    rows = np.array(regions)
+    fits = fit_many(series, rows, np.full(len(rows), len(dataset.dates) - 1))
+    found, population, ok = fits.parameters, dataset.population[rows], fits.status == "ok"
+
+    def fitted(values: Floats) -> Floats:
+        return np.where(ok, values, np.nan)
+
+    return pd.DataFrame(
+        {
+            "region": [dataset.regions[row] for row in regions],
+            "alpha": fitted(found.alpha),
+            "beta": fitted(found.beta),
+            "gamma": fitted(found.gamma),
+            "nu_tilde": fitted(found.nu_tilde),
+            "omega": fitted(np.minimum(found.pool * found.alpha / population, 1)),
+            "population": population,
+            "loss": fitted(fits.rows.loss(found)),
+            "status": fits.status,
+            "reason": [REASONS[status] for status in fits.status],
+            "pool": fitted(found.pool),
+            "nu": fitted(found.nu),
+            "reproduction": fitted(fits.reproduction),
+            "actual_active": fitted(found.alpha * fits.window.state.active[:, -1]),
+            "t0": dataset.dates[fits.window.start],
+            "active_basis": np.where(fits.window.estimated, "estimated", "reported"),
+        }
+    )

@@ -1,0 +1,1 @@
+"""Download, cache, decode and check a source. It ends as one `Dataset`."""

@@ -1,0 +1,92 @@
+"""The tidy table that every source ends in."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from reportgen.arrays import Dates, Floats
+from reportgen.config import suggest
+from reportgen.errors import ReportgenError
+from reportgen.sources.faults import Fault
+from reportgen.sources.names import fold
+
+
+class Counts(NamedTuple):
+    """Arrays of shape (regions, days): cumulative but for `active`, NaN where unknown."""
+
+    active: Floats
+    recovered: Floats
+    deaths: Floats
+    cases: Floats
+
+    def map(self, function: Callable[[Floats], Floats]) -> "Counts":
+        return Counts(*map(function, self))
+
+
+@dataclass(frozen=True)
+class Publisher:
+    """What a known file's layout tells about it."""
+
+    name: str
+    credit: str = ""
+    url: str = ""
+    disease: str = ""
+    total: str = "Total"
+    headers: tuple[str, ...] = ()  # the file is this publisher's if it has them all, as `fold` writes them
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Counts on a grid of every day. Weekly rows fill one day in seven and leave the rest unknown."""
+
+    dates: Dates
+    regions: tuple[str, ...]  # the total, if any, comes last
+    total: str | None
+    population: Floats  # NaN where unknown
+    reported: Counts
+    usable: Counts  # `reported` without the values set aside as swapped or impossible
+    weekly: bool
+    italian: bool  # the regions are Italy's
+    publisher: Publisher
+    faults: tuple[Fault, ...]
+
+    @property
+    def last_date(self) -> date:
+        return self.dates[-1].item()
+
+    @property
+    def simulated(self) -> bool:
+        return self.publisher.name == "simulated"
+
+    @property
+    def has_deaths(self) -> bool:
+        return not np.isnan(self.reported.deaths).all()
+
+    def day(self, when: date) -> int:
+        """The column of a date; it may lie outside the grid."""
+        return (when - self.dates[0].item()).days
+
+    def rows(self, names: Iterable[str] | None) -> list[int]:
+        """The rows of the named regions, however they are spelled; all rows if none is named."""
+        folded = {fold(region): row for row, region in enumerate(self.regions)}
+        rows = []
+        for name in names or ():
+            if name not in self.regions and fold(name) not in folded:
+                raise ReportgenError(f"The data have no region '{name}'. {suggest(name, self.regions)}")
+            rows.append(self.regions.index(name) if name in self.regions else folded[fold(name)])
+        return list(dict.fromkeys(rows)) or list(range(len(self.regions)))
+
+    def observed(self) -> pd.DataFrame:
+        """`date, region, active, recovered, deaths, cases`, as reported."""
+        days, rows = np.nonzero(~np.all([np.isnan(series) for series in self.reported], axis=0).T)
+        counts = {name: series[rows, days] for name, series in self.reported._asdict().items()}
+        regions = np.array(self.regions, dtype=object)
+        return pd.DataFrame({"date": self.dates[days], "region": regions[rows], **counts})
+
+    def implausible(self) -> list[Fault]:
+        """The faults that make the newest day unbelievable."""
+        return [fault for fault in self.faults if fault.grave and fault.last_day == self.last_date]

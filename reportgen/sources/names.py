@@ -1,0 +1,23 @@
+"""Telling when two spellings are one name."""
+
+import re
+import unicodedata
+
+_TOTALS = re.compile(r"(grand |sub ?)?(total[eis]?|sum|somma)( (generale|complessivo|nazionale))?")
+_WHOLES = {"all", "all regions", "overall", "national", "world", "global", "tutte le regioni"}
+
+
+def fold(name: str) -> str:
+    """`name` in lower case, without accents, with single spaces for punctuation."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return re.sub(r"[\W_]+", " ", re.sub("[\u0300-\u036f]", "", letters)).strip() or name
+
+
+def tidy(name: str) -> str:
+    """`name` with single spaces, composed accents and no control or invisible characters."""
+    visible = re.sub("[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", re.sub("[\u200b\ufeff]", "", name))
+    return " ".join(unicodedata.normalize("NFC", visible).split())
+
+
+def means_total(name: str) -> bool:
+    return bool(_TOTALS.fullmatch(fold(name))) or fold(name) in _WHOLES
