@@ -1,5 +1,7 @@
 """Array types, and operations on series whose last axis is time."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -46,3 +48,14 @@ def ratio(top: Floats | float, bottom: Floats | float, otherwise: float = 0.0) -
     """`top / bottom` where `bottom` is positive, else `otherwise`."""
     result = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=float)
     return np.divide(top, bottom, out=result, where=bottom > 0)
+
+
+def over_grid(function: Callable[[Ints, Ints], tuple[np.ndarray, ...]], rows: int, days: Ints) -> list[np.ndarray]:
+    """Apply `function` to every pair of a row and a day, in chunks that fit the processor's cache.
+
+    Each result gets the shape (rows, days, ...).
+    """
+    pairs = np.repeat(np.arange(rows), len(days)), np.tile(days, rows)
+    chunks = [function(*(each[at : at + 256] for each in pairs)) for at in range(0, len(pairs[0]), 256)]
+    wholes = (np.concatenate(parts) for parts in zip(*chunks, strict=True))
+    return [whole.reshape(rows, len(days), *whole.shape[1:]) for whole in wholes]

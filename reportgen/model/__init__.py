@@ -1,6 +1,6 @@
 """The model of Calafiore, Novara and Possieri (2020). Equation numbers are the paper's.
 
-`dynamics`, `identification`, `prediction` and `uncertainty` take arrays and return arrays, with time on
-the last axis and any number of independent problems on the first. `series` and `regions` apply them to a
-dataset.
+`dynamics`, `regression`, `identification`, `prediction` and `uncertainty` take arrays and return arrays,
+with any number of independent problems on the first axis and time on the last. The other modules apply them
+to a dataset.
 """

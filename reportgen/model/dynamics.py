@@ -7,8 +7,6 @@ import numpy as np
 
 from reportgen.arrays import Floats, ratio
 
-PEAK_HORIZON = 365  # days
-
 
 class State(NamedTuple):
     """Ĩ, R̃ and D, with R̃ and D counted from t₀."""

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from reportgen.arrays import Floats, Ints
@@ -11,7 +10,6 @@ from reportgen.model.dynamics import Parameters, reproduction_number
 from reportgen.model.identification import identify, largest_pool, least_squares
 from reportgen.model.regression import Rows, useful_days
 from reportgen.model.series import LONGEST_FIT, Series, Window
-from reportgen.sources.dataset import Dataset
 
 _FEWEST_DAYS = 3  # with active cases, for three rates
 SILENCE = 28  # days without a report, after which a region is neither fitted nor forecast
@@ -38,7 +36,7 @@ class Fits(NamedTuple):
         return reproduction_number(self.window.state.at(-1), self.parameters)
 
 
-def fit_many(series: Series, regions: Ints, origins: Ints, refinements: int = 6) -> Fits:
+def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
     """Identify the model for each pair of a region's row and an origin day."""
     settings, population = series.settings, series.population[regions]
     longest = series.starts.shape[1] if settings.t0 else LONGEST_FIT
@@ -50,7 +48,7 @@ def fit_many(series: Series, regions: Ints, origins: Ints, refinements: int = 6)
         parameters = Parameters(*(value[:, 0] for value in found))
     else:
         limit = largest_pool(rows.floor, population, settings.alpha_bounds[0])
-        parameters = identify(rows, population, *settings.alpha_bounds, refinements)
+        parameters = identify(rows, population, *settings.alpha_bounds)
 
     ill = ((rows.state.active > 0) & (rows.weight > 0)).sum(axis=1)
     problems = {
@@ -64,34 +62,3 @@ def fit_many(series: Series, regions: Ints, origins: Ints, refinements: int = 6)
     status = np.select(list(problems.values()), list(problems), "ok")
     beta, gamma, nu_tilde = (np.where(status == "ok", rate, 0) for rate in parameters[1:4])
     return Fits(window, rows, parameters._replace(beta=beta, gamma=gamma, nu_tilde=nu_tilde), status)
-
-
-def parameter_table(dataset: Dataset, series: Series, regions: list[int]) -> pd.DataFrame:
-    """The columns of `parameters.csv` that need no Monte-Carlo analysis."""
-    rows = np.array(regions)
-    fits = fit_many(series, rows, np.full(len(rows), len(dataset.dates) - 1))
-    found, population, ok = fits.parameters, dataset.population[rows], fits.status == "ok"
-
-    def fitted(values: Floats) -> Floats:
-        return np.where(ok, values, np.nan)
-
-    return pd.DataFrame(
-        {
-            "region": [dataset.regions[row] for row in regions],
-            "alpha": fitted(found.alpha),
-            "beta": fitted(found.beta),
-            "gamma": fitted(found.gamma),
-            "nu_tilde": fitted(found.nu_tilde),
-            "omega": fitted(np.minimum(found.pool * found.alpha / population, 1)),
-            "population": population,
-            "loss": fitted(fits.rows.loss(found)),
-            "status": fits.status,
-            "reason": [REASONS[status] for status in fits.status],
-            "pool": fitted(found.pool),
-            "nu": fitted(found.nu),
-            "reproduction": fitted(fits.reproduction),
-            "actual_active": fitted(found.alpha * fits.window.state.active[:, -1]),
-            "t0": dataset.dates[fits.window.start],
-            "active_basis": np.where(fits.window.estimated, "estimated", "reported"),
-        }
-    )

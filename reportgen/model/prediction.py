@@ -5,6 +5,7 @@ import numpy as np
 from reportgen.arrays import Floats
 from reportgen.model.dynamics import Parameters, State, course, simulate
 
+PEAK_HORIZON = 365  # days
 _DEPTH = 48  # a forward prediction this many days old has weight 2⁻⁴⁸, which no count can show
 
 
@@ -35,6 +36,17 @@ def predict_one_step(data: State, parameters: Parameters) -> State:
     return forward_predictions(data, parameters, 1).at(1)
 
 
-def peak(active: Floats) -> tuple[Floats, Floats]:
-    """The day, counted from the first, and the size of the highest point of each course."""
-    return active.argmax(axis=-1).astype(float), active.max(axis=-1)
+def find_peak(start: State, parameters: Parameters) -> tuple[Floats, Floats]:
+    """Days until Ĩ is highest, and its size then; both infinite if it still grows after `PEAK_HORIZON`.
+
+    Once Ĩ falls it falls for good, as S̃/(S̃ + Ĩ) then stays below the threshold.
+    """
+    size = np.full(np.broadcast(*start, *parameters).shape, -1.0)
+    days = size.copy()
+    for state in course(start, parameters, PEAK_HORIZON):
+        rising = state.active > size
+        if not rising.any():
+            break
+        days += rising
+        size = np.maximum(size, state.active)
+    return np.where(rising, np.inf, days), np.where(rising, np.inf, size)

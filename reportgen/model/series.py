@@ -35,6 +35,10 @@ class Window(NamedTuple):
         days = self.state.active.shape[1] - 1
         return (np.arange(days, 0, -1) <= (self.end - self.start)[:, None]).astype(float)
 
+    def reported_scale(self, state: State) -> State:
+        """The first window's `state`, with the recoveries and deaths before t₀ added back."""
+        return State(*(series[0] + base[0] for series, base in zip(state, self.offset, strict=True)))
+
 
 @dataclass(frozen=True)
 class Series:

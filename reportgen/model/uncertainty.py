@@ -71,10 +71,9 @@ def resample(rows: Rows, parameters: Parameters, draws: int, seed: int) -> Rows:
     picks = random.integers(available, size=(draws, blocks, 1)) + np.arange(_BLOCK)
     signs = np.repeat(random.choice([-1, 1], size=(draws, blocks)), _BLOCK, axis=1)
     noise = (residuals[:, picks.reshape(draws, -1) % available] * signs)[..., :days]
-    # The fit absorbs part of the noise, and the rest is known from a few weeks only: hence a Student factor.
+    # The size of the noise is itself known from a few weeks only: hence a Student factor.
     freedom = max(available / _BLOCK, 3)
-    worth = _independent_days(rows, residuals)
-    spread = np.sqrt((1 + _FITTED_PER_SERIES / worth) * freedom / random.chisquare(freedom, size=(draws, 1)))
+    spread = np.sqrt(freedom / random.chisquare(freedom, size=(draws, 1)))
     delta = np.array(rows.fitted(parameters)) + noise * spread * scale[:, None]
     return _repeat(rows, draws)._replace(delta=State(*delta))
 
@@ -93,6 +92,6 @@ def profile(rows: Rows, best: Parameters, population: float, alpha_bounds: tuple
 
 def interval(draws: Floats) -> tuple[float, float]:
     """The central `LEVEL` of the draws that are numbers."""
-    finite = draws[np.isfinite(draws)]
-    low, high = np.quantile(finite, [(1 - LEVEL) / 2, (1 + LEVEL) / 2]) if len(finite) else (np.nan, np.nan)
-    return float(low), float(high)
+    ordered = np.sort(draws[~np.isnan(draws)])
+    outside = int(len(ordered) * (1 - LEVEL) / 2)
+    return (float(ordered[outside]), float(ordered[-1 - outside])) if len(ordered) else (np.nan, np.nan)

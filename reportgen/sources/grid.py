@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Bools, Dates, Floats, Ints, carry_forward
+from reportgen.arrays import Dates, Floats, Ints, carry_forward
 from reportgen.errors import DataError
 from reportgen.sources import limits
 from reportgen.sources.dataset import Counts
@@ -43,14 +43,14 @@ def lay_out(table: Table, dates: Dates, places: Places, values: dict[str, Floats
             new = spread(f"new_{name}")
             return np.where(np.isnan(new), np.nan, np.nancumsum(new, axis=1))
         series = spread(name)
-        if name in values:
+        if name in values and not table.header.says_cumulative(name):
             _check_cumulative(series, name, table.columns[name].title)
         return series
 
     counts = _complete(spread("active"), cumulative("recovered"), cumulative("deaths"), cumulative("cases"))
     if np.isnan(counts.cases).all():
         raise DataError("every count of cases is blank.")
-    population = carry_forward(spread("population"))[:, -1]
+    population = carry_forward(spread("population")[:, ::-1])[:, -1]  # the first given: later ones would leak
     population[population <= 0] = np.nan
     return Grid(first + np.arange(shape[1]), places.units, counts, population, _is_weekly(cells, shape[1]))
 
@@ -58,8 +58,8 @@ def lay_out(table: Table, dates: Dates, places: Places, values: dict[str, Floats
 def _complete(active: Floats, recovered: Floats, deaths: Floats, cases: Floats) -> Counts:
     """Derive a column that the source lacks from cases = active + recovered + deaths."""
 
-    def lacking(series: Floats) -> Bools:
-        return np.asarray(np.isnan(series).all())
+    def lacking(series: Floats) -> bool:
+        return bool(np.isnan(series).all())
 
     dead = np.where(np.isnan(carry_forward(deaths)), 0, deaths)
     if lacking(cases):

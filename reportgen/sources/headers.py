@@ -74,6 +74,9 @@ class Header:
             "cases" in has or "new_cases" in has or ("active" in has and "recovered" in " ".join(has))
         )
 
+    def says_cumulative(self, column: str) -> bool:
+        return self.publisher is not UNKNOWN or "cum" in _key(self.cells[self.positions[column]])
+
 
 def _key(cell: str) -> str:
     """A header without case, spaces, footnote marks or a unit in brackets."""

@@ -45,12 +45,12 @@ def _load(config: Config, as_of: date | None, offline: bool, strict: bool, hurry
     try:
         if is_url(source):
             return _load_url(source, config, as_of, offline, strict, hurry)
-        return read_dataset(_read_file(Path(source)), config, as_of)
+        return read_dataset(read_file(Path(source)), config, as_of)
     except DataError as error:
         raise DataError(f"{_shown(source)}: {error}") from None
 
 
-def _read_file(path: Path) -> bytes:
+def read_file(path: Path) -> bytes:
     try:
         limits.enforce("bytes", path.stat().st_size)
         with path.open("rb") as file:

@@ -50,6 +50,23 @@ def read_table(content: bytes, config: Config, faults: list[Fault]) -> Table:
     return _gather(header, delimiter, _data_rows(records, header, config, faults))
 
 
+def read_named_columns(content: bytes, names: tuple[str, ...]) -> tuple[dict[str, Column], str]:
+    """The columns `names` of a text table, and its delimiter. The first name is a column of dates."""
+    lines = decode.text_lines(decode.unpack(content), None, [])
+    wanted = [fold(name) for name in names]
+    for number, line in enumerate(islice(lines, _TITLE_ROWS), 1):
+        for delimiter in DELIMITERS:
+            cells = split_line(line, delimiter) or []
+            keys = [fold(cell) for cell in cells]
+            if set(wanted) <= set(keys):
+                positions = {name: keys.index(key) for name, key in zip(("date", *names[1:]), wanted, strict=True)}
+                header = Header(cells, positions, None)
+                records = read_records(lines, number + 1, delimiter, header, [])
+                table = _gather(header, delimiter, _data_rows(records, header, Config(), []))
+                return dict(zip(names, table.columns.values(), strict=True)), delimiter
+    raise DataError(f"found no header with the columns {', '.join(names)}.")
+
+
 def _open_sheet(sheets: dict[str, Iterator[list[str]]], config: Config) -> tuple[Header, Iterator[Record]]:
     if config.sheet:
         if config.sheet not in sheets:

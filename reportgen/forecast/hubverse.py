@@ -1,0 +1,99 @@
+"""Forecasts to and from the hubverse columns."""
+
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from reportgen.arrays import Ints
+from reportgen.errors import DataError
+from reportgen.csv_output import spreadsheet_safe
+from reportgen.forecast.backtest import MODELS
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, TARGETS, Forecast
+from reportgen.sources.dataset import Dataset
+from reportgen.sources.dates import parse_dates
+from reportgen.sources.load import read_file
+from reportgen.sources.names import fold
+from reportgen.sources.numbers import parse_numbers
+from reportgen.sources.table import read_named_columns
+
+log = logging.getLogger(__name__)
+
+_NEEDED = ("origin_date", "target", "location", "target_end_date", "output_type", "output_type_id", "value")
+
+
+def to_table(forecast: Forecast, dataset: Dataset, rows: list[int]) -> pd.DataFrame:
+    values = np.stack([forecast.quantiles(target)[rows] for target in TARGETS]).transpose(2, 0, 1, 3, 4)
+    origin, target, region, horizon, level = index = np.nonzero(~np.isnan(values))
+    origins = dataset.dates[forecast.origins][origin]
+    estimated = forecast.estimated[rows][region, origin] & (target == TARGETS.index("active"))
+    return pd.DataFrame(
+        {
+            "origin_date": origins,
+            "target": np.array(TARGETS, dtype=object)[target],
+            "horizon": HORIZONS[horizon],
+            "location": np.array(dataset.regions, dtype=object)[rows][region],
+            "target_end_date": origins + 7 * HORIZONS[horizon],
+            "output_type": "quantile",
+            "output_type_id": np.array([f"{each:g}" for each in LEVELS], dtype=object)[level],
+            "value": values[index],
+            "basis": np.array(["reported", "estimated"], dtype=object)[estimated.astype(int)],
+        }
+    )
+
+
+def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
+    """The forecasts in a hubverse file that match the dataset's regions and the `origins`."""
+    try:
+        columns, delimiter = read_named_columns(read_file(path), _NEEDED)
+        quantile = columns["output_type"].mapped(lambda text: fold(text) == "quantile").astype(bool)
+        columns = {name: column.take(quantile) for name, column in columns.items()}
+        made, due = (parse_dates(columns[name], None) for name in ("origin_date", "target_end_date"))
+        numbers = parse_numbers({name: columns[name] for name in ("output_type_id", "value")}, None, delimiter, [])
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+    places = {fold(region): row for row, region in enumerate(dataset.regions)}
+    exact = {spreadsheet_safe(region): row for row, region in enumerate(dataset.regions)}
+    index = np.array(
+        [
+            columns["target"].mapped(_target),
+            columns["location"].mapped(lambda text: exact.get(text, places.get(fold(text), -1))),
+            pd.Index(origins).get_indexer(pd.Index((made - dataset.dates[0]).astype(int))),
+            pd.Index(7 * HORIZONS).get_indexer(pd.Index((due - made).astype(int))),
+            pd.Index(LEVELS).get_indexer(pd.Index(numbers["output_type_id"].round(4))),
+        ]
+    )
+    matched = (index >= 0).all(axis=0)
+    values = np.full((len(TARGETS), len(dataset.regions), len(origins), len(HORIZONS), len(LEVELS)), np.nan)
+    values[tuple(index[:, matched])] = numbers["value"][matched]
+    if (conflicts := values[tuple(index[:, matched])] - numbers["value"][matched] != 0).any():
+        line = columns["value"].lines[matched][conflicts][0]
+        raise DataError(f"{path}: line {line}: the value is blank, or differs from another for the same quantile.")
+    partial = np.isnan(values).any(axis=-1) & ~np.isnan(values).all(axis=-1)
+    if partial.any():
+        log.warning("%s: %d forecasts lack some of the 23 quantiles and are not scored.", path, partial.sum())
+    estimated = np.zeros(values.shape[1:3], dtype=bool)
+    return Forecast(origins, dict(zip(TARGETS, values, strict=True)), estimated)
+
+
+def read_comparisons(paths: Iterable[Path], dataset: Dataset, origins: Ints) -> dict[str, Forecast]:
+    """Other teams' forecasts, named after their files."""
+    forecasts: dict[str, Forecast] = {}
+    for path in paths:
+        name = path.name.removesuffix(".gz").rsplit(".", 1)[0]
+        while name in (*MODELS, *forecasts):
+            name += "-other"
+        forecasts[name] = read_forecast(path, dataset, origins)
+        if all(np.isnan(values).all() for values in forecasts[name].values.values()):
+            weekday = dataset.dates[origins[-1]].item()
+            log.warning("%s has no forecast for these regions and origins, which are %ss.", path, f"{weekday:%A}")
+    return forecasts
+
+
+def _target(text: str) -> int:
+    """Also takes the hubs' own names, such as "inc death"."""
+    words = fold(text)
+    named = [at for at, target in enumerate(TARGETS) if target.removesuffix("s") in words]
+    return named[-1] if named and "cum" not in words else -1

@@ -1,0 +1,171 @@
+"""One region's fit on the last day, with derived figures and their intervals."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from reportgen.model import uncertainty
+from reportgen.model.dynamics import Parameters, State, reproduction_number
+from reportgen.model.fitting import REASONS, Fits, fit_many
+from reportgen.model.identification import identify, least_squares
+from reportgen.model.prediction import PEAK_HORIZON, find_peak, predict
+from reportgen.model.series import Series, Window
+from reportgen.sources.dataset import Dataset
+
+PREDICTION_DAYS = 60
+_IDENTIFIED = 2.0  # α counts as identified if the ends of its range are within this factor
+_UNLIMITED = 20.0  # a pool whose interval spans this factor is not limited by the data
+
+FIGURES = (
+    "alpha", "beta", "gamma", "nu_tilde", "omega", "pool", "nu", "reproduction",
+    "actual_active", "actual_cases", "peak_day", "peak_active",
+)  # fmt: skip
+
+
+class Estimate(NamedTuple):
+    value: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+
+
+@dataclass(frozen=True)
+class RegionFit:
+    status: str
+    window: Window  # from t₀ on, as a batch of one
+    fits: Fits
+    loss: float
+    figures: dict[str, Estimate]  # `peak_day` is a day of the dataset; infinite if no peak is in sight
+    alpha_status: str  # identified, not_identified, fixed; empty without a fit
+    prediction: State | None  # Algorithm 2 from t₀ on, on the reported scale
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "ok"
+
+    @property
+    def start(self) -> int:
+        return int(self.window.start[0])
+
+    @property
+    def end(self) -> int:
+        return int(self.window.end[0])
+
+    @property
+    def estimated(self) -> bool:
+        return bool(self.window.estimated[0])
+
+    @property
+    def pool_is_open(self) -> bool:
+        return self.figures["pool"].high > _UNLIMITED * self.figures["pool"].low
+
+
+def fit_region(series: Series, row: int) -> RegionFit:
+    place = np.array([row]), np.array([series.estimated.shape[1] - 1])
+    fits, window = fit_many(series, *place), series.window(*place)
+    if (status := str(fits.status[0])) != "ok":
+        return RegionFit(status, window, fits, np.nan, dict.fromkeys(FIGURES, Estimate()), "", None)
+    figures = _rates_and_peak(series, row, fits, window)
+    figures |= _ridge(series, row, fits, window, figures["pool"], figures["nu_tilde"])
+    alpha, (least, most) = figures["alpha"], series.settings.alpha_bounds
+    spans_bounds = alpha.low <= least * 1.001 and alpha.high >= most * 0.999
+    open_ended = alpha.high > _IDENTIFIED * alpha.low or spans_bounds
+    alpha_status = "fixed" if least == most else "not_identified" if open_ended else "identified"
+    prediction = window.reported_scale(predict(window.state, fits.parameters, PREDICTION_DAYS))
+    loss = float(fits.rows.loss(fits.parameters)[0])
+    return RegionFit(status, window, fits, loss, figures, alpha_status, prediction)
+
+
+def _around(value: np.ndarray | float, low: float, high: float) -> Estimate:
+    """An interval always holds its estimate."""
+    number = float(np.ravel(value)[0])
+    return Estimate(number, float(np.fmin(low, number)), float(np.fmax(high, number)))
+
+
+def _monte_carlo(series: Series, row: int, fits: Fits) -> Parameters:
+    settings, best = series.settings, fits.parameters
+    rows = uncertainty.resample(fits.rows, best, settings.draws, settings.seed)
+    each = np.ones((settings.draws, 1))
+    if settings.omega:
+        return Parameters(*(values[:, 0] for values in least_squares(rows, best.alpha * each, best.pool * each)[0]))
+    return identify(rows, series.population[row] * each[:, 0], *settings.alpha_bounds, refinements=3)
+
+
+def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dict[str, Estimate]:
+    best, draws, today = fits.parameters, _monte_carlo(series, row, fits), window.state.at(-1)
+    figures = {
+        name: _around(getattr(best, name), *uncertainty.interval(getattr(draws, name)))
+        for name in ("beta", "gamma", "nu_tilde", "pool")
+    }
+    figures["reproduction"] = _around(fits.reproduction, *uncertainty.interval(reproduction_number(today, draws)))
+
+    # A course that only falls from today had its peak in the data.
+    past, end = window.state.active[0], int(window.end[0])
+    ahead, size = find_peak(today, best)
+    if np.isfinite(ahead[0]):
+        newest = State(*(values[:, -16:] for values in window.state))
+        horizon = min(int(ahead[0]) + 16, PEAK_HORIZON)
+        average = predict(newest, best, horizon).active[:, -horizon - 1 :]
+        ahead, size = average.argmax(axis=1).astype(float), average.max(axis=1)
+    drawn_ahead, drawn_size = find_peak(today, draws)
+    ahead, size = np.append(ahead, drawn_ahead), np.append(size, drawn_size)
+    days = np.where(size > past.max(), end + ahead, window.start[0] + past.argmax())
+    for name, values in (("peak_day", days), ("peak_active", np.maximum(size, past.max()))):
+        figures[name] = _around(values[0], *uncertainty.interval(values[1:]))
+    return figures
+
+
+def _ridge(series: Series, row: int, fits: Fits, window: Window, pool: Estimate, nu_tilde: Estimate) -> dict[str, Estimate]:
+    """α, and the figures that are only as well known as α is."""
+    best, population = fits.parameters, series.population[row]
+    allowed = best.alpha
+    if series.settings.alpha is None:
+        allowed = uncertainty.profile(fits.rows, best, population, series.settings.alpha_bounds).allowed
+    alpha = _around(best.alpha, allowed.min(), allowed.max())
+    active = float(window.state.active[0, -1])
+    cases = float(window.state.cases[0, -1])
+    return {
+        "alpha": alpha,
+        "omega": Estimate(*(float(np.minimum(a * k / population, 1)) for a, k in zip(alpha, pool, strict=True))),
+        "nu": Estimate(nu_tilde.value / alpha.value, nu_tilde.low / alpha.high, nu_tilde.high / alpha.low),
+        "actual_active": Estimate(*(float(np.fmin(value * active, population)) for value in alpha)),
+        "actual_cases": Estimate(*(value * cases for value in alpha)),
+    }
+
+
+def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFrame:
+    """`parameters.csv`."""
+    rows = []
+    for row, fit in fits.items():
+        values = {name: estimate.value for name, estimate in fit.figures.items()}
+        entry = {"region": dataset.regions[row], **{name: values[name] for name in FIGURES[:5]}}
+        entry |= {"population": dataset.population[row], "loss": fit.loss, "status": fit.status}
+        entry |= {"reason": REASONS[fit.status], "t0": dataset.dates[fit.start], "alpha_status": fit.alpha_status}
+        entry["active_basis"] = "estimated" if fit.estimated else "reported"
+        for name in FIGURES:
+            for suffix, value in zip(("", "_low", "_high"), fit.figures[name], strict=True):
+                if name == "peak_day":
+                    entry[f"peak_date{suffix}"] = day_to_date(dataset, value)
+                else:
+                    entry[name + suffix] = value if np.isfinite(value) else np.nan
+        rows.append(entry)
+    return pd.DataFrame(rows)
+
+
+def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFrame:
+    """`prediction.csv`: Algorithm 2 from t₀ to `PREDICTION_DAYS` after the last report."""
+    parts = []
+    for row, fit in fits.items():
+        if fit.prediction:
+            dates = dataset.dates[fit.start] + np.arange(len(fit.prediction.active))
+            counts = {name: np.maximum(values, 0).round(3) for name, values in fit.prediction._asdict().items()}
+            counts["deaths"] = counts["deaths"] * (1 if dataset.has_deaths else np.nan)
+            basis = "estimated" if fit.estimated else "reported"
+            parts.append(pd.DataFrame({"date": dates, "region": dataset.regions[row], **counts, "active_basis": basis}))
+    columns = ["date", "region", *State._fields, "active_basis"]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
+
+
+def day_to_date(dataset: Dataset, day: float) -> np.datetime64:
+    return dataset.dates[0] + int(day) if np.isfinite(day) else np.datetime64("NaT", "D")
