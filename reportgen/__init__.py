@@ -1,0 +1,32 @@
+"""Static epidemic reports from a modified SIRD model. docs/python-api.md describes these names."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from reportgen.errors import ReportgenError
+
+if TYPE_CHECKING:
+    from reportgen.api import backtest, fit, forecast_weeks, load_data, predict
+    from reportgen.build import build_site
+    from reportgen.config import Config, load_config
+
+__all__ = [
+    "Config",
+    "ReportgenError",
+    "backtest",
+    "build_site",
+    "fit",
+    "forecast_weeks",
+    "load_config",
+    "load_data",
+    "predict",
+]
+
+_HOMES = {"Config": "config", "load_config": "config", "build_site": "build"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, which keeps `reportgen --help` quick."""
+    if name not in __all__:
+        raise AttributeError(f"module 'reportgen' has no attribute '{name}'")
+    return getattr(import_module(f"reportgen.{_HOMES.get(name, 'api')}"), name)

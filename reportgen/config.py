@@ -65,6 +65,13 @@ class ModelSettings(Section):
             raise ValueError("omega can be fixed only together with alpha")
         return self
 
+    @classmethod
+    def checked(cls, settings: dict[str, Any]) -> Self:
+        try:
+            return cls(**settings)
+        except ValidationError as error:
+            raise UsageError(_explain(error)) from None
+
     @property
     def alpha_bounds(self) -> tuple[float, float]:
         return (self.alpha, self.alpha) if self.alpha else (self.alpha_min, self.alpha_max)
@@ -156,5 +163,6 @@ def _explain(error: ValidationError) -> str:
             lines.append(f"unknown key '{key}'. {suggest(key, misplaced or keys)}")
         else:
             given = "" if isinstance(problem["input"], dict) else f" = {problem['input']!r}"
-            lines.append(f"{key}{given}: {problem['msg'].removeprefix('Value error, ')}.")
+            cause = problem["msg"].removeprefix("Value error, ")
+            lines.append(f"{key}{given}: {cause}." if key else f"{cause}.")
     return "\n".join(lines)

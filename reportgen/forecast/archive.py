@@ -5,8 +5,9 @@ docs/output-files.md describes the format.
 
 import gzip
 import json
-import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -16,6 +17,7 @@ import pandas as pd
 
 from reportgen.errors import ReportgenError
 from reportgen.files import lock
+from reportgen.forecast.analysis import Analysis
 from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS
 from reportgen.forecast.hubverse import read_forecast
 from reportgen.forecast.quantiles import outcomes
@@ -63,28 +65,44 @@ def list_entries(archive: Path) -> list[Entry]:
     return entries
 
 
-def draft_entry(
-    folder: Path, data_date: date, published: datetime, estimated: list[str], tables: dict[str, str]
-) -> Entry:
-    """Write an entry to `folder`, outside the archive. `tables` has the CSV of each model and of `parameters`."""
-    folder.mkdir(parents=True)
-    about = {"format": FORMAT, "data_date": str(data_date), "published": published.isoformat(), "estimated": estimated}
-    (folder / _ABOUT).write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")
+@contextmanager
+def recording(archive: Path | None, analysis: Analysis, tables: dict[str, str], now: datetime) -> Iterator[ArchiveRecord]:
+    """The archive up to today's report, which joins it for good only if the block ends without an error.
+
+    `tables` has the CSV of `parameters` and of each model. A date that is there already stays as it is.
+    """
+    if archive is None:
+        yield ArchiveRecord([], None, {})
+        return
+    dataset = analysis.dataset
+    archive.mkdir(parents=True, exist_ok=True)
+    with lock(archive), tempfile.TemporaryDirectory(dir=archive, prefix=".draft-") as aside:
+        entries = [entry for entry in list_entries(archive) if entry.data_date <= dataset.last_date]
+        place, draft = archive / str(dataset.last_date), Path(aside) / "entry"
+        if is_new := not place.exists():
+            estimated = [region.name for region in analysis.regions if region.fit.estimated]
+            entries.insert(0, Entry(dataset.last_date, now, estimated, draft))
+            _write(entries[0], tables)
+        yield _score(entries, dataset, analysis.series)
+        if is_new:
+            draft.rename(place)
+
+
+def _write(entry: Entry, tables: dict[str, str]) -> None:
+    about = {
+        "format": FORMAT,
+        "data_date": str(entry.data_date),
+        "published": entry.published.isoformat(),
+        "estimated": entry.estimated,
+    }
+    entry.folder.mkdir()
+    (entry.folder / _ABOUT).write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")
     for name in FILES:
         content = tables[name.split(".")[0]].encode()
-        (folder / name).write_bytes(gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content)
-    return Entry(data_date, published, estimated, folder)
+        (entry.folder / name).write_bytes(gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content)
 
 
-def append(archive: Path, entry: Entry) -> None:
-    """Add a drafted entry in one step, unless its date is there already."""
-    archive.mkdir(parents=True, exist_ok=True)
-    with lock(archive), tempfile.TemporaryDirectory(dir=archive, prefix=".") as aside:
-        if not (place := archive / str(entry.data_date)).exists():
-            Path(shutil.copytree(entry.folder, Path(aside) / "entry")).rename(place)
-
-
-def score_entries(entries: list[Entry], dataset: Dataset, series: Series) -> ArchiveRecord:
+def _score(entries: list[Entry], dataset: Dataset, series: Series) -> ArchiveRecord:
     """Score the published forecasts against today's data."""
     scored, known = [], {}
     rows = slice(-1 if dataset.total else None)

@@ -1,8 +1,10 @@
 """The tidy table that every source ends in."""
 
+import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +12,11 @@ import pandas as pd
 
 from reportgen.arrays import Dates, Floats
 from reportgen.config import suggest
-from reportgen.errors import ReportgenError
+from reportgen.errors import DataError, ReportgenError
 from reportgen.sources.faults import Fault
 from reportgen.sources.names import fold
+
+log = logging.getLogger(__name__)
 
 
 class Counts(NamedTuple):
@@ -62,7 +66,11 @@ class Dataset:
     def simulated(self) -> bool:
         return self.publisher.name == "simulated"
 
-    @property
+    @cached_property
+    def has_population(self) -> bool:
+        return not np.isnan(self.population).all()
+
+    @cached_property
     def has_deaths(self) -> bool:
         return not np.isnan(self.reported.deaths).all()
 
@@ -70,11 +78,11 @@ class Dataset:
         """The column of a date; it may lie outside the grid."""
         return (when - self.dates[0].item()).days
 
-    def rows(self, names: Iterable[str] | None) -> list[int]:
+    def rows(self, names: str | Iterable[str] | None) -> list[int]:
         """The rows of the named regions, however they are spelled; all rows if none is named."""
         folded = {fold(region): row for row, region in enumerate(self.regions)}
         rows = []
-        for name in names or ():
+        for name in [names] if isinstance(names, str) else names or ():
             if name not in self.regions and fold(name) not in folded:
                 raise ReportgenError(f"The data have no region '{name}'. {suggest(name, self.regions)}")
             rows.append(self.regions.index(name) if name in self.regions else folded[fold(name)])
@@ -90,3 +98,11 @@ class Dataset:
     def implausible(self) -> list[Fault]:
         """The faults that make the newest day unbelievable."""
         return [fault for fault in self.faults if fault.grave and fault.last_day == self.last_date]
+
+    def vouch(self, strict: bool) -> None:
+        """Warn if the newest day is implausible; if `strict`, refuse it. Old blemishes pass."""
+        if faults := self.implausible():
+            message = "\n  ".join([f"The newest day, {self.last_date}, is implausible:", *map(str, faults[:25])])
+            if strict:
+                raise DataError(message)
+            log.warning("%s", message)

@@ -1,0 +1,94 @@
+"""What each command does. Results go to stdout, everything else to stderr."""
+
+import logging
+import sys
+from argparse import Namespace
+
+import pandas as pd
+
+from reportgen import api, project
+from reportgen.build import build_site
+from reportgen.config import Config, load_config
+from reportgen.csv_output import to_csv
+from reportgen.errors import UsageError
+from reportgen.files import write_atomically
+from reportgen.parallel import available_cores
+from reportgen.report.preview import make_server
+from reportgen.sources.dataset import Dataset
+
+log = logging.getLogger(__name__)
+
+_SETTINGS = ("source", "archive", "base_url", "rho", "alpha", "omega", "alpha_min", "alpha_max", "t0", "active")
+
+
+def _configure(options: Namespace) -> Config:
+    return load_config(options.config).override(**{key: getattr(options, key, None) for key in _SETTINGS})
+
+
+def _load(options: Namespace) -> tuple[Dataset, Config]:
+    config = _configure(options)
+    return api.load_data(as_of=options.as_of, config=config, offline=options.offline), config
+
+
+def _show(table: pd.DataFrame, columns: list[str]) -> None:
+    """All of `table` as CSV to a pipe; the chosen columns, aligned, to a terminal."""
+    if not sys.stdout.isatty():
+        sys.stdout.write(to_csv(table))
+        return
+    print(table[columns].to_string(index=False, na_rep="", float_format=lambda x: f"{x:.{'0f' if x > 999 else '3g'}}"))
+
+
+def build(options: Namespace) -> None:
+    if options.demo and (options.source or options.strict):
+        raise UsageError("--demo simulates its data, so it goes with neither --source nor --strict.")
+    if options.demo:
+        log.warning("--demo: the outbreak is simulated. For real data, leave it out or pass --source FILE_OR_URL.")
+    flags = {key: getattr(options, key) for key in ("as_of", "offline", "demo", "strict")}
+    print(build_site(_configure(options), options.out, jobs=options.jobs or available_cores(), **flags))
+
+
+def fit(options: Namespace) -> None:
+    data, config = _load(options)
+    data.vouch(strict=False)
+    table = api.fit(data, options.region, **config.model.model_dump())
+    if count := (table["active_basis"] == "estimated").sum():
+        log.warning("Active cases are missing or plainly wrong in %d of these rows, and are estimated there.", count)
+    _show(table, ["region", "alpha", "alpha_status", "beta", "gamma", "nu_tilde", "omega", "pool", "loss", "status"])
+
+
+def check(options: Namespace) -> None:
+    data, _ = _load(options)
+    report = sys.stderr if options.csv else sys.stdout
+    for fault in data.faults:
+        print(f"{fault.kind}: {fault}", file=report)
+    cadence = "weekly" if data.weekly else "daily"
+    size = f"regions: {len(data.regions) - bool(data.total)}; faults: {len(data.faults)}"
+    print(f"Read {cadence} rows from {data.dates[0]} to {data.last_date}; {size}.", file=report)
+    if options.csv:
+        sys.stdout.write(to_csv(data.observed()))
+    data.vouch(strict=True)
+
+
+def backtest(options: Namespace) -> None:
+    data, config = _load(options)
+    settings = config.model.model_dump()
+    result = api.backtest(data, options.start, options.end, options.region, compare=options.compare, **settings)
+    for model, table in result.forecasts.items():
+        write_atomically(options.out / f"{model}.csv", to_csv(table).encode())
+    if result.scores.empty:
+        hint = f" Weekly data need origins on the day of their rows, such as {data.last_date}." * data.weekly
+        log.warning("No outcome of these forecasts is in the data, so there are no scores.%s", hint)
+    _show(result.scores.round(4), [name for name in result.scores.columns if not name.startswith("log_wis_vs")])
+
+
+def serve(options: Namespace) -> None:
+    with make_server(options.out, options.port) as server:
+        print(f"http://127.0.0.1:{server.server_port}/", flush=True)
+        print("Press Ctrl-C to stop.", file=sys.stderr)
+        server.serve_forever()
+
+
+def init(options: Namespace) -> None:
+    for path in project.create(options.folder, options.source, options.requirement):
+        print(path)
+    print(f"Next: run `reportgen build` in {options.folder}, and see its README.md.", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Charts, pages and downloads, and writing the site. Nothing here computes epidemiology."""

@@ -1,0 +1,122 @@
+"""One language's words, numbers and dates. A language is a folder under `templates/languages/`."""
+
+import math
+import tomllib
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from babel import Locale, UnknownLocaleError
+from babel.dates import format_date
+from babel.numbers import get_decimal_symbol, get_group_symbol
+from babel.units import format_unit
+
+from reportgen.config import suggest
+from reportgen.errors import ReportgenError
+
+FALLBACK = "en"
+UNKNOWN = "–"
+
+
+def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    flat = {}
+    for key, value in table.items():
+        flat |= _flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def read_strings(code: str, folders: list[Path]) -> dict[str, str]:
+    """A language's strings by dotted key. Earlier folders override later ones."""
+    strings: dict[str, str] = {}
+    for path in (folder / "languages" / code / "strings.toml" for folder in reversed(folders)):
+        try:
+            strings |= _flatten(tomllib.loads(path.read_text("utf-8-sig"))) if path.is_file() else {}
+        except ValueError as error:
+            raise ReportgenError(f"{path} is not valid TOML in UTF-8: {error}.") from None
+    return strings
+
+
+@cache
+def _date(day: date, pattern: str, locale: Locale) -> str:
+    return format_date(day, pattern, locale)
+
+
+class Language:
+    def __init__(self, code: str, folders: list[Path]) -> None:
+        available = {path.parent.name for folder in folders for path in folder.glob("languages/*/strings.toml")}
+        if code not in available:
+            raise ReportgenError(f"There is no translation for the language '{code}'. {suggest(code, available)}")
+        self.code = code
+        self.strings = read_strings(FALLBACK, folders) | read_strings(code, folders)
+        try:
+            self.locale = Locale.parse(self.strings["locale"])
+        except (ValueError, UnknownLocaleError) as error:
+            raise ReportgenError(f"The language '{code}' has a wrong `locale`: {error}.") from None
+        self._marks = {",": get_group_symbol(self.locale), ".": get_decimal_symbol(self.locale), "-": "−"}
+        self._localise = str.maketrans(self._marks)
+
+    def text(self, key: str, count: float | None = None, **values: object) -> str:
+        """The string `key` with `values` filled in; its plural form for `count`, if that is given."""
+        if count is not None:
+            form = f"{key}.{self.locale.plural_form(round(count))}"
+            key, values = form if form in self.strings else f"{key}.other", {"count": self.whole(count), **values}
+        try:
+            return self.strings[key].format(**values)
+        except (KeyError, IndexError, ValueError) as error:
+            raise ReportgenError(f"The string '{key}' of the language '{self.code}' is wrong: {error!r}.") from None
+
+    def section(self, prefix: str) -> dict[str, str]:
+        return {key.removeprefix(prefix): text for key, text in self.strings.items() if key.startswith(prefix)}
+
+    def fixed(self, value: float, decimals: int) -> str:
+        if not math.isfinite(value):
+            return UNKNOWN
+        return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}".translate(self._localise)
+
+    def whole(self, value: float) -> str:
+        return self.fixed(value, 0)
+
+    def rounded(self, value: float, digits: int = 2, most_decimals: int = 7) -> str:
+        """To `digits` significant figures."""
+        if not math.isfinite(value) or round(value, most_decimals) == 0:
+            return self.whole(value)
+        magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+        return self.fixed(value, min(digits - 1 - magnitude, most_decimals))
+
+    def people(self, value: float, digits: int = 2) -> str:
+        """An estimated count: rounded, whole, and in millions from a million on."""
+        if math.isfinite(value) and float(f"{value:.{digits}g}") >= 1e6:
+            return self.text("units.million", value=self.rounded(value / 1e6, digits))
+        return self.rounded(value, digits, 0)
+
+    def percent(self, share: float, signed: bool = False) -> str:
+        sign = "+" if signed and share >= 0.005 else ""
+        return f"{sign}{self.whole(100 * share)}%" if math.isfinite(share) else UNKNOWN
+
+    def days(self, count: float) -> str:
+        return format_unit(round(count), "duration-day", locale=self.locale)
+
+    def date(self, day: date | None, pattern: str = "long") -> str:
+        return _date(day, pattern, self.locale) if day else UNKNOWN
+
+    def weekday(self, index: float) -> str:
+        return self.locale.days["format"]["wide"][int(index)]
+
+    def place(self, name: str) -> str:
+        """A region's name. Only names that reportgen itself gives, such as the total's, are translated."""
+        return self.strings.get(f"places.{name}", name)
+
+    def chart_locale(self) -> dict[str, Any]:
+        """The number and time formats, as Vega takes them."""
+        days, months = self.locale.days["format"], self.locale.months["format"]
+        week, year = [6, 0, 1, 2, 3, 4, 5], range(1, 13)
+        number = {"decimal": self._marks["."], "thousands": self._marks[","], "grouping": [3], "currency": ["", ""]}
+        time = {
+            "dateTime": "%x %X", "date": "%d/%m/%Y", "time": "%H:%M:%S", "periods": ["AM", "PM"],
+            "days": [days["wide"][day] for day in week],
+            "shortDays": [days["abbreviated"][day] for day in week],
+            "months": [months["wide"][month] for month in year],
+            "shortMonths": [months["abbreviated"][month] for month in year],
+        }  # fmt: skip
+        return {"number": number, "time": time}

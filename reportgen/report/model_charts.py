@@ -1,0 +1,115 @@
+"""The tables behind the charts of the paper's model."""
+
+import numpy as np
+
+from reportgen.forecast.analysis import Analysis, RegionAnalysis
+from reportgen.model import reproduction
+from reportgen.model.dynamics import State
+from reportgen.model.estimates import PREDICTION_DAYS, RegionFit
+from reportgen.model.explorations import CONTACT_CHANGES, SCENARIO_DAYS, Exploration
+from reportgen.report.chart import Chart, significant, stack
+from reportgen.sources import italy
+
+_SHOWN_DAYS = 90
+_FAN_STEP = 3  # days between the points of a forward prediction
+LOSS_CLASSES = (1.05, 1.25, 1.5, 2, 4, 10)  # multiples of the least loss
+
+
+def model_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]:
+    charts = _history(analysis, region.row)
+    if view := region.exploration:
+        today = analysis.dataset.dates[region.fit.end]
+        compartments = State._fields if analysis.dataset.has_deaths else State._fields[:2]
+        charts |= {name: _prediction(name, region.fit, view, today) for name in compartments}
+        charts["variation"] = _variation(view, today)
+        charts["surface"] = _surface(region.fit, view, analysis.dataset.population[region.row])
+        charts["scenario"] = _scenario(view, today, analysis.dataset.has_deaths)
+    return charts
+
+
+def _last_days(values: np.ndarray, end: np.datetime64, count: int) -> tuple[np.ndarray, np.ndarray]:
+    shown = values[-count:]
+    return end + np.arange(1 - len(shown), 1), shown.round()
+
+
+def _prediction(name: str, fit: RegionFit, view: Exploration, today: np.datetime64) -> Chart:
+    dates, average = _last_days(getattr(fit.prediction, name), today + PREDICTION_DAYS, _SHOWN_DAYS + PREDICTION_DAYS)
+    observed, one_step = np.full((2, len(dates)), np.nan)
+    past = len(dates) - PREDICTION_DAYS
+    observed[:past] = getattr(view.data, name)[-past:].round()
+    one_step[1 : past + 1] = getattr(view.one_step, name)[-past:].round()
+    parts = [{"date": dates, "observed": observed, "average": average, "one_step": one_step}]
+    for age, course in enumerate(getattr(view.fan, name)[::-1]):
+        days = np.append(np.arange(0, age + PREDICTION_DAYS, _FAN_STEP), age + PREDICTION_DAYS)
+        parts.append({"date": today - age + days, "start": today - age, "forward": course[days].round()})
+    return Chart("prediction", stack(parts), notes={"now": observed[past - 1], "then": average[past + 27]})
+
+
+def _variation(view: Exploration, today: np.datetime64) -> Chart:
+    dates, observed = _last_days(np.diff(view.data.active), today, _SHOWN_DAYS)
+    _, one_step = _last_days((view.one_step.active - view.data.active)[:-1], today, _SHOWN_DAYS)
+    notes = {"mean": observed[-7:].mean()}
+    return Chart("variation", {"date": dates, "observed": observed, "one_step": one_step}, notes=notes)
+
+
+def _surface(fit: RegionFit, view: Exploration, population: float) -> Chart:
+    """Without a population the vertical axis is ωP."""
+    surface, people = view.surface, 1 if np.isnan(population) else population
+    alpha, omega = np.meshgrid(surface.alpha, surface.susceptible / people, indexing="ij")
+    feasible, best = ~np.isnan(surface.loss), fit.figures["alpha"].value
+    table = stack(
+        [
+            {"alpha": alpha[feasible], "omega": omega[feasible], "loss": surface.loss[feasible]},
+            {"alpha": best, "omega": best * fit.figures["pool"].value / people, "loss": fit.loss, "best": 1.0},
+        ]
+    )
+    table = {name: significant(values, 5) for name, values in table.items()}
+    shade = len(LOSS_CLASSES) - np.searchsorted(np.array(LOSS_CLASSES) * fit.loss, table["loss"])
+    drawn = table | {"loss": significant(table["loss"], 3), "shade": shade}
+    if np.isnan(population):
+        table = {"omega_population" if name == "omega" else name: values for name, values in table.items()}
+    return Chart("surface", table, drawn, {"step": surface.step, "classes": LOSS_CLASSES})
+
+
+def _scenario(view: Exploration, today: np.datetime64, has_deaths: bool) -> Chart:
+    dates, observed = _last_days(view.data.active, today, _SHOWN_DAYS // 2)
+    days, courses = np.arange(0, SCENARIO_DAYS + 1, 2), view.scenarios
+    deaths = (courses.deaths - courses.deaths[:, :1]) * (1 if has_deaths else np.nan)
+    ahead = {"date": today + days, "contacts": CONTACT_CHANGES[:, None], "scenario": courses.active[:, days].round()}
+    table = stack([{"date": dates, "observed": observed}, ahead | {"new_deaths": deaths[:, days].round()}])
+    outcomes = [
+        {"contacts": int(change), "days": int(active.argmax()), "peak": active.max(), "deaths": dead[-1]}
+        for change, active, dead in zip(CONTACT_CHANGES, courses.active, deaths, strict=True)
+    ]
+    return Chart("scenario", table, notes={"outcomes": outcomes, "horizon": SCENARIO_DAYS})
+
+
+def _history(analysis: Analysis, row: int) -> dict[str, Chart]:
+    charts = {}
+    for name, refitted in analysis.history.parameters.items():
+        known = ~np.isnan(refitted[row])
+        if known.sum() > 1 and (name != "nu_tilde" or analysis.dataset.has_deaths):
+            dates, values = analysis.dataset.dates[analysis.history.origins[known]], refitted[row, known]
+            kind = "threshold" if name == "reproduction" else "history"
+            notes = {"latest": values[-1], "typical": np.median(values)}
+            charts[name] = Chart(kind, {"date": dates, "value": significant(values)}, notes=notes)
+    return charts
+
+
+def hindsight_chart(analysis: Analysis) -> Chart | None:
+    """The paper's own prediction for the nation, beside what was then reported."""
+    if not (analysis.reproduction and analysis.reproduction.prediction):
+        return None
+    dataset, predicted = analysis.dataset, analysis.reproduction.prediction.active
+    dates = np.datetime64(reproduction.FIRST_DAY) + np.arange(len(predicted))
+    reported = dataset.reported.active[dataset.regions.index(italy.NATION), dataset.day(reproduction.FIRST_DAY) :]
+    observed = np.append(reported, np.full(len(dates), np.nan))[: len(dates)]
+    actual = int(np.nanargmax(observed))
+    notes = {
+        "predicted": predicted.max(),
+        "predicted_on": dates[predicted.argmax()].item(),
+        "actual": observed[actual],
+        "actual_on": dates[actual].item(),
+        "passed": np.isfinite(observed[actual:]).sum() > 7,
+    }
+    return Chart("prediction", {"date": dates, "observed": observed, "average": predicted.round()}, notes=notes)

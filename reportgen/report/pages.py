@@ -1,0 +1,155 @@
+"""The site's pages, and what each is given."""
+
+import shutil
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from reportgen.forecast import archive
+from reportgen.forecast.analysis import Analysis, RegionAnalysis
+from reportgen.forecast.backtest import HEADLINE
+from reportgen.forecast.cleaning import WEEKS
+from reportgen.forecast.quantiles import MEDIAN
+from reportgen.parallel import parallel_map
+from reportgen.progress import track
+from reportgen.report.downloads import download_files
+from reportgen.report.forecast_charts import forecast_chart, past_chart
+from reportgen.report.model_charts import hindsight_chart, model_charts
+from reportgen.report.overview_charts import heatmap_chart, skill_chart, weekly_cases
+from reportgen.report.renderer import Renderer
+from reportgen.report.runtime import start_runtime
+from reportgen.report.sketches import sketch_forecast, sparkline
+from reportgen.report.staging import write
+from reportgen.sources import italy
+from reportgen.sources.faults import Fault
+
+_SPARKLINE_WEEKS = 12
+_MOST_FAULTS = 40  # on a page; faults.csv has them all
+
+
+def write_site(renderer: Renderer, published: dict[str, str], record: archive.ArchiveRecord, jobs: int) -> None:
+    _write_overview(renderer)  # first, so that the workers inherit most templates compiled
+    rows = range(len(renderer.analysis.regions))
+    list(track(parallel_map(partial(_write_region, renderer), rows, jobs), "Writing pages", len(rows)))
+    _write_downloads(renderer, published)
+    _write_track_record(renderer)
+    _write_reproduction(renderer)
+    _write_archive(renderer, record)
+    renderer.write_page("method.html", "method.html")
+    renderer.write_page("404.html", "404.html")
+    _write_assets(renderer)
+
+
+def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
+    """What the overview and a region's page both need to know of a place."""
+    analysis = renderer.analysis
+    faults = [fault for fault in analysis.dataset.faults if fault.region == region.name]
+    charts = {"forecast": forecast_chart(analysis, region, faults), **model_charts(analysis, region)}
+    return {
+        "region": region,
+        "charts": charts,
+        "chart_folder": f"data/regions/{renderer.slug(region.name)}",
+        "sketch": sketch_forecast(charts["forecast"], analysis.dataset.last_date),
+        "faults": _bearing_on(analysis, region)[:_MOST_FAULTS],
+        "reported_active": analysis.dataset.reported.active[region.row, region.fit.end],
+    }
+
+
+def _bearing_on(analysis: Analysis, region: RegionAnalysis) -> list[Fault]:
+    """The faults since t₀ or within the forecast's look-back, newest first. The total has everyone's."""
+    dataset = analysis.dataset
+    since = min(dataset.dates[region.fit.start].item(), dataset.last_date - timedelta(weeks=WEEKS))
+    whole = region.name == dataset.total
+    faults = [
+        fault
+        for fault in dataset.faults
+        if (fault.region == region.name or (whole and fault.region and fault.kind != "weekday"))
+        and (fault.last_day or since) >= since
+    ]
+    return sorted(faults, key=lambda fault: fault.last_day or since, reverse=True)
+
+
+def _write_region(renderer: Renderer, row: int) -> None:
+    region = renderer.analysis.regions[row]
+    place = _place(renderer, region)
+    if past := past_chart(renderer.analysis, region):
+        place["charts"]["past"] = past
+    renderer.write_charts(place["chart_folder"], place["charts"])
+    renderer.write_page("region.html", f"regions/{renderer.slug(region.name)}.html", **place)
+
+
+def _write_overview(renderer: Renderer) -> None:
+    analysis = renderer.analysis
+    cases = weekly_cases(analysis)
+    if heatmap := heatmap_chart(analysis, cases):
+        renderer.write_charts("data/charts", {"heatmap": heatmap})
+    parts = [region for region in analysis.regions if region.name != analysis.dataset.total]
+    per_capita = not np.isnan(analysis.dataset.population).any()
+
+    def burden(region: RegionAnalysis) -> float:
+        return np.nan_to_num((region.outlook.per_100k if per_capita else region.outlook.weekly)["cases"])
+
+    renderer.write_page(
+        "overview.html",
+        "index.html",
+        **(_place(renderer, analysis.lead) if analysis.lead else {"region": None}),
+        parts=parts,
+        ranked=sorted(parts, key=burden, reverse=True),
+        per_capita=per_capita,
+        tiles=italy.REGIONS if analysis.dataset.italian and len(parts) > len(italy.REGIONS) / 2 else None,
+        sparklines=[sparkline(row[-_SPARKLINE_WEEKS:]) for row in cases],
+        expected=analysis.backtest.forecasts[HEADLINE].values["cases"][:, -1, 1, MEDIAN],  # in two weeks
+        heatmap=heatmap,
+    )
+
+
+def _write_downloads(renderer: Renderer, published: dict[str, str]) -> None:
+    files = download_files(renderer.analysis, published)
+    for name, content in files.items():
+        write(renderer.folder, f"data/{name}", content)
+    renderer.write_page("downloads.html", "downloads.html", sizes={name: len(text) for name, text in files.items()})
+
+
+def _write_track_record(renderer: Renderer) -> None:
+    record = renderer.analysis.record
+    if chart := skill_chart(renderer.analysis):
+        renderer.write_charts("data/charts", {"skill": chart})
+    losses = {
+        name: table[table["ensemble"] >= 1].sort_values("ensemble", ascending=False, kind="stable").to_dict("records")
+        for name, table in (("periods", record.by_period), ("regions", record.by_region))
+    }
+    renderer.write_page(
+        "track-record.html",
+        "track-record.html",
+        chart=chart,
+        scores=record.summary.to_dict("records"),
+        losses=losses,
+        misses=record.misses.to_dict("records"),
+    )
+
+
+def _write_reproduction(renderer: Renderer) -> None:
+    if renderer.analysis.reproduction:
+        if chart := hindsight_chart(renderer.analysis):
+            renderer.write_charts("data/charts", {"hindsight": chart})
+        renderer.write_page("reproduction.html", "reproduction.html", chart=chart)
+
+
+def _write_archive(renderer: Renderer, record: archive.ArchiveRecord) -> None:
+    for entry in record.entries:
+        (folder := renderer.folder / "archive" / str(entry.data_date)).mkdir(parents=True)
+        for name in archive.FILES:
+            shutil.copyfile(entry.folder / name, folder / name)
+    scores = [] if record.summary is None else record.summary.to_dict("records")
+    renderer.write_page("archive.html", "archive.html", record=record, scores=scores)
+    renderer.write_page("feed.xml", "feed.xml", entries=record.entries)
+
+
+def _write_assets(renderer: Renderer) -> None:
+    for folder in reversed(renderer.theme.folders):
+        for path in (path for path in (folder / "assets").rglob("*") if path.is_file()):
+            write(renderer.folder, path.relative_to(folder).as_posix(), path.read_bytes())
+    for address, content in start_runtime().files.items():
+        write(renderer.folder, address, content)

@@ -1,0 +1,70 @@
+"""Geometry for the pictures that are plain SVG in the page: sparklines, and the main chart before or
+without JavaScript. Coordinates are percentages, so the templates can stretch them to any size.
+
+Drawing these through Vega would cost a tenth of a second each.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from reportgen.arrays import Floats
+from reportgen.report.chart import Chart
+from reportgen.report.forecast_charts import BANDS, RECENT_DAYS
+
+HEADROOM = 2.2  # bands are cut at this multiple of the data, as in charts.js
+
+
+def _points(x: Floats, y: Floats) -> str:
+    return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x.tolist(), y.tolist(), strict=True) if not math.isnan(b))
+
+
+def sparkline(values: Floats) -> str:
+    top = np.nan_to_num(values).max(initial=0) or 1
+    return _points(np.linspace(0, 100, len(values)), 96 - 92 * values / top)
+
+
+@dataclass(frozen=True)
+class Sketch:
+    observed: str
+    median: str
+    bands: list[str]  # the wider first
+    today: float
+    levels: list[tuple[float, float]]  # position and value of each grid line
+    dates: list[tuple[float, date]]
+
+
+def sketch_forecast(chart: Chart, today: date) -> Sketch:
+    table, origin = chart.table, np.datetime64(today)
+    shown = (table["target"] == "cases") & (table["date"] >= origin - RECENT_DAYS)
+    days, observed = (table["date"][shown] - origin).astype(float), np.maximum(table["observed"][shown], 0)
+    first, last = days.min(), max(days.max(), 1)
+    ahead = chart.notes["ahead"].get("cases", np.empty((0, len(BANDS))))
+    start = np.repeat(observed[days == 0][:, None], len(BANDS), axis=1)
+    low_95, low_50, median, high_50, high_95 = np.vstack([start, ahead]).T
+
+    most = max(np.nan_to_num(observed).max(), 1)
+    top = max(most, np.nan_to_num(median).max(), min(np.nan_to_num(high_95).max(), HEADROOM * most), 4)
+    unit = 10.0 ** math.floor(math.log10(top / 4))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * 5 >= top)
+    top = step * math.ceil(top / step)
+
+    def x(day: Floats) -> Floats:
+        return 100 * (day - first) / (last - first)
+
+    def y(value: Floats) -> Floats:
+        return 100 - 100 * value / top
+
+    weeks, levels = x(7.0 * np.arange(len(median))), np.arange(0, top + 1, step)
+    outline = np.append(weeks, weeks[::-1])
+    ticks = np.unique([first, 0, last] if first < -14 else [first, last])
+    return Sketch(
+        observed=_points(x(days), y(observed)),
+        median=_points(weeks, y(median)),
+        bands=[_points(outline, y(np.append(hi, lo[::-1]))) for lo, hi in ((low_95, high_95), (low_50, high_50))],
+        today=round(float(x(np.zeros(1))[0]), 1),
+        levels=list(zip(y(levels).round(1).tolist(), levels.tolist(), strict=True)),
+        dates=list(zip(x(ticks).round(1).tolist(), (origin + ticks.astype(int)).tolist(), strict=True)),
+    )

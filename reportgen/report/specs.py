@@ -1,0 +1,173 @@
+"""One Altair spec for each kind of chart, built once and bound to named data in the browser.
+
+Specs hold no words and no colours: legends are HTML, and colours are the style sheet's variables. The page
+sets the parameters `bottom`, `top` and `cursor`. A new kind of chart is a function listed in `KINDS`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import altair as alt
+
+INK, MUTED, GRID, PAGE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--page)"
+FORECAST, PAPER = "var(--forecast)", "var(--paper)"
+CLASSES = 7
+
+_DATE_LABEL = (
+    "span(domain('x')) > 1.1e11 ? utcFormat(datum.value, '%Y')"
+    " : span(domain('x')) > 2e10 ? [utcFormat(datum.value, '%b'), utcFormat(datum.value, '%Y')]"
+    " : [utcFormat(datum.value, '%-d %b'), datum.index ? '' : utcFormat(datum.value, '%Y')]"
+)
+_DATE_TICKS = "span(domain('x')) < 8e8 ? 2 : span(domain('x')) > 1.1e11 ? 5 : max(3, width / 100)"
+_NUMBER_LABEL = "abs(top) >= 2e6 && abs(datum.value) >= 1e5 ? format(datum.value / 1e6, ',~f') + 'M' : format(datum.value, ',~f')"
+_CONFIG = {
+    "background": "transparent",
+    "font": "system-ui, sans-serif",
+    "aria": False,  # the figure has a text summary and a keyboard read-out instead
+    "view": {"stroke": None},
+    "mark": {"clip": True, "invalid": "filter"},
+    "axis": {"labelColor": MUTED, "labelFontSize": 12, "titleColor": MUTED, "titleFontSize": 13, "title": None},
+    "axisX": {"grid": False, "domainColor": MUTED, "tickColor": MUTED, "labelOverlap": True, "labelSeparation": 8},
+    "axisY": {"gridColor": GRID, "domain": False, "ticks": False, "labelPadding": 6},
+}
+
+Layers = list[alt.Chart]
+
+
+def _date() -> alt.X:
+    axis = alt.Axis(labelExpr=_DATE_LABEL, tickCount=alt.ExprRef(_DATE_TICKS), labelFlush=True)
+    return alt.X("date:T", scale=alt.Scale(type="utc"), axis=axis)
+
+
+def _series(field: str) -> alt.Chart:
+    return alt.Chart().encode(x="date:T", y=f"{field}:Q")
+
+
+def _frame(log: bool = False) -> Layers:
+    """Invisible marks that carry the axes, and the rule that follows the pointer."""
+    domain = [alt.ExprRef("bottom"), alt.ExprRef("top")]
+    scale = alt.Scale(domain=domain, type="log" if log else "linear", clamp=log, nice=not log, zero=False)
+    axis = alt.Axis(labelExpr=_NUMBER_LABEL, tickCount=4, labelOverlap=True)
+    if log:
+        axis.values = alt.ExprRef("decades")
+    axes = alt.Chart().transform_calculate(level="top").mark_point(opacity=0)
+    cursor = alt.Chart().transform_filter("datum.date == cursor").mark_rule(color=MUTED).encode(x="date:T")
+    return [axes.encode(_date(), alt.Y("level:Q", scale=scale, axis=axis)), cursor]
+
+
+def _today() -> alt.Chart:
+    """Where the data end and the estimates begin."""
+    return alt.Chart().transform_filter("datum.today").mark_rule(color=MUTED, strokeDash=[2, 3]).encode(x="date:T")
+
+
+def _bands() -> Layers:
+    return [
+        _series(f"low_{level}").mark_area(color=FORECAST, opacity=opacity).encode(y2=f"high_{level}:Q")
+        for level, opacity in ((95, 0.16), (50, 0.3))
+    ] + [_series("median").mark_line(color=FORECAST, strokeWidth=2.5)]
+
+
+def _observed() -> alt.Chart:
+    return _series("observed").mark_line(color=INK, strokeWidth=2, strokeJoin="round")
+
+
+def _dots() -> alt.Chart:
+    return _series("observed").mark_circle(color=INK, size=16, opacity=0.85)
+
+
+def forecast(log: bool = False) -> Layers:
+    flags = _series("observed").transform_filter("datum.flag")
+    marks = flags.mark_point(shape="diamond", size=55, color=PAPER, fill=PAGE, opacity=1, clip=False)
+    return [*_frame(log), _today(), *_bands(), _observed(), marks]
+
+
+def past() -> Layers:
+    paper = _series("paper").mark_line(color=PAPER, strokeWidth=2, strokeDash=[6, 3])
+    baseline = _series("baseline").mark_line(color=MUTED, strokeWidth=2, strokeDash=[2, 3])
+    return [*_frame(), _today(), *_bands(), baseline, paper, _observed(), _dots()]
+
+
+def prediction() -> Layers:
+    fading = alt.Opacity("start:Q", scale=alt.Scale(range=[0.06, 0.5], zero=False), legend=None)
+    fan = _series("forward").mark_line(color=PAPER, strokeWidth=1).encode(fading, detail="start:N")
+    one_step = _series("one_step").mark_line(color=FORECAST, strokeWidth=1.5, strokeDash=[3, 2])
+    return [*_frame(), _today(), fan, _series("average").mark_line(color=PAPER, strokeWidth=3), one_step, _dots()]
+
+
+def variation() -> Layers:
+    width = alt.ExprRef("max(1, min(14, 0.7 * width * 864e5 / max(span(domain('x')), 864e5)))")
+    bars = _series("observed").mark_rule(color=MUTED, strokeWidth=width).encode(y2=alt.datum(0))
+    return [*_frame(), bars, _series("one_step").mark_line(color=FORECAST, strokeWidth=2, strokeDash=[3, 2])]
+
+
+def _threshold() -> alt.Chart:
+    rule = alt.Chart().transform_aggregate(rows="count()").mark_rule(color=INK, strokeDash=[2, 3])
+    return rule.encode(y=alt.datum(1))
+
+
+def history() -> Layers:
+    line = _series("value").mark_line(color=PAPER, strokeWidth=1.5, strokeJoin="round")
+    return [*_frame(), line, _series("value").mark_circle(color=PAPER, size=7, opacity=1)]
+
+
+def scenario() -> Layers:
+    unchanged = _series("unchanged").mark_line(color=MUTED, strokeWidth=2, strokeDash=[6, 3])
+    return [*_frame(), _today(), unchanged, _series("scenario").mark_line(color=PAPER, strokeWidth=3), _observed()]
+
+
+def skill() -> Layers:
+    paper = _series("paper").mark_line(color=PAPER, strokeWidth=2, strokeDash=[6, 3])
+    own = [_series("ensemble").mark_line(color=FORECAST, strokeWidth=2.5), _series("ensemble").mark_circle(color=FORECAST)]
+    return [*_frame(), _threshold(), paper, *own]
+
+
+def _shades() -> alt.Color:
+    scale = alt.Scale(domain=list(range(CLASSES)), range=[f"var(--shade-{each})" for each in range(CLASSES)])
+    return alt.Color("shade:O", scale=scale, legend=None)
+
+
+def surface() -> Layers:
+    scale = alt.Scale(type="log", nice=False)
+    ticks = alt.Axis(values=[1, 2, 5, 10, 20, 50, 100, 1000], title="α")
+    decades = alt.Axis(values=alt.ExprRef("decades"), grid=False, labelExpr=_NUMBER_LABEL)
+    cells = alt.Chart().mark_rect(strokeWidth=0.6).encode(
+        alt.X("left:Q", scale=scale, axis=ticks), alt.Y("under:Q", scale=scale, axis=decades), _shades(),
+        x2="right:Q", y2="over:Q",
+    )  # fmt: skip
+    best = alt.Chart().transform_filter("datum.best").mark_point(size=130, stroke=INK, fill=PAGE, opacity=1, clip=False)
+    return [cells, best.encode(x="alpha:Q", y="omega:Q")]
+
+
+def heatmap() -> Layers:
+    labels = alt.Axis(labelLimit=alt.ExprRef("max(90, width / 5)"), labelFontSize=11, grid=False)
+    rows = alt.Y("region:N", sort=None, scale=alt.Scale(paddingInner=0.08), axis=labels)
+    columns = _date()
+    columns["axis"].orient = "top"
+    return [alt.Chart().mark_rect().encode(columns, rows, _shades(), x2="end:T")]
+
+
+KINDS: dict[str, Callable[[], Layers]] = {
+    "forecast": forecast,
+    "forecast-log": lambda: forecast(log=True),
+    "past": past,
+    "prediction": prediction,
+    "variation": variation,
+    "history": history,
+    "threshold": lambda: [*history(), _threshold()],
+    "scenario": scenario,
+    "skill": skill,
+    "surface": surface,
+    "heatmap": heatmap,
+}
+
+
+def build_specs(validate: bool = False) -> dict[str, dict[str, Any]]:
+    """Vega-Lite by kind. The tests validate it, which builds need not repeat."""
+    parameters = [{"name": name, "value": 1} for name in ("bottom", "top", "cursor", "decades")]
+    shared = {"params": parameters, "config": _CONFIG, "autosize": {"type": "fit", "contains": "padding"}}
+    specs = {}
+    with alt.utils.schemapi.debug_mode(validate):
+        for kind, layers in KINDS.items():
+            spec = alt.layer(*layers(), data=alt.NamedData("rows")).to_dict(validate=validate)
+            specs[kind] = {key: value for key, value in spec.items() if key != "$schema"} | shared
+    return specs

@@ -1,0 +1,90 @@
+"""Writing a site aside and swapping it in, so that the last good one is never half gone."""
+
+import ctypes
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from reportgen.errors import ReportgenError
+from reportgen.files import lock
+
+MANIFEST = ".reportgen.json"
+_PLACEHOLDER = ".gitkeep"
+_LITTER = {".DS_Store", "Thumbs.db"}
+
+
+def write(folder: Path, address: str, content: str | bytes) -> None:
+    path = folder / address
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _files(folder: Path) -> set[str]:
+    found = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return {path.relative_to(folder).as_posix() for path in found if path.name not in _LITTER}
+
+
+def check_replaceable(out: Path, simulated: bool = False) -> None:
+    """Refuse a folder with files that reportgen did not write, or to put a simulation over real data."""
+    if not out.exists():
+        return
+    if not out.is_dir():
+        raise ReportgenError(f"{out} is a file. Give --out a folder.")
+    try:
+        manifest = json.loads((out / MANIFEST).read_bytes())
+        ours, real = {MANIFEST, *manifest["files"]}, not manifest["simulated"]
+    except (OSError, ValueError, KeyError, TypeError):
+        ours, real = set(), False
+    if foreign := sorted(_files(out) - ours - {_PLACEHOLDER}):
+        raise ReportgenError(
+            f"{out} holds files that reportgen did not write ({', '.join(foreign[:3])}), so it is left alone. "
+            "Move them, or choose another --out."
+        )
+    if Path.cwd().is_relative_to(out.resolve()):
+        raise ReportgenError(f"{out} is replaced as a whole, so it cannot be the current folder. Choose another --out.")
+    if simulated and real:
+        raise ReportgenError(
+            f"{out} holds a report of real data, which a simulated one never replaces. Choose another --out."
+        )
+
+
+@contextmanager
+def staged(out: Path, simulated: bool) -> Iterator[Path]:
+    """An empty folder that takes the place of `out` when the block ends without an error."""
+    out = out.resolve()
+    new, old = (out.with_name(f".{out.name}.reportgen-{suffix}") for suffix in ("new", "old"))
+    with lock(out):
+        if old.is_dir() and not out.exists():  # a build was killed between two renames
+            old.rename(out)
+        for leftover in (new, old):
+            shutil.rmtree(leftover, ignore_errors=True)
+        check_replaceable(out, simulated)
+        new.mkdir(parents=True)
+        try:
+            yield new
+            write(new, MANIFEST, json.dumps({"simulated": simulated, "files": sorted(_files(new))}, indent=0))
+            check_replaceable(out, simulated)  # again: the build took a while
+            if (out / _PLACEHOLDER).is_file():
+                shutil.copy(out / _PLACEHOLDER, new)
+            if not _exchange(new, out):
+                if out.exists():
+                    out.rename(old)
+                new.rename(out)
+        finally:
+            for leftover in (new, old) if out.exists() else (new,):
+                shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    """Swap two folders in a single step, where the system can."""
+    if sys.platform not in ("linux", "darwin"):
+        return False
+    system, first, second = ctypes.CDLL(None), os.fsencode(one), os.fsencode(other)
+    current_folder, swap = -100, 2  # AT_FDCWD; RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
+    if hasattr(system, "renameat2"):
+        return system.renameat2(current_folder, first, current_folder, second, swap) == 0
+    return hasattr(system, "renamex_np") and system.renamex_np(first, second, swap) == 0

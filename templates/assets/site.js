@@ -1,0 +1,84 @@
+// Every page's behaviour: the theme, the age of the data, and tables. It runs before the first paint.
+(() => {
+  "use strict";
+  const root = document.documentElement;
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  root.classList.add("js");
+
+  function stored(value) {
+    try {
+      if (value) localStorage.setItem("reportgen-theme", value);
+      return localStorage.getItem("reportgen-theme");
+    } catch {
+      return value; // storage may be blocked
+    }
+  }
+
+  function setTheme(choice) {
+    root.dataset.theme = stored(choice) ?? (system.matches ? "dark" : "light");
+    document.getElementById("theme")?.setAttribute("aria-pressed", root.dataset.theme === "dark");
+    dispatchEvent(new Event("themechange"));
+  }
+
+  // The reader's clock decides, so a site whose builds have stopped says so itself.
+  function showAge(dateline) {
+    const today = new Date();
+    const midnight = Date.UTC(today.getFullYear(), today.getMonth(), today.getDate());
+    const days = Math.max(Math.round((midnight - Date.parse(dateline.dataset.date)) / 864e5), 0);
+    const isOld = days > Number(dateline.dataset.oldAfter);
+    const old = document.getElementById("old");
+    const age = new Intl.NumberFormat(root.lang, { style: "unit", unit: "day", unitDisplay: "long" }).format(days);
+    old.textContent = isOld ? old.dataset.text.replace("{age}", age) : "";
+    old.hidden = !isOld;
+    dateline.classList.toggle("notice", isOld);
+    const ago = new Intl.RelativeTimeFormat(root.lang, { numeric: "auto" }).format(-days, "day");
+    document.getElementById("age").textContent = isOld ? "" : `(${ago})`;
+  }
+
+  function makeSortable(heading) {
+    const button = document.createElement("button");
+    button.type = "button";
+    button.append(...heading.childNodes);
+    heading.append(button);
+    button.addEventListener("click", () => {
+      const column = heading.cellIndex;
+      const before = heading.getAttribute("aria-sort");
+      const ascending = before ? before === "descending" : column === 0;
+      for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
+      heading.setAttribute("aria-sort", ascending ? "ascending" : "descending");
+      const body = heading.closest("table").tBodies[0];
+      const sign = ascending ? 1 : -1;
+      const compare = (one, other) => {
+        if (column === 0) return sign * one.textContent.localeCompare(other.textContent, root.lang);
+        const [a, b] = [one.dataset.value, other.dataset.value];
+        return a === "" || b === "" ? (a === "") - (b === "") : sign * (a - b); // the unknown always come last
+      };
+      body.append(...[...body.rows].sort((a, b) => compare(a.cells[column], b.cells[column])));
+    });
+  }
+
+  function makeSearch(input) {
+    const plain = (text) => text.normalize("NFKD").replace(/[\p{M}\p{P}\s]/gu, "").toLowerCase();
+    const rows = [...document.getElementById(input.dataset.searches).tBodies[0].rows];
+    const status = input.closest("p").querySelector("[role=status]");
+    input.addEventListener("input", () => {
+      for (const row of rows) row.hidden = !plain(row.cells[0].textContent).includes(plain(input.value));
+      status.textContent = rows.every((row) => row.hidden) ? status.dataset.none : "";
+    });
+  }
+
+  setTheme();
+  system.addEventListener("change", () => setTheme());
+  addEventListener("DOMContentLoaded", () => {
+    setTheme();
+    document.getElementById("theme")?.addEventListener("click", () => {
+      setTheme(root.dataset.theme === "dark" ? "light" : "dark");
+    });
+    document.querySelectorAll("#dateline").forEach(showAge);
+    document.querySelectorAll("th[data-sortable]").forEach(makeSortable);
+    document.querySelectorAll("input[data-searches]").forEach(makeSearch);
+    for (const box of document.querySelectorAll(".scroll")) {
+      box.classList.toggle("long", box.querySelectorAll("tr").length > 40);
+    }
+  });
+})();

@@ -1,0 +1,23 @@
+<?xml version="1.0" encoding="utf-8"?>
+{% set base = config.base_url ~ theme.prefix(lang) if config.base_url else "" %}
+{% set id = base or "urn:reportgen:" ~ slug(site_title) ~ ":" ~ lang.code %}
+{# Without an archive only today's report is known, and its data date keeps a rebuild from announcing it anew. #}
+{% set reports = entries[:30] or [{"data_date": dataset.last_date, "published": none}] %}
+{% macro stamp(report) %}{{ report.published.isoformat() if report.published else report.data_date ~ "T00:00:00Z" }}{% endmacro %}
+<feed xmlns="http://www.w3.org/2005/Atom" xml:lang="{{ lang.code }}">
+  <id>{{ id }}</id>
+  <title>{{ site_title }}{% if dataset.simulated %} ({{ t("site.simulated_short") }}){% endif %}</title>
+  <author><name>{{ site_title }}</name></author>
+  <updated>{{ stamp(reports[0]) }}</updated>
+  <link rel="self" href="{{ base }}feed.xml"/>
+  <link href="{{ base }}index.html"/>
+  {% for report in reports %}
+  <entry>
+    <id>{{ id }}#{{ report.data_date }}</id>
+    <title>{{ t("site.data_to", date=lang.date(report.data_date)) }}</title>
+    <updated>{{ stamp(report) }}</updated>
+    <link href="{{ base }}{{ 'index.html' if loop.first else 'archive.html#report-' ~ report.data_date }}"/>
+    <summary>{% if loop.first and analysis.lead %}{{ t("headline." ~ analysis.lead.outlook.trend, place=lang.place(analysis.lead.name)) }}. {% endif %}{{ t("overview.description") }}</summary>
+  </entry>
+  {% endfor %}
+</feed>
