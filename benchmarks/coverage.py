@@ -1,6 +1,6 @@
 """How often the paper's model's 95% intervals hold the truth, on simulated outbreaks.
 
-    python -m benchmarks.coverage
+python -m benchmarks.coverage
 """
 
 import argparse
@@ -17,10 +17,16 @@ from reportgen.sources.grid import Grid
 from reportgen.sources.headers import UNKNOWN
 
 POPULATION = 20_000_000.0
-NOISES = {"independent": (0.15, 0.0, 0.0), "autocorrelated": (0.15, 0.6, 0.0), "with weekdays": (0.15, 0.6, 0.25)}
+NOISES = {
+    "independent": (0.15, 0.0, 0.0),
+    "autocorrelated": (0.15, 0.6, 0.0),
+    "with weekdays": (0.15, 0.6, 0.25),
+}
 
 
-def outbreak(random: np.random.Generator, spread: float, memory: float, weekday: float) -> tuple[State, dict[str, float]]:
+def outbreak(
+    random: np.random.Generator, spread: float, memory: float, weekday: float
+) -> tuple[State, dict[str, float]]:
     """Poisson flows whose rates carry log-normal AR(1) noise, cut when 35% to 85% of the pool is used."""
     alpha, pool = np.exp(random.uniform([0, np.log(2e4)], [np.log(80), np.log(2e5)]))
     beta, gamma, nu_tilde = random.uniform([0.18, 0.02, 0.003], [0.3, 0.07, 0.015])
@@ -48,7 +54,9 @@ def measure(noise: tuple[float, float, float], outbreaks: int, seed: int) -> dic
         data, truth = outbreak(random, *noise)
         dates = np.datetime64("2024-01-01") + np.arange(data.active.shape[1])
         grid = Grid(dates, ["A"], Counts(*data, data.cases), np.array([POPULATION]), weekly=False)
-        figures = fit_region(Series.of(assemble(grid, False, UNKNOWN, Config(), []), Config().model), 0).figures
+        figures = fit_region(
+            Series.of(assemble(grid, False, UNKNOWN, Config(), []), Config().model), 0
+        ).figures
         hits.append([figures[name].low <= value <= figures[name].high for name, value in truth.items()])
     return dict(zip(truth, np.mean(hits, axis=0), strict=True))
 

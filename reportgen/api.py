@@ -45,12 +45,16 @@ def predict(data: Dataset, regions: Regions = None, **settings: Any) -> pd.DataF
     return prediction_table(data, _fits(data, regions, settings))
 
 
-def forecast_weeks(data: Dataset, regions: Regions = None, *, model: str = HEADLINE, **settings: Any) -> pd.DataFrame:
+def forecast_weeks(
+    data: Dataset, regions: Regions = None, *, model: str = HEADLINE, **settings: Any
+) -> pd.DataFrame:
     """Quantiles for the four weeks after the last day, as in `forecasts.csv`."""
     if model not in MODELS:
         raise UsageError(f"There is no model '{model}'. The models are {', '.join(MODELS)}.")
     last = len(data.dates) - 1
-    return to_table(run_backtest(_series(data, settings), last).forecasts[model].since(last), data, data.rows(regions))
+    return to_table(
+        run_backtest(_series(data, settings), last).forecasts[model].since(last), data, data.rows(regions)
+    )
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,9 @@ def backtest(
     origins = np.arange(first, last + 1, 7)
     origins = origins[origins >= 0]
     if not len(origins):
-        raise ReportgenError(f"No origin from {start} to {end} is within the data, {data.dates[0]} to {data.last_date}.")
+        raise ReportgenError(
+            f"No origin from {start} to {end} is within the data, {data.dates[0]} to {data.last_date}."
+        )
     others = read_comparisons(map(Path, compare), data, origins)
     announce("Forecasting")
     run = run_backtest(_series(data, settings), int(origins[-1]))
@@ -93,7 +99,9 @@ def backtest(
 
 def as_date(value: date | str) -> date:
     try:
-        return date.fromisoformat(value) if isinstance(value, str) else date(value.year, value.month, value.day)
+        return (
+            date.fromisoformat(value) if isinstance(value, str) else date(value.year, value.month, value.day)
+        )
     except ValueError:
         raise UsageError(f"'{value}' is not a date. Write it as in 2020-03-30.") from None
 

@@ -50,7 +50,9 @@ def ratio(top: Floats | float, bottom: Floats | float, otherwise: float = 0.0) -
     return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
-def over_grid(function: Callable[[Ints, Ints], tuple[np.ndarray, ...]], rows: int, days: Ints) -> list[np.ndarray]:
+def over_grid(
+    function: Callable[[Ints, Ints], tuple[np.ndarray, ...]], rows: int, days: Ints
+) -> list[np.ndarray]:
     """Apply `function` to every pair of a row and a day, in chunks that fit the processor's cache.
 
     Each result gets the shape (rows, days, ...).

@@ -35,7 +35,9 @@ def build_site(
     check_replaceable(out)
     start_runtime()
 
-    dataset = simulate_dataset(as_of) if demo else load_or_simulate(config, as_of, offline=offline, strict=strict)
+    dataset = (
+        simulate_dataset(as_of) if demo else load_or_simulate(config, as_of, offline=offline, strict=strict)
+    )
     dataset.vouch(strict)
     check_replaceable(out, dataset.simulated)
 
@@ -43,7 +45,10 @@ def build_site(
     published = published_tables(analysis)
     folder = None if dataset.simulated else config.archive
 
-    with archive.recording(folder, analysis, published, now) as record, staged(out, dataset.simulated) as aside:
+    with (
+        archive.recording(folder, analysis, published, now) as record,
+        staged(out, dataset.simulated) as aside,
+    ):
         write_site(Renderer(aside, theme, config, analysis, now), published, record, jobs)
     return out / "index.html"
 

@@ -36,7 +36,11 @@ class _Version(argparse.Action):
 def _data_options(parser: argparse.ArgumentParser, source_flag: bool = True) -> None:
     add = parser.add_argument_group("data").add_argument
     if source_flag:
-        add("--source", metavar="PATH_OR_URL", help="CSV, TSV, gzip or xlsx (default: the Protezione Civile feed)")
+        add(
+            "--source",
+            metavar="PATH_OR_URL",
+            help="CSV, TSV, gzip or xlsx (default: the Protezione Civile feed)",
+        )
     add("--as-of", type=_date, metavar="DATE", help="ignore the data after this date")
     add("--config", type=Path, metavar="FILE", help="settings (default: reportgen.toml, if there is one)")
     add("--offline", action="store_true", help="make no request; use the cached download")
@@ -46,11 +50,20 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the paper's model").add_argument
     add("--rho", type=float, metavar="X", help="daily decay of the weights (default: 0.9)")
     add("--alpha", type=float, metavar="A", help="fix α, the actual infections per detected one")
-    add("--omega", type=float, metavar="W", help="with --alpha, fix ω, the susceptible share of the population")
+    add(
+        "--omega",
+        type=float,
+        metavar="W",
+        help="with --alpha, fix ω, the susceptible share of the population",
+    )
     add("--alpha-min", type=float, metavar="A", help="the least α (default: 1)")
     add("--alpha-max", type=float, metavar="A", help="the largest α (default: 100)")
     add("--t0", type=_date, metavar="DATE", help="the first day of the fit (default: the start of the wave)")
-    add("--active", choices=["auto", "reported", "estimated"], help="auto estimates active cases where plainly wrong")
+    add(
+        "--active",
+        choices=["auto", "reported", "estimated"],
+        help="auto estimates active cases where plainly wrong",
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -64,9 +77,13 @@ def _parser() -> argparse.ArgumentParser:
     build = command("build", "write the report")
     build.add_argument("--out", type=Path, default=Path("site"), metavar="DIR", help="default: site")
     build.add_argument("--demo", action="store_true", help="report on a simulated outbreak")
-    build.add_argument("--strict", action="store_true", help="fail without real data, or if the newest are implausible")
+    build.add_argument(
+        "--strict", action="store_true", help="fail without real data, or if the newest are implausible"
+    )
     build.add_argument("--archive", type=Path, metavar="DIR", help="keep each data date's forecasts here")
-    build.add_argument("--base-url", metavar="URL", help="where the site is published, for the feed and the 404 page")
+    build.add_argument(
+        "--base-url", metavar="URL", help="where the site is published, for the feed and the 404 page"
+    )
     build.add_argument("--jobs", type=_positive, metavar="N", help="processes to use (default: one per core)")
 
     fit = command("fit", "print the paper's parameters: CSV to a pipe, a table to a terminal")
@@ -77,27 +94,44 @@ def _parser() -> argparse.ArgumentParser:
     _data_options(check, source_flag=False)
 
     backtest = command("backtest", "forecast from every seventh day of the past, and print scores")
-    backtest.add_argument("--from", dest="start", type=_date, required=True, metavar="DATE", help="the first origin")
-    backtest.add_argument("--to", dest="end", type=_date, required=True, metavar="DATE", help="no origin is later")
+    backtest.add_argument(
+        "--from", dest="start", type=_date, required=True, metavar="DATE", help="the first origin"
+    )
+    backtest.add_argument(
+        "--to", dest="end", type=_date, required=True, metavar="DATE", help="no origin is later"
+    )
     backtest.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write MODEL.csv")
     backtest.add_argument(
-        "--compare", type=Path, action="append", default=[], metavar="FILE", help="a hubverse file; may be repeated"
+        "--compare",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a hubverse file; may be repeated",
     )
 
     for each in (fit, backtest):
-        each.add_argument("--region", action="append", metavar="NAME", help="only this region; may be repeated")
+        each.add_argument(
+            "--region", action="append", metavar="NAME", help="only this region; may be repeated"
+        )
     for each in (build, fit, backtest):
         _data_options(each)
         _model_options(each)
 
     serve = command("serve", "preview a built report on this computer")
-    serve.add_argument("--out", type=Path, default=Path("site"), metavar="DIR", help="the report (default: site)")
+    serve.add_argument(
+        "--out", type=Path, default=Path("site"), metavar="DIR", help="the report (default: site)"
+    )
     serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes any free one")
 
     init = command("init", "start a report project")
     init.add_argument("folder", type=Path, metavar="DIR")
-    init.add_argument("--source", metavar="PATH_OR_URL", help="the project's data (default: a simulated example)")
-    init.add_argument("--requirement", metavar="SPEC", help="how the workflow installs reportgen, as git+https://…")
+    init.add_argument(
+        "--source", metavar="PATH_OR_URL", help="the project's data (default: a simulated example)"
+    )
+    init.add_argument(
+        "--requirement", metavar="SPEC", help="how the workflow installs reportgen, as git+https://…"
+    )
     return parser
 
 
@@ -108,6 +142,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="warning: %(message)s", force=True)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and the cores go to regions
     try:
+        if options.command == "build":
+            from reportgen.report.runtime import start_runtime
+
+            start_runtime()  # before the slow imports, which it then overlaps
         from reportgen import commands
 
         getattr(commands, options.command)(options)

@@ -18,7 +18,18 @@ from reportgen.sources.dataset import Dataset
 
 log = logging.getLogger(__name__)
 
-_SETTINGS = ("source", "archive", "base_url", "rho", "alpha", "omega", "alpha_min", "alpha_max", "t0", "active")
+_SETTINGS = (
+    "source",
+    "archive",
+    "base_url",
+    "rho",
+    "alpha",
+    "omega",
+    "alpha_min",
+    "alpha_max",
+    "t0",
+    "active",
+)
 
 
 def _configure(options: Namespace) -> Config:
@@ -35,14 +46,20 @@ def _show(table: pd.DataFrame, columns: list[str]) -> None:
     if not sys.stdout.isatty():
         sys.stdout.write(to_csv(table))
         return
-    print(table[columns].to_string(index=False, na_rep="", float_format=lambda x: f"{x:.{'0f' if x > 999 else '3g'}}"))
+    print(
+        table[columns].to_string(
+            index=False, na_rep="", float_format=lambda x: f"{x:.{'0f' if x > 999 else '3g'}}"
+        )
+    )
 
 
 def build(options: Namespace) -> None:
     if options.demo and (options.source or options.strict):
         raise UsageError("--demo simulates its data, so it goes with neither --source nor --strict.")
     if options.demo:
-        log.warning("--demo: the outbreak is simulated. For real data, leave it out or pass --source FILE_OR_URL.")
+        log.warning(
+            "--demo: the outbreak is simulated. For real data, leave it out or pass --source FILE_OR_URL."
+        )
     flags = {key: getattr(options, key) for key in ("as_of", "offline", "demo", "strict")}
     print(build_site(_configure(options), options.out, jobs=options.jobs or available_cores(), **flags))
 
@@ -52,8 +69,13 @@ def fit(options: Namespace) -> None:
     data.vouch(strict=False)
     table = api.fit(data, options.region, **config.model.model_dump())
     if count := (table["active_basis"] == "estimated").sum():
-        log.warning("Active cases are missing or plainly wrong in %d of these rows, and are estimated there.", count)
-    _show(table, ["region", "alpha", "alpha_status", "beta", "gamma", "nu_tilde", "omega", "pool", "loss", "status"])
+        log.warning(
+            "Active cases are missing or plainly wrong in %d of these rows, and are estimated there.", count
+        )
+    _show(
+        table,
+        ["region", "alpha", "alpha_status", "beta", "gamma", "nu_tilde", "omega", "pool", "loss", "status"],
+    )
 
 
 def check(options: Namespace) -> None:
@@ -72,13 +94,17 @@ def check(options: Namespace) -> None:
 def backtest(options: Namespace) -> None:
     data, config = _load(options)
     settings = config.model.model_dump()
-    result = api.backtest(data, options.start, options.end, options.region, compare=options.compare, **settings)
+    result = api.backtest(
+        data, options.start, options.end, options.region, compare=options.compare, **settings
+    )
     for model, table in result.forecasts.items():
         write_atomically(options.out / f"{model}.csv", to_csv(table).encode())
     if result.scores.empty:
         hint = f" Weekly data need origins on the day of their rows, such as {data.last_date}." * data.weekly
         log.warning("No outcome of these forecasts is in the data, so there are no scores.%s", hint)
-    _show(result.scores.round(4), [name for name in result.scores.columns if not name.startswith("log_wis_vs")])
+    _show(
+        result.scores.round(4), [name for name in result.scores.columns if not name.startswith("log_wis_vs")]
+    )
 
 
 def serve(options: Namespace) -> None:

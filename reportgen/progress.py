@@ -15,7 +15,9 @@ def track(items: Iterable[Item], description: str, total: int) -> Iterator[Item]
     from rich.progress import track as bar
 
     # No refresh thread: workers are forked while the bar is up.
-    yield from bar(items, description, total, auto_refresh=False, console=Console(stderr=True), transient=True)
+    yield from bar(
+        items, description, total, auto_refresh=False, console=Console(stderr=True), transient=True
+    )
 
 
 def announce(description: str) -> None:

@@ -37,7 +37,9 @@ def create(folder: Path, source: str | None, requirement: str | None) -> list[Pa
         files[f"vendor/{name}"], requirement = wheel, f"./vendor/{name}"
 
     environment = Environment(
-        loader=FileSystemLoader(resources.TEMPLATES / "project"), undefined=StrictUndefined, keep_trailing_newline=True
+        loader=FileSystemLoader(resources.TEMPLATES / "project"),
+        undefined=StrictUndefined,
+        keep_trailing_newline=True,
     )
     context = {"source": json.dumps(source or _EXAMPLE, ensure_ascii=False), "example": source is None}
     for name in (FILE_NAME, "README.md"):
@@ -47,7 +49,9 @@ def create(folder: Path, source: str | None, requirement: str | None) -> list[Pa
     files[".github/workflows/pages.yml"] = (resources.TEMPLATES / "project" / "pages.yml").read_bytes()
 
     if taken := [name for name in files if (folder / name).exists()]:
-        raise ReportgenError(f"{folder} already has {', '.join(taken)}. Nothing was written; choose another folder.")
+        raise ReportgenError(
+            f"{folder} already has {', '.join(taken)}. Nothing was written; choose another folder."
+        )
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)

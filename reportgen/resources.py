@@ -21,4 +21,6 @@ def package_files() -> dict[str, Path]:
     shipped = [*filter(Path.is_file, TEMPLATES.rglob("*")), PINS, _ROOT / "LICENSE"]
     shipped += [_ROOT / "data" / name for name in ("italy.csv", "table-1.csv")]
     files = {f"reportgen/{path.relative_to(_PACKAGE).as_posix()}": path for path in sorted(code)}
-    return files | {f"reportgen/_shipped/{path.relative_to(_ROOT).as_posix()}": path for path in sorted(shipped)}
+    return files | {
+        f"reportgen/_shipped/{path.relative_to(_ROOT).as_posix()}": path for path in sorted(shipped)
+    }

@@ -80,4 +80,6 @@ def analyse(dataset: Dataset, settings: ModelSettings, jobs: int = 1) -> Analysi
 def _analyse_region(dataset: Dataset, series: Series, backtest: Backtest, row: int) -> RegionAnalysis:
     fit = fit_region(series, row)
     exploration = explore(fit, series.population[row], series.settings.alpha_max) if fit.ok else None
-    return RegionAnalysis(row, dataset.regions[row], assess(series, backtest.situation, row), fit, exploration)
+    return RegionAnalysis(
+        row, dataset.regions[row], assess(series, backtest.situation, row), fit, exploration
+    )

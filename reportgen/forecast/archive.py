@@ -44,7 +44,9 @@ class ArchiveRecord:
 
     entries: list[Entry]  # newest first
     summary: pd.DataFrame | None
-    outcomes: dict[date, tuple[int, float]]  # horizons scored so far, and the WIS of cases over the baseline's
+    outcomes: dict[
+        date, tuple[int, float]
+    ]  # horizons scored so far, and the WIS of cases over the baseline's
 
 
 def list_entries(archive: Path) -> list[Entry]:
@@ -59,14 +61,18 @@ def list_entries(archive: Path) -> list[Entry]:
                     f"{FORMAT}. Upgrade reportgen; the archive is unchanged."
                 )
             published = datetime.fromisoformat(about["published"])
-            entries.append(Entry(date.fromisoformat(folder.name), published, list(about["estimated"]), folder))
+            entries.append(
+                Entry(date.fromisoformat(folder.name), published, list(about["estimated"]), folder)
+            )
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise ReportgenError(f"{folder / _ABOUT} is damaged ({error}). Restore it from git.") from None
     return entries
 
 
 @contextmanager
-def recording(archive: Path | None, analysis: Analysis, tables: dict[str, str], now: datetime) -> Iterator[ArchiveRecord]:
+def recording(
+    archive: Path | None, analysis: Analysis, tables: dict[str, str], now: datetime
+) -> Iterator[ArchiveRecord]:
     """The archive up to today's report, which joins it for good only if the block ends without an error.
 
     `tables` has the CSV of `parameters` and of each model. A date that is there already stays as it is.
@@ -99,7 +105,9 @@ def _write(entry: Entry, tables: dict[str, str]) -> None:
     (entry.folder / _ABOUT).write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")
     for name in FILES:
         content = tables[name.split(".")[0]].encode()
-        (entry.folder / name).write_bytes(gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content)
+        (entry.folder / name).write_bytes(
+            gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content
+        )
 
 
 def _score(entries: list[Entry], dataset: Dataset, series: Series) -> ArchiveRecord:
@@ -110,7 +118,9 @@ def _score(entries: list[Entry], dataset: Dataset, series: Series) -> ArchiveRec
         origins = np.array([dataset.day(entry.data_date)])
         if not 0 <= origins[0] <= len(dataset.dates) - 8:
             continue
-        forecasts = {model: read_forecast(entry.folder / f"{model}.csv.gz", dataset, origins) for model in MODELS}
+        forecasts = {
+            model: read_forecast(entry.folder / f"{model}.csv.gz", dataset, origins) for model in MODELS
+        }
         estimated = np.array([[region in entry.estimated] for region in dataset.regions])
         scored.append(scores := score_all(forecasts, outcomes(series, origins, estimated)))
         own, reference = (scores[model]["cases"].wis[rows] for model in (HEADLINE, BASELINE))

@@ -28,7 +28,9 @@ def run_backtest(series: Series, last: int) -> Backtest:
     now = Situation.of(series, weekly_origins(last))
     observed = outcomes(series, now.origins, now.estimated)
     refits = refit(series, now.origins)
-    points = {target: now.publishable(target, values[..., None]) for target, values in refits.predicted.items()}
+    points = {
+        target: now.publishable(target, values[..., None]) for target, values in refits.predicted.items()
+    }
     forecasts = {
         HEADLINE: forecast_ensemble(now, observed),
         PAPER: Forecast(now.origins, points, now.estimated),

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from reportgen.arrays import Ints
-from reportgen.errors import DataError
 from reportgen.csv_output import spreadsheet_safe
+from reportgen.errors import DataError
 from reportgen.forecast.backtest import MODELS
 from reportgen.forecast.quantiles import HORIZONS, LEVELS, TARGETS, Forecast
 from reportgen.sources.dataset import Dataset
@@ -51,7 +51,9 @@ def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
         quantile = columns["output_type"].mapped(lambda text: fold(text) == "quantile").astype(bool)
         columns = {name: column.take(quantile) for name, column in columns.items()}
         made, due = (parse_dates(columns[name], None) for name in ("origin_date", "target_end_date"))
-        numbers = parse_numbers({name: columns[name] for name in ("output_type_id", "value")}, None, delimiter, [])
+        numbers = parse_numbers(
+            {name: columns[name] for name in ("output_type_id", "value")}, None, delimiter, []
+        )
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     places = {fold(region): row for row, region in enumerate(dataset.regions)}
@@ -70,7 +72,9 @@ def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
     values[tuple(index[:, matched])] = numbers["value"][matched]
     if (conflicts := values[tuple(index[:, matched])] - numbers["value"][matched] != 0).any():
         line = columns["value"].lines[matched][conflicts][0]
-        raise DataError(f"{path}: line {line}: the value is blank, or differs from another for the same quantile.")
+        raise DataError(
+            f"{path}: line {line}: the value is blank, or differs from another for the same quantile."
+        )
     partial = np.isnan(values).any(axis=-1) & ~np.isnan(values).all(axis=-1)
     if partial.any():
         log.warning("%s: %d forecasts lack some of the 23 quantiles and are not scored.", path, partial.sum())
@@ -88,7 +92,9 @@ def read_comparisons(paths: Iterable[Path], dataset: Dataset, origins: Ints) -> 
         forecasts[name] = read_forecast(path, dataset, origins)
         if all(np.isnan(values).all() for values in forecasts[name].values.values()):
             weekday = dataset.dates[origins[-1]].item()
-            log.warning("%s has no forecast for these regions and origins, which are %ss.", path, f"{weekday:%A}")
+            log.warning(
+                "%s has no forecast for these regions and origins, which are %ss.", path, f"{weekday:%A}"
+            )
     return forecasts
 
 

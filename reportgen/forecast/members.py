@@ -68,7 +68,9 @@ def drifting_sird(now: Situation) -> Floats:
     excess = _capped(start.growth) * np.sqrt(constants.DAMPING) / 7
     incidence = start.level / 7 * np.exp(3 * excess)
     active = incidence / np.maximum(gamma + excess, gamma / 4)
-    susceptible = np.fmax(constants.POOL_SHARE * now.population, np.where(now.population > 0, 2, 1e6) * (active + 1))
+    susceptible = np.fmax(
+        constants.POOL_SHARE * now.population, np.where(now.population > 0, 2, 1e6) * (active + 1)
+    )
     exposure = susceptible / (susceptible + active)
     zero = np.zeros_like(active)
     state, cumulative = State(active, zero, zero), [active]
@@ -125,7 +127,9 @@ def first_in_first_out(now: Situation, cases: Floats) -> Floats:
     stuck = np.maximum(now.active[..., 0] - now.cases.sum(axis=-1), 0)
     weekly = np.concatenate([cases[..., ::-1], now.cases], axis=-1)
     ages = now.cases.shape[-1]
-    weeks = [(weekly[..., len(HORIZONS) - h :][..., :ages] * still_ill).sum(axis=-1) + stuck for h in HORIZONS]
+    weeks = [
+        (weekly[..., len(HORIZONS) - h :][..., :ages] * still_ill).sum(axis=-1) + stuck for h in HORIZONS
+    ]
     return np.stack(weeks, axis=-1)
 
 

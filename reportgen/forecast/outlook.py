@@ -12,7 +12,9 @@ from reportgen.model.series import Series
 
 _STEADY = 0.2  # growth within about a fifth either way
 _TOO_FEW = 20  # cases in two weeks, below which no growth is estimated
-_NOISE_PER_JERK = math.sqrt(2 / 20) / 0.674  # from the median third difference of log counts to growth's error
+_NOISE_PER_JERK = (
+    math.sqrt(2 / 20) / 0.674
+)  # from the median third difference of log counts to growth's error
 
 Interval = tuple[float, float]
 
@@ -53,6 +55,17 @@ def weekly_counts(series: Series, name: str, row: int, days: np.ndarray) -> Floa
     return np.where((days > series.first[row]) & (days <= latest[-1]), counts, np.nan)
 
 
+def _growth(weekly: Floats, may_reach_back: bool) -> tuple[float, float]:
+    """Growth per week and its standard error: over one week, or over two where one is too noisy."""
+    jitter = _NOISE_PER_JERK * float(np.median(np.abs(np.diff(growth(weekly[:-1], weekly[1:]), 2))))
+
+    def over(weeks: int) -> tuple[float, float]:
+        new, old = weekly[0] + 0.5, weekly[weeks] + 0.5
+        return math.log(new / old) / weeks, max(math.sqrt(1 / new + 1 / old), jitter) / weeks
+
+    return over(2) if may_reach_back and over(1)[1] > _STEADY / 2 else over(1)
+
+
 def assess(series: Series, now: Situation, row: int) -> Outlook:
     last, end = int(now.origins[-1]), int(series.latest["cases"][row, -1])
     weekly, change = {}, {}
@@ -69,15 +82,13 @@ def assess(series: Series, now: Situation, row: int) -> Outlook:
     rate = error = math.nan
     cases = now.cases[row, -1]
     if end - series.first[row] >= 14 and now.delay["cases"][row, -1] < 7 and cases[:2].sum() >= _TOO_FEW:
-        rate = math.log((cases[0] + 0.5) / (cases[1] + 0.5))
-        jerks = np.abs(np.diff(growth(cases[:-1], cases[1:]), 2))
-        error = max(math.sqrt((1 / (cases[:2] + 0.5)).sum()), _NOISE_PER_JERK * float(np.median(jerks)))
+        rate, error = _growth(cases, may_reach_back=end - series.first[row] >= 21)
     low, high = rate - 1.96 * error, rate + 1.96 * error
     trends = {
         "silent": last_case < 0 or last - last_case >= SILENCE,
-        "rising": low > 0 and not change["cases"] < 0,  # cleaning alone must not make a trend
-        "falling": high < 0 and not change["cases"] > 0,
-        "steady": low > -_STEADY and high < _STEADY,
+        "rising": low > 0 and not change["cases"] <= 0,  # the reported change must agree
+        "falling": high < 0 and not change["cases"] >= 0,
+        "steady": low > -_STEADY and high < _STEADY and not abs(change["cases"]) > _STEADY,
         "unclear": True,
     }
     return Outlook(

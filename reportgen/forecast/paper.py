@@ -37,4 +37,6 @@ def refit(series: Series, origins: Ints) -> Refits:
 
     results = over_grid(fit_and_predict, len(series.population), origins)
     predicted, parameters = results[: len(TARGETS)], results[len(TARGETS) :]
-    return Refits(origins, dict(zip(REFITTED, parameters, strict=True)), dict(zip(TARGETS, predicted, strict=True)))
+    return Refits(
+        origins, dict(zip(REFITTED, parameters, strict=True)), dict(zip(TARGETS, predicted, strict=True))
+    )

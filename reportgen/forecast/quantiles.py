@@ -50,7 +50,9 @@ def outcomes(series: Series, origins: Ints, estimated: Bools) -> dict[str, Float
 
     def on(name: str, days: Ints) -> Floats:
         inside = np.clip(days, 0, series.estimated.shape[1] - 1)
-        return np.where(series.latest[name][:, inside] == days, getattr(series.filled, name)[:, inside], np.nan)
+        return np.where(
+            series.latest[name][:, inside] == days, getattr(series.filled, name)[:, inside], np.nan
+        )
 
     cases = on("cases", ends)
     earlier = np.clip(ends - series.settings.recovery_days, 0, series.estimated.shape[1] - 1)

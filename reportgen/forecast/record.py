@@ -34,10 +34,16 @@ def track_record(dataset: Dataset, backtest: Backtest) -> TrackRecord:
 
     def skill(target: str, cells: tuple | int) -> dict[str, float]:
         reference = scored[BASELINE][target].wis[cells]
-        return {model: float(relative(scored[model][target].wis[cells], reference)) for model in (HEADLINE, PAPER)}
+        return {
+            model: float(relative(scored[model][target].wis[cells], reference)) for model in (HEADLINE, PAPER)
+        }
 
     by_period = [
-        {"date": period.astype("datetime64[D]"), "target": target, **skill(target, np.ix_(counted[:, 0], periods == period))}
+        {
+            "date": period.astype("datetime64[D]"),
+            "target": target,
+            **skill(target, np.ix_(counted[:, 0], periods == period)),
+        }
         for target in TARGETS
         for period in np.unique(periods)
     ]

@@ -39,7 +39,9 @@ def score(predicted: Floats, observed: Floats) -> Scores:
 
     return Scores(
         wis=wis,
-        log_wis=weighted_interval_score(np.log1p(np.maximum(predicted, 0)), np.log1p(np.maximum(observed, 0))),
+        log_wis=weighted_interval_score(
+            np.log1p(np.maximum(predicted, 0)), np.log1p(np.maximum(observed, 0))
+        ),
         absolute_error=np.abs(predicted[..., MEDIAN] - observed),
         bias=np.sign(predicted - observed[..., None]).mean(axis=-1),
         coverage_50=covered(BAND_50),
@@ -86,4 +88,6 @@ def summarise(scored: Scored, references: Iterable[str], counted: Bools) -> pd.D
                         theirs = getattr(scored[name][target], scale)[counted, weeks]
                         row[f"{scale}_vs_{name}"] = float(relative(getattr(own, scale)[:, weeks], theirs))
                 rows.append(row)
-    return pd.DataFrame(rows or None, columns=None if rows else ["model", "target", "horizon", "n", *Scores._fields])
+    return pd.DataFrame(
+        rows or None, columns=None if rows else ["model", "target", "horizon", "n", *Scores._fields]
+    )

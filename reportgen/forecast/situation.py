@@ -36,11 +36,21 @@ class Situation:
             cases, deaths = (recent_counts(series, name, rows, days) for name in ("cases", "deaths"))
             end = np.maximum(series.latest["cases"][rows, days], 0)
             active = series.state(rows, days, end[:, None] - 7 * np.arange(3)).active
-            return cases.weekly, deaths.weekly, active, _acceleration(cases), cases.delay, deaths.delay, days - end
+            return (
+                cases.weekly,
+                deaths.weekly,
+                active,
+                _acceleration(cases),
+                cases.delay,
+                deaths.delay,
+                days - end,
+            )
 
         cases, deaths, active, acceleration, *delays = over_grid(look_back, len(series.population), origins)
         latest = {name: series.latest[name][:, origins] for name in ("cases", "deaths")}
-        reporting = {name: (day > series.first[:, None]) & (origins - day <= SILENCE) for name, day in latest.items()}
+        reporting = {
+            name: (day > series.first[:, None]) & (origins - day <= SILENCE) for name, day in latest.items()
+        }
         return cls(
             origins=origins,
             cases=cases,

@@ -68,6 +68,7 @@ def fit_region(series: Series, row: int) -> RegionFit:
         return RegionFit(status, window, fits, np.nan, dict.fromkeys(FIGURES, Estimate()), "", None)
     figures = _rates_and_peak(series, row, fits, window)
     figures |= _ridge(series, row, fits, window, figures["pool"], figures["nu_tilde"])
+    figures = {name: figures[name] for name in FIGURES}
     alpha, (least, most) = figures["alpha"], series.settings.alpha_bounds
     spans_bounds = alpha.low <= least * 1.001 and alpha.high >= most * 0.999
     open_ended = alpha.high > _IDENTIFIED * alpha.low or spans_bounds
@@ -88,7 +89,9 @@ def _monte_carlo(series: Series, row: int, fits: Fits) -> Parameters:
     rows = uncertainty.resample(fits.rows, best, settings.draws, settings.seed)
     each = np.ones((settings.draws, 1))
     if settings.omega:
-        return Parameters(*(values[:, 0] for values in least_squares(rows, best.alpha * each, best.pool * each)[0]))
+        return Parameters(
+            *(values[:, 0] for values in least_squares(rows, best.alpha * each, best.pool * each)[0])
+        )
     return identify(rows, series.population[row] * each[:, 0], *settings.alpha_bounds, refinements=3)
 
 
@@ -98,7 +101,9 @@ def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dic
         name: _around(getattr(best, name), *uncertainty.interval(getattr(draws, name)))
         for name in ("beta", "gamma", "nu_tilde", "pool")
     }
-    figures["reproduction"] = _around(fits.reproduction, *uncertainty.interval(reproduction_number(today, draws)))
+    figures["reproduction"] = _around(
+        fits.reproduction, *uncertainty.interval(reproduction_number(today, draws))
+    )
 
     # A course that only falls from today had its peak in the data.
     past, end = window.state.active[0], int(window.end[0])
@@ -116,7 +121,9 @@ def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dic
     return figures
 
 
-def _ridge(series: Series, row: int, fits: Fits, window: Window, pool: Estimate, nu_tilde: Estimate) -> dict[str, Estimate]:
+def _ridge(
+    series: Series, row: int, fits: Fits, window: Window, pool: Estimate, nu_tilde: Estimate
+) -> dict[str, Estimate]:
     """α, and the figures that are only as well known as α is."""
     best, population = fits.parameters, series.population[row]
     allowed = best.alpha
@@ -127,7 +134,9 @@ def _ridge(series: Series, row: int, fits: Fits, window: Window, pool: Estimate,
     cases = float(window.state.cases[0, -1])
     return {
         "alpha": alpha,
-        "omega": Estimate(*(float(np.minimum(a * k / population, 1)) for a, k in zip(alpha, pool, strict=True))),
+        "omega": Estimate(
+            *(float(np.minimum(a * k / population, 1)) for a, k in zip(alpha, pool, strict=True))
+        ),
         "nu": Estimate(nu_tilde.value / alpha.value, nu_tilde.low / alpha.high, nu_tilde.high / alpha.low),
         "actual_active": Estimate(*(float(np.fmin(value * active, population)) for value in alpha)),
         "actual_cases": Estimate(*(value * cases for value in alpha)),
@@ -141,7 +150,11 @@ def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFram
         values = {name: estimate.value for name, estimate in fit.figures.items()}
         entry = {"region": dataset.regions[row], **{name: values[name] for name in FIGURES[:5]}}
         entry |= {"population": dataset.population[row], "loss": fit.loss, "status": fit.status}
-        entry |= {"reason": REASONS[fit.status], "t0": dataset.dates[fit.start], "alpha_status": fit.alpha_status}
+        entry |= {
+            "reason": REASONS[fit.status],
+            "t0": dataset.dates[fit.start],
+            "alpha_status": fit.alpha_status,
+        }
         entry["active_basis"] = "estimated" if fit.estimated else "reported"
         for name in FIGURES:
             for suffix, value in zip(("", "_low", "_high"), fit.figures[name], strict=True):
@@ -159,10 +172,14 @@ def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFra
     for row, fit in fits.items():
         if fit.prediction:
             dates = dataset.dates[fit.start] + np.arange(len(fit.prediction.active))
-            counts = {name: np.maximum(values, 0).round(3) for name, values in fit.prediction._asdict().items()}
+            counts = {
+                name: np.maximum(values, 0).round(3) for name, values in fit.prediction._asdict().items()
+            }
             counts["deaths"] = counts["deaths"] * (1 if dataset.has_deaths else np.nan)
             basis = "estimated" if fit.estimated else "reported"
-            parts.append(pd.DataFrame({"date": dates, "region": dataset.regions[row], **counts, "active_basis": basis}))
+            parts.append(
+                pd.DataFrame({"date": dates, "region": dataset.regions[row], **counts, "active_basis": basis})
+            )
     columns = ["date", "region", *State._fields, "active_basis"]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
 

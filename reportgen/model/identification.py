@@ -55,5 +55,7 @@ def identify(
 def least_squares(rows: Rows, alpha: Floats, pool: Floats) -> tuple[Parameters, Floats]:
     """Equations (6) and (7) at (N, G) given values of α and K. The loss is NaN where S̃ ≤ 0."""
     feasible = pool > rows.floor[:, None]
-    parameters, loss = Regression.of(rows).solve(np.where(feasible, pool, rows.floor[:, None] + 1), alpha, alpha)
+    parameters, loss = Regression.of(rows).solve(
+        np.where(feasible, pool, rows.floor[:, None] + 1), alpha, alpha
+    )
     return parameters, np.where(feasible, np.maximum(loss, 0), np.nan)

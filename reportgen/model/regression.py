@@ -42,7 +42,9 @@ class Rows(NamedTuple):
         """Φ(t) [β, γ, ν̃]ᵀ."""
         rates, active = parameters.across_time(), self.state.active
         infected = rates.beta * contacts(np.maximum(susceptible(self.state, rates.pool), 0), active)
-        return State(infected - (rates.gamma + rates.nu) * active, rates.gamma * active, rates.nu_tilde * active)
+        return State(
+            infected - (rates.gamma + rates.nu) * active, rates.gamma * active, rates.nu_tilde * active
+        )
 
     def loss(self, parameters: Parameters) -> Floats:
         """Equation (6), from the residuals themselves."""
@@ -98,7 +100,8 @@ class Regression:
         if (negative := beta < 0).any():  # the problem is convex, so β = 0 is then the optimum
             at_zero = self._removal(self.id, self.ii, alpha_min, alpha_max)
             alpha, gamma, nu_tilde, m = (
-                np.where(negative, new, old) for new, old in zip(at_zero, (alpha, gamma, nu_tilde, m), strict=True)
+                np.where(negative, new, old)
+                for new, old in zip(at_zero, (alpha, gamma, nu_tilde, m), strict=True)
             )
             beta = np.maximum(beta, 0)
         departure = m * m + (gamma - self.gamma) ** 2 + (nu_tilde - self.nu_tilde) ** 2

@@ -71,9 +71,13 @@ def _compare(region: str, data: State, printed: dict[str, float]) -> Comparison:
     expected = np.array([printed["beta"], printed["gamma"], printed["nu_tilde"]])
     attempts = []
     for rho in _RHOS:
-        found, loss = least_squares(Rows.of(data, rho), np.array([[printed["alpha"]]]), np.array([[printed["pool"]]]))
+        found, loss = least_squares(
+            Rows.of(data, rho), np.array([[printed["alpha"]]]), np.array([[printed["pool"]]])
+        )
         rates = np.ravel(found[1:4]) * (np.nan if np.isnan(loss[0, 0]) else 1)
-        attempts.append((float(np.nan_to_num(np.abs(rates / expected - 1).max(), nan=np.inf)), rho, rates.tolist()))
+        attempts.append(
+            (float(np.nan_to_num(np.abs(rates / expected - 1).max(), nan=np.inf)), rho, rates.tolist())
+        )
     difference, rho, closest = min(attempts)
     population = italy.POPULATIONS[region]
     best = identify(Rows.of(data, STATED_RHO), np.array([population]), 1, 100)

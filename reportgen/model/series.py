@@ -56,7 +56,9 @@ class Series:
     def of(cls, dataset: Dataset, settings: ModelSettings) -> "Series":
         counts = dataset.usable
         filled = counts.map(interpolate)
-        latest = {name: last_true(~np.isnan(values)).astype(np.int32) for name, values in counts._asdict().items()}
+        latest = {
+            name: last_true(~np.isnan(values)).astype(np.int32) for name, values in counts._asdict().items()
+        }
         first = (latest["cases"] >= 0).argmax(axis=1)
         estimated = {
             "auto": distrusted_active(counts),
@@ -72,14 +74,18 @@ class Series:
     def known(self, name: str, rows: Ints, origins: Ints, days: Ints) -> Floats:
         """A series on (N, T) `days` as it was known at the origins; zero if it had no report yet."""
         latest = self.latest[name][rows, origins][:, None]
-        return getattr(self.filled, name)[rows[:, None], np.clip(np.minimum(days, latest), 0, None)] * (latest >= 0)
+        return getattr(self.filled, name)[rows[:, None], np.clip(np.minimum(days, latest), 0, None)] * (
+            latest >= 0
+        )
 
     def state(self, rows: Ints, origins: Ints, days: Ints) -> State:
         """Ĩ, R̃ and D on (N, T) `days`. Estimated active cases are the cases of the last `recovery_days`."""
         active, recovered, deaths, cases = (self.known(name, rows, origins, days) for name in Counts._fields)
         estimated = self.estimated[rows, origins][:, None]
         if estimated.any():
-            recent = np.maximum(cases - self.known("cases", rows, origins, days - self.settings.recovery_days), 0)
+            recent = np.maximum(
+                cases - self.known("cases", rows, origins, days - self.settings.recovery_days), 0
+            )
             active = np.where(estimated, recent, active)
             recovered = np.where(estimated, np.maximum(cases - recent - deaths, 0), recovered)
         return State(active, recovered, deaths)
@@ -110,7 +116,9 @@ def wave_starts(weekly_cases: Floats, first: Ints) -> Ints:
     peak = trough = np.zeros(len(first))
     for day, cases in enumerate(np.maximum(weekly_cases.T, 0)):
         waiting = (trough <= peak / 2) & (trough_day - start >= _SHORTEST_WAVE)
-        turned = waiting & (cases >= np.maximum(1.5 * trough, trough + 10)) & (day - trough_day >= _CONFIRMATION)
+        turned = (
+            waiting & (cases >= np.maximum(1.5 * trough, trough + 10)) & (day - trough_day >= _CONFIRMATION)
+        )
         new_peak = turned | ((cases > peak) & ~waiting)
         start = np.where(turned, trough_day, start)
         peak = np.where(new_peak, cases, peak)

@@ -12,7 +12,8 @@ from reportgen.model.regression import Rows
 
 LEVEL = 0.95
 _BLOCK = 7  # days: keeps the weekday pattern and the autocorrelation within a week
-_RESIDUAL_DAYS = 42
+_RESIDUAL_DAYS = 28  # older rows have little weight, so their misfit is no noise
+_DAYS_PER_FREEDOM = 4  # chosen for coverage on simulated outbreaks
 _PROFILE_POINTS = 41
 _FITTED_PER_SERIES = 2  # ΔĨ spends two degrees of freedom, on β and K
 
@@ -33,7 +34,9 @@ def _repeat(rows: Rows, times: int) -> Rows:
     def wide(values: Floats) -> Floats:
         return np.broadcast_to(values, (times, *values.shape[1:]))
 
-    return Rows(State(*map(wide, rows.state)), State(*map(wide, rows.delta)), wide(rows.weight), wide(rows.floor))
+    return Rows(
+        State(*map(wide, rows.state)), State(*map(wide, rows.delta)), wide(rows.weight), wide(rows.floor)
+    )
 
 
 def _scaled_residuals(rows: Rows, parameters: Parameters) -> tuple[Floats, Floats]:
@@ -72,7 +75,7 @@ def resample(rows: Rows, parameters: Parameters, draws: int, seed: int) -> Rows:
     signs = np.repeat(random.choice([-1, 1], size=(draws, blocks)), _BLOCK, axis=1)
     noise = (residuals[:, picks.reshape(draws, -1) % available] * signs)[..., :days]
     # The size of the noise is itself known from a few weeks only: hence a Student factor.
-    freedom = max(available / _BLOCK, 3)
+    freedom = max(available / _DAYS_PER_FREEDOM, 3)
     spread = np.sqrt(freedom / random.chisquare(freedom, size=(draws, 1)))
     delta = np.array(rows.fitted(parameters)) + noise * spread * scale[:, None]
     return _repeat(rows, draws)._replace(delta=State(*delta))

@@ -15,7 +15,9 @@ def fault_table(dataset: Dataset) -> pd.DataFrame:
         (f.kind, f.region, f.unit, f.start or "", f.end or "", f.series, f.line or np.nan, f.description)
         for f in dataset.faults
     ]
-    table = pd.DataFrame(rows, columns=["kind", "region", "unit", "start", "end", "series", "line", "description"])
+    table = pd.DataFrame(
+        rows, columns=["kind", "region", "unit", "start", "end", "series", "line", "description"]
+    )
     return table.astype({"start": str, "end": str})
 
 

@@ -61,5 +61,9 @@ def past_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
         parts.append(part | {"observed": backtest.observed[target][row, columns]})
     table = stack(parts)
     # The page takes what happened from the forecast chart.
-    drawn = {name: significant(v, 3) if v.dtype.kind == "f" else v for name, v in table.items() if name != "observed"}
+    drawn = {
+        name: significant(v, 3) if v.dtype.kind == "f" else v
+        for name, v in table.items()
+        if name != "observed"
+    }
     return Chart("past", table, drawn, {"targets": targets, "origins": len(columns)})

@@ -1,6 +1,7 @@
 """One language's words, numbers and dates. A language is a folder under `templates/languages/`."""
 
 import math
+import re
 import tomllib
 from datetime import date
 from functools import cache
@@ -44,9 +45,13 @@ def _date(day: date, pattern: str, locale: Locale) -> str:
 
 class Language:
     def __init__(self, code: str, folders: list[Path]) -> None:
-        available = {path.parent.name for folder in folders for path in folder.glob("languages/*/strings.toml")}
+        available = {
+            path.parent.name for folder in folders for path in folder.glob("languages/*/strings.toml")
+        }
         if code not in available:
-            raise ReportgenError(f"There is no translation for the language '{code}'. {suggest(code, available)}")
+            raise ReportgenError(
+                f"There is no translation for the language '{code}'. {suggest(code, available)}"
+            )
         self.code = code
         self.strings = read_strings(FALLBACK, folders) | read_strings(code, folders)
         try:
@@ -60,14 +65,23 @@ class Language:
         """The string `key` with `values` filled in; its plural form for `count`, if that is given."""
         if count is not None:
             form = f"{key}.{self.locale.plural_form(round(count))}"
-            key, values = form if form in self.strings else f"{key}.other", {"count": self.whole(count), **values}
+            key, values = (
+                form if form in self.strings else f"{key}.other",
+                {"count": self.whole(count), **values},
+            )
         try:
-            return self.strings[key].format(**values)
+            text = self.strings[key].format(**values)
         except (KeyError, IndexError, ValueError) as error:
-            raise ReportgenError(f"The string '{key}' of the language '{self.code}' is wrong: {error!r}.") from None
+            raise ReportgenError(
+                f"The string '{key}' of the language '{self.code}' is wrong: {error!r}."
+            ) from None
+        pattern = self.strings.get("elision.pattern")
+        return re.sub(pattern, self.strings["elision.replacement"], text) if pattern and values else text
 
     def section(self, prefix: str) -> dict[str, str]:
-        return {key.removeprefix(prefix): text for key, text in self.strings.items() if key.startswith(prefix)}
+        return {
+            key.removeprefix(prefix): text for key, text in self.strings.items() if key.startswith(prefix)
+        }
 
     def fixed(self, value: float, decimals: int) -> str:
         if not math.isfinite(value):
@@ -84,9 +98,13 @@ class Language:
         magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
         return self.fixed(value, min(digits - 1 - magnitude, most_decimals))
 
+    def exact(self, value: float) -> str:
+        """A setting, with the digits it was given."""
+        return f"{value:,g}".translate(self._localise)
+
     def people(self, value: float, digits: int = 2) -> str:
-        """An estimated count: rounded, whole, and in millions from a million on."""
-        if math.isfinite(value) and float(f"{value:.{digits}g}") >= 1e6:
+        """An estimated count: whole and rounded; in millions if large and rough."""
+        if digits <= 2 and math.isfinite(value) and float(f"{value:.{digits}g}") >= 1e6:
             return self.text("units.million", value=self.rounded(value / 1e6, digits))
         return self.rounded(value, digits, 0)
 
@@ -111,7 +129,12 @@ class Language:
         """The number and time formats, as Vega takes them."""
         days, months = self.locale.days["format"], self.locale.months["format"]
         week, year = [6, 0, 1, 2, 3, 4, 5], range(1, 13)
-        number = {"decimal": self._marks["."], "thousands": self._marks[","], "grouping": [3], "currency": ["", ""]}
+        number = {
+            "decimal": self._marks["."],
+            "thousands": self._marks[","],
+            "grouping": [3],
+            "currency": ["", ""],
+        }
         time = {
             "dateTime": "%x %X", "date": "%d/%m/%Y", "time": "%H:%M:%S", "periods": ["AM", "PM"],
             "days": [days["wide"][day] for day in week],

@@ -20,28 +20,40 @@ def model_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]
     if view := region.exploration:
         today = analysis.dataset.dates[region.fit.end]
         compartments = State._fields if analysis.dataset.has_deaths else State._fields[:2]
-        charts |= {name: _prediction(name, region.fit, view, today) for name in compartments}
+        days = np.arange(region.fit.start, region.fit.end + 1)
+        reported = analysis.series.latest["cases"][region.row, days] == days
+        charts |= {name: _prediction(name, region.fit, view, today, reported) for name in compartments}
         charts["variation"] = _variation(view, today)
         charts["surface"] = _surface(region.fit, view, analysis.dataset.population[region.row])
         charts["scenario"] = _scenario(view, today, analysis.dataset.has_deaths)
     return charts
 
 
+def _tidy(values: np.ndarray) -> np.ndarray:
+    """Whole people, unless that would turn a curve into steps."""
+    return values.round(0 if np.ptp(values) > 300 else 2)
+
+
 def _last_days(values: np.ndarray, end: np.datetime64, count: int) -> tuple[np.ndarray, np.ndarray]:
     shown = values[-count:]
-    return end + np.arange(1 - len(shown), 1), shown.round()
+    return end + np.arange(1 - len(shown), 1), _tidy(shown)
 
 
-def _prediction(name: str, fit: RegionFit, view: Exploration, today: np.datetime64) -> Chart:
-    dates, average = _last_days(getattr(fit.prediction, name), today + PREDICTION_DAYS, _SHOWN_DAYS + PREDICTION_DAYS)
+def _prediction(
+    name: str, fit: RegionFit, view: Exploration, today: np.datetime64, reported: np.ndarray
+) -> Chart:
+    """Only `reported` days count as observed; the fit saw the others interpolated."""
+    dates, average = _last_days(
+        getattr(fit.prediction, name), today + PREDICTION_DAYS, _SHOWN_DAYS + PREDICTION_DAYS
+    )
     observed, one_step = np.full((2, len(dates)), np.nan)
     past = len(dates) - PREDICTION_DAYS
-    observed[:past] = getattr(view.data, name)[-past:].round()
-    one_step[1 : past + 1] = getattr(view.one_step, name)[-past:].round()
+    observed[:past] = np.where(reported[-past:], _tidy(getattr(view.data, name)[-past:]), np.nan)
+    one_step[1 : past + 1] = _tidy(getattr(view.one_step, name)[-past:])
     parts = [{"date": dates, "observed": observed, "average": average, "one_step": one_step}]
     for age, course in enumerate(getattr(view.fan, name)[::-1]):
         days = np.append(np.arange(0, age + PREDICTION_DAYS, _FAN_STEP), age + PREDICTION_DAYS)
-        parts.append({"date": today - age + days, "start": today - age, "forward": course[days].round()})
+        parts.append({"date": today - age + days, "start": today - age, "forward": _tidy(course[days])})
     return Chart("prediction", stack(parts), notes={"now": observed[past - 1], "then": average[past + 27]})
 
 
@@ -60,7 +72,12 @@ def _surface(fit: RegionFit, view: Exploration, population: float) -> Chart:
     table = stack(
         [
             {"alpha": alpha[feasible], "omega": omega[feasible], "loss": surface.loss[feasible]},
-            {"alpha": best, "omega": best * fit.figures["pool"].value / people, "loss": fit.loss, "best": 1.0},
+            {
+                "alpha": best,
+                "omega": best * fit.figures["pool"].value / people,
+                "loss": fit.loss,
+                "best": 1.0,
+            },
         ]
     )
     table = {name: significant(values, 5) for name, values in table.items()}
@@ -75,7 +92,11 @@ def _scenario(view: Exploration, today: np.datetime64, has_deaths: bool) -> Char
     dates, observed = _last_days(view.data.active, today, _SHOWN_DAYS // 2)
     days, courses = np.arange(0, SCENARIO_DAYS + 1, 2), view.scenarios
     deaths = (courses.deaths - courses.deaths[:, :1]) * (1 if has_deaths else np.nan)
-    ahead = {"date": today + days, "contacts": CONTACT_CHANGES[:, None], "scenario": courses.active[:, days].round()}
+    ahead = {
+        "date": today + days,
+        "contacts": CONTACT_CHANGES[:, None],
+        "scenario": _tidy(courses.active[:, days]),
+    }
     table = stack([{"date": dates, "observed": observed}, ahead | {"new_deaths": deaths[:, days].round()}])
     outcomes = [
         {"contacts": int(change), "days": int(active.argmax()), "peak": active.max(), "deaths": dead[-1]}
@@ -102,7 +123,9 @@ def hindsight_chart(analysis: Analysis) -> Chart | None:
         return None
     dataset, predicted = analysis.dataset, analysis.reproduction.prediction.active
     dates = np.datetime64(reproduction.FIRST_DAY) + np.arange(len(predicted))
-    reported = dataset.reported.active[dataset.regions.index(italy.NATION), dataset.day(reproduction.FIRST_DAY) :]
+    reported = dataset.reported.active[
+        dataset.regions.index(italy.NATION), dataset.day(reproduction.FIRST_DAY) :
+    ]
     observed = np.append(reported, np.full(len(dates), np.nan))[: len(dates)]
     actual = int(np.nanargmax(observed))
     notes = {
@@ -112,4 +135,5 @@ def hindsight_chart(analysis: Analysis) -> Chart | None:
         "actual_on": dates[actual].item(),
         "passed": np.isfinite(observed[actual:]).sum() > 7,
     }
-    return Chart("prediction", {"date": dates, "observed": observed, "average": predicted.round()}, notes=notes)
+    table = {"date": dates, "observed": observed, "average": predicted.round()}
+    return Chart("hindsight", table, table | {"today": dates == np.datetime64(reproduction.LAST_DAY)}, notes)

@@ -35,7 +35,9 @@ def heatmap_chart(analysis: Analysis, cases: Floats) -> Chart | None:
         values, classes = 100 * ratio(cases, np.nan_to_num(cases).max(axis=1, keepdims=True)), _SHARES_OF_PEAK
     names = np.array(dataset.regions, dtype=object)[rows]
     measure = "per_100k" if per_capita else "percent_of_peak"
-    table = stack([{"region": names[:, None], "date": ends, "cases": cases.round(), measure: significant(values)}])
+    table = stack(
+        [{"region": names[:, None], "date": ends, "cases": cases.round(), measure: significant(values)}]
+    )
 
     # Neighbouring weeks of one shade are drawn as one cell.
     shade = np.where(np.isnan(cases), -1, np.searchsorted(classes, values, side="right"))
@@ -43,7 +45,12 @@ def heatmap_chart(analysis: Analysis, cases: Floats) -> Chart | None:
     last = np.nonzero(np.diff(shade, axis=1, append=-2))[1]
     cells = {"region": names[row], "date": ends[first] - 6, "end": ends[last] + 1, "shade": shade[row, first]}
     drawn = {name: column[cells["shade"] >= 0] for name, column in cells.items()}
-    notes = {"measure": measure, "classes": classes.tolist(), "rows": len(rows), "cut": len(largest) > len(rows)}
+    notes = {
+        "measure": measure,
+        "classes": classes.tolist(),
+        "rows": len(rows),
+        "cut": len(largest) > len(rows),
+    }
     return Chart("heatmap", table, drawn, notes | {"peak": ends[np.nansum(cases, axis=0).argmax()].item()})
 
 

@@ -29,7 +29,9 @@ _SPARKLINE_WEEKS = 12
 _MOST_FAULTS = 40  # on a page; faults.csv has them all
 
 
-def write_site(renderer: Renderer, published: dict[str, str], record: archive.ArchiveRecord, jobs: int) -> None:
+def write_site(
+    renderer: Renderer, published: dict[str, str], record: archive.ArchiveRecord, jobs: int
+) -> None:
     _write_overview(renderer)  # first, so that the workers inherit most templates compiled
     rows = range(len(renderer.analysis.regions))
     list(track(parallel_map(partial(_write_region, renderer), rows, jobs), "Writing pages", len(rows)))
@@ -109,7 +111,9 @@ def _write_downloads(renderer: Renderer, published: dict[str, str]) -> None:
     files = download_files(renderer.analysis, published)
     for name, content in files.items():
         write(renderer.folder, f"data/{name}", content)
-    renderer.write_page("downloads.html", "downloads.html", sizes={name: len(text) for name, text in files.items()})
+    renderer.write_page(
+        "downloads.html", "downloads.html", sizes={name: len(text) for name, text in files.items()}
+    )
 
 
 def _write_track_record(renderer: Renderer) -> None:
@@ -117,7 +121,9 @@ def _write_track_record(renderer: Renderer) -> None:
     if chart := skill_chart(renderer.analysis):
         renderer.write_charts("data/charts", {"skill": chart})
     losses = {
-        name: table[table["ensemble"] >= 1].sort_values("ensemble", ascending=False, kind="stable").to_dict("records")
+        name: table[table["ensemble"] >= 1]
+        .sort_values("ensemble", ascending=False, kind="stable")
+        .to_dict("records")
         for name, table in (("periods", record.by_period), ("regions", record.by_region))
     }
     renderer.write_page(

@@ -33,4 +33,6 @@ def make_server(folder: Path, port: int) -> ThreadingHTTPServer:
     try:
         return ThreadingHTTPServer(("127.0.0.1", port), partial(_Handler, directory=str(folder.absolute())))
     except OSError as error:
-        raise ReportgenError(f"Cannot listen on port {port}: {error.strerror}. Choose another --port.") from None
+        raise ReportgenError(
+            f"Cannot listen on port {port}: {error.strerror}. Choose another --port."
+        ) from None

@@ -6,20 +6,28 @@ from collections.abc import Callable
 import markdown
 from jinja2 import Environment, FileSystemLoader
 from latex2mathml.converter import convert
+from markdown.preprocessors import Preprocessor
 
 _MATH = re.compile(r"\$\$(.+?)\$\$|\$([^$\n]+)\$", re.S)
 
 
+class _Typesetter(Preprocessor):
+    """`$…$` in a line; `$$…$$` as a block with one equation a line."""
+
+    def run(self, lines: list[str]) -> list[str]:
+        return _MATH.sub(self._typeset, "\n".join(lines)).split("\n")
+
+    def _typeset(self, match: re.Match[str]) -> str:
+        if match[2]:
+            return self.md.htmlStash.store(f"<span>{convert(match[2])}</span>")
+        equations = "".join(convert(line, display="block") for line in match[1].strip().splitlines())
+        return self.md.htmlStash.store(f'<div class="equation" tabindex="0">{equations}</div>')
+
+
 def to_html(source: str) -> str:
     converter = markdown.Markdown(extensions=["tables", "toc"])
-
-    def typeset(match: re.Match[str]) -> str:
-        if match[2]:
-            return converter.htmlStash.store(convert(match[2]))
-        lines = "".join(convert(line, display="block") for line in match[1].strip().splitlines())
-        return converter.htmlStash.store(f'<div class="equation" tabindex="0">{lines}</div>')
-
-    return converter.convert(_MATH.sub(typeset, source))
+    converter.preprocessors.register(_Typesetter(converter), "math", 25)  # once white space is normalised
+    return converter.convert(source)
 
 
 class ProseLoader(FileSystemLoader):

@@ -93,7 +93,9 @@ class Renderer:
         for language in self.theme.languages:
             prefix = self.theme.prefix(language)
             root = "../" * (prefix + address).count("/")
-            default_title = language.text("site.title_of", disease=disease) if disease else language.text("site.title")
+            default_title = (
+                language.text("site.title_of", disease=disease) if disease else language.text("site.title")
+            )
             page = {
                 "lang": language,
                 "t": language.text,
@@ -105,8 +107,14 @@ class Renderer:
                 "prose": [f"languages/{code}/" for code in (language.code, FALLBACK)],
             }
             try:
-                write(self.folder, prefix + address, self._environment.get_template(template).render(page | context))
+                write(
+                    self.folder,
+                    prefix + address,
+                    self._environment.get_template(template).render(page | context),
+                )
             except TemplateSyntaxError as error:
                 raise ReportgenError(f"{error.filename}, line {error.lineno}: {error.message}") from None
             except TemplateError as error:
-                raise ReportgenError(f"The template {template}, or one that it uses, is wrong: {error}.") from None
+                raise ReportgenError(
+                    f"The template {template}, or one that it uses, is wrong: {error}."
+                ) from None

@@ -33,7 +33,9 @@ class Runtime:
         with self._output:
             if self._process.returncode:
                 start_runtime.cache_clear()
-                raise ReportgenError(f"Could not make the chart runtime: {complaint.decode(errors='replace')[-500:]}")
+                raise ReportgenError(
+                    f"Could not make the chart runtime: {complaint.decode(errors='replace')[-500:]}"
+                )
             self._output.seek(0)
             return json.load(self._output)
 

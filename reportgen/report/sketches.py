@@ -18,7 +18,9 @@ HEADROOM = 2.2  # bands are cut at this multiple of the data, as in charts.js
 
 
 def _points(x: Floats, y: Floats) -> str:
-    return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x.tolist(), y.tolist(), strict=True) if not math.isnan(b))
+    return " ".join(
+        f"{a:.1f},{b:.1f}" for a, b in zip(x.tolist(), y.tolist(), strict=True) if not math.isnan(b)
+    )
 
 
 def sparkline(values: Floats) -> str:
@@ -63,7 +65,9 @@ def sketch_forecast(chart: Chart, today: date) -> Sketch:
     return Sketch(
         observed=_points(x(days), y(observed)),
         median=_points(weeks, y(median)),
-        bands=[_points(outline, y(np.append(hi, lo[::-1]))) for lo, hi in ((low_95, high_95), (low_50, high_50))],
+        bands=[
+            _points(outline, y(np.append(hi, lo[::-1]))) for lo, hi in ((low_95, high_95), (low_50, high_50))
+        ],
         today=round(float(x(np.zeros(1))[0]), 1),
         levels=list(zip(y(levels).round(1).tolist(), levels.tolist(), strict=True)),
         dates=list(zip(x(ticks).round(1).tolist(), (origin + ticks.astype(int)).tolist(), strict=True)),

@@ -1,7 +1,7 @@
 """One Altair spec for each kind of chart, built once and bound to named data in the browser.
 
 Specs hold no words and no colours: legends are HTML, and colours are the style sheet's variables. The page
-sets the parameters `bottom`, `top` and `cursor`. A new kind of chart is a function listed in `KINDS`.
+sets the axes' ranges and the cursor as parameters. A new kind of chart is a function listed in `KINDS`.
 """
 
 from collections.abc import Callable
@@ -18,16 +18,33 @@ _DATE_LABEL = (
     " : span(domain('x')) > 2e10 ? [utcFormat(datum.value, '%b'), utcFormat(datum.value, '%Y')]"
     " : [utcFormat(datum.value, '%-d %b'), datum.index ? '' : utcFormat(datum.value, '%Y')]"
 )
-_DATE_TICKS = "span(domain('x')) < 8e8 ? 2 : span(domain('x')) > 1.1e11 ? 5 : max(3, width / 100)"
+_DATE_TICKS = "span(domain('x')) < 8e8 ? 2 : span(domain('x')) > 1.1e11 ? 5 : max(3, width / 130)"
+_DATE_AXIS: dict[str, Any] = {
+    "labelExpr": _DATE_LABEL,
+    "tickCount": {"expr": _DATE_TICKS},
+    "labelFlush": True,
+}
 _NUMBER_LABEL = "abs(top) >= 2e6 && abs(datum.value) >= 1e5 ? format(datum.value / 1e6, ',~f') + 'M' : format(datum.value, ',~f')"
 _CONFIG = {
     "background": "transparent",
     "font": "system-ui, sans-serif",
     "aria": False,  # the figure has a text summary and a keyboard read-out instead
     "view": {"stroke": None},
-    "mark": {"clip": True, "invalid": "filter"},
-    "axis": {"labelColor": MUTED, "labelFontSize": 12, "titleColor": MUTED, "titleFontSize": 13, "title": None},
-    "axisX": {"grid": False, "domainColor": MUTED, "tickColor": MUTED, "labelOverlap": True, "labelSeparation": 8},
+    "mark": {"invalid": "filter"},
+    "axis": {
+        "labelColor": MUTED,
+        "labelFontSize": 12,
+        "titleColor": MUTED,
+        "titleFontSize": 13,
+        "title": None,
+    },
+    "axisX": {
+        "grid": False,
+        "domainColor": MUTED,
+        "tickColor": MUTED,
+        "labelOverlap": True,
+        "labelSeparation": 8,
+    },
     "axisY": {"gridColor": GRID, "domain": False, "ticks": False, "labelPadding": 6},
 }
 
@@ -35,8 +52,10 @@ Layers = list[alt.Chart]
 
 
 def _date() -> alt.X:
-    axis = alt.Axis(labelExpr=_DATE_LABEL, tickCount=alt.ExprRef(_DATE_TICKS), labelFlush=True)
-    return alt.X("date:T", scale=alt.Scale(type="utc"), axis=axis)
+    axis = alt.Axis(**_DATE_AXIS)
+    return alt.X(
+        "date:T", scale=alt.Scale(type="utc", domain=[alt.ExprRef("first"), alt.ExprRef("last")]), axis=axis
+    )
 
 
 def _series(field: str) -> alt.Chart:
@@ -57,7 +76,12 @@ def _frame(log: bool = False) -> Layers:
 
 def _today() -> alt.Chart:
     """Where the data end and the estimates begin."""
-    return alt.Chart().transform_filter("datum.today").mark_rule(color=MUTED, strokeDash=[2, 3]).encode(x="date:T")
+    return (
+        alt.Chart()
+        .transform_filter("datum.today")
+        .mark_rule(color=MUTED, strokeDash=[2, 3])
+        .encode(x="date:T")
+    )
 
 
 def _bands() -> Layers:
@@ -72,11 +96,15 @@ def _observed() -> alt.Chart:
 
 
 def _dots() -> alt.Chart:
-    return _series("observed").mark_circle(color=INK, size=16, opacity=0.85)
+    return (
+        _series("observed")
+        .transform_filter("datum.observed >= bottom")
+        .mark_circle(color=INK, size=16, opacity=0.85, clip=False)
+    )
 
 
 def forecast(log: bool = False) -> Layers:
-    flags = _series("observed").transform_filter("datum.flag")
+    flags = _series("observed").transform_filter("datum.flag && datum.observed >= 0")
     marks = flags.mark_point(shape="diamond", size=55, color=PAPER, fill=PAGE, opacity=1, clip=False)
     return [*_frame(log), _today(), *_bands(), _observed(), marks]
 
@@ -91,7 +119,18 @@ def prediction() -> Layers:
     fading = alt.Opacity("start:Q", scale=alt.Scale(range=[0.06, 0.5], zero=False), legend=None)
     fan = _series("forward").mark_line(color=PAPER, strokeWidth=1).encode(fading, detail="start:N")
     one_step = _series("one_step").mark_line(color=FORECAST, strokeWidth=1.5, strokeDash=[3, 2])
-    return [*_frame(), _today(), fan, _series("average").mark_line(color=PAPER, strokeWidth=3), one_step, _dots()]
+    return [
+        *_frame(),
+        _today(),
+        fan,
+        _series("average").mark_line(color=PAPER, strokeWidth=3),
+        one_step,
+        _dots(),
+    ]
+
+
+def hindsight() -> Layers:
+    return [*_frame(), _today(), _series("average").mark_line(color=PAPER, strokeWidth=3), _dots()]
 
 
 def variation() -> Layers:
@@ -112,12 +151,21 @@ def history() -> Layers:
 
 def scenario() -> Layers:
     unchanged = _series("unchanged").mark_line(color=MUTED, strokeWidth=2, strokeDash=[6, 3])
-    return [*_frame(), _today(), unchanged, _series("scenario").mark_line(color=PAPER, strokeWidth=3), _observed()]
+    return [
+        *_frame(),
+        _today(),
+        unchanged,
+        _series("scenario").mark_line(color=PAPER, strokeWidth=3),
+        _observed(),
+    ]
 
 
 def skill() -> Layers:
     paper = _series("paper").mark_line(color=PAPER, strokeWidth=2, strokeDash=[6, 3])
-    own = [_series("ensemble").mark_line(color=FORECAST, strokeWidth=2.5), _series("ensemble").mark_circle(color=FORECAST)]
+    own = [
+        _series("ensemble").mark_line(color=FORECAST, strokeWidth=2.5),
+        _series("ensemble").mark_circle(color=FORECAST),
+    ]
     return [*_frame(), _threshold(), paper, *own]
 
 
@@ -130,19 +178,22 @@ def surface() -> Layers:
     scale = alt.Scale(type="log", nice=False)
     ticks = alt.Axis(values=[1, 2, 5, 10, 20, 50, 100, 1000], title="α")
     decades = alt.Axis(values=alt.ExprRef("decades"), grid=False, labelExpr=_NUMBER_LABEL)
-    cells = alt.Chart().mark_rect(strokeWidth=0.6).encode(
+    cells = alt.Chart().mark_rect().encode(
         alt.X("left:Q", scale=scale, axis=ticks), alt.Y("under:Q", scale=scale, axis=decades), _shades(),
         x2="right:Q", y2="over:Q",
     )  # fmt: skip
-    best = alt.Chart().transform_filter("datum.best").mark_point(size=130, stroke=INK, fill=PAGE, opacity=1, clip=False)
+    best = (
+        alt.Chart()
+        .transform_filter("datum.best")
+        .mark_point(size=130, stroke=INK, fill=PAGE, opacity=1, clip=False)
+    )
     return [cells, best.encode(x="alpha:Q", y="omega:Q")]
 
 
 def heatmap() -> Layers:
     labels = alt.Axis(labelLimit=alt.ExprRef("max(90, width / 5)"), labelFontSize=11, grid=False)
     rows = alt.Y("region:N", sort=None, scale=alt.Scale(paddingInner=0.08), axis=labels)
-    columns = _date()
-    columns["axis"].orient = "top"
+    columns = alt.X("date:T", scale=alt.Scale(type="utc"), axis=alt.Axis(orient="top", **_DATE_AXIS))
     return [alt.Chart().mark_rect().encode(columns, rows, _shades(), x2="end:T")]
 
 
@@ -151,6 +202,7 @@ KINDS: dict[str, Callable[[], Layers]] = {
     "forecast-log": lambda: forecast(log=True),
     "past": past,
     "prediction": prediction,
+    "hindsight": hindsight,
     "variation": variation,
     "history": history,
     "threshold": lambda: [*history(), _threshold()],
@@ -163,11 +215,15 @@ KINDS: dict[str, Callable[[], Layers]] = {
 
 def build_specs(validate: bool = False) -> dict[str, dict[str, Any]]:
     """Vega-Lite by kind. The tests validate it, which builds need not repeat."""
-    parameters = [{"name": name, "value": 1} for name in ("bottom", "top", "cursor", "decades")]
+    parameters = [
+        {"name": name, "value": 1} for name in ("first", "last", "bottom", "top", "cursor", "decades")
+    ]
     shared = {"params": parameters, "config": _CONFIG, "autosize": {"type": "fit", "contains": "padding"}}
     specs = {}
     with alt.utils.schemapi.debug_mode(validate):
         for kind, layers in KINDS.items():
             spec = alt.layer(*layers(), data=alt.NamedData("rows")).to_dict(validate=validate)
+            for layer in spec["layer"]:  # what leaves the range is cut off, and does not squeeze the chart
+                layer["mark"].setdefault("clip", True)
             specs[kind] = {key: value for key, value in spec.items() if key != "$schema"} | shared
     return specs

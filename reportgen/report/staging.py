@@ -45,7 +45,9 @@ def check_replaceable(out: Path, simulated: bool = False) -> None:
             "Move them, or choose another --out."
         )
     if Path.cwd().is_relative_to(out.resolve()):
-        raise ReportgenError(f"{out} is replaced as a whole, so it cannot be the current folder. Choose another --out.")
+        raise ReportgenError(
+            f"{out} is replaced as a whole, so it cannot be the current folder. Choose another --out."
+        )
     if simulated and real:
         raise ReportgenError(
             f"{out} holds a report of real data, which a simulated one never replaces. Choose another --out."

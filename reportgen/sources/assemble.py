@@ -39,7 +39,9 @@ def assemble(grid: Grid, italian: bool, publisher: Publisher, config: Config, fa
             total, regions = own_total, [name for name in regions if name != own_total]
         else:
             whole = italy.NATION if italian and len(regions) == len(italy.REGIONS) else publisher.total
-            total = tidy(config.total if isinstance(config.total, str) else "") or ("Total" if chosen else whole)
+            total = tidy(config.total if isinstance(config.total, str) else "") or (
+                "Total" if chosen else whole
+            )
             members[total] = [row for name in regions for row in members[name]]
     names = [*regions, total] if total else regions
     for name, people in config.populations.items():
@@ -66,7 +68,9 @@ def assemble(grid: Grid, italian: bool, publisher: Publisher, config: Config, fa
         weekly=grid.weekly,
         italian=italian,
         publisher=publisher,
-        faults=tuple(sorted((f for f in faults + found if f.region in shown), key=lambda f: f.start or date.min)),
+        faults=tuple(
+            sorted((f for f in faults + found if f.region in shown), key=lambda f: f.start or date.min)
+        ),
     )
 
 

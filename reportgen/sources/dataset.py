@@ -102,7 +102,9 @@ class Dataset:
     def vouch(self, strict: bool) -> None:
         """Warn if the newest day is implausible; if `strict`, refuse it. Old blemishes pass."""
         if faults := self.implausible():
-            message = "\n  ".join([f"The newest day, {self.last_date}, is implausible:", *map(str, faults[:25])])
+            message = "\n  ".join(
+                [f"The newest day, {self.last_date}, is implausible:", *map(str, faults[:25])]
+            )
             if strict:
                 raise DataError(message)
             log.warning("%s", message)

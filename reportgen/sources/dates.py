@@ -14,7 +14,9 @@ _MONTHS = {
     for names in ("jan feb mar apr may jun jul aug sep oct nov dec", "gen feb mar apr mag giu lug ago set ott nov dic")
     for number, name in enumerate(names.split(), 1)
 }  # fmt: skip
-_TIME = re.compile(r"((?<=\d)t|,?\s+)\d{1,2}(:\d\d|\.\d\d\.\d\d)[\d:.,]*\s*([ap]m)?\s*(z|utc|gmt|cest|cet)?([+-][\d:]+)?$")
+_TIME = re.compile(
+    r"((?<=\d)t|,?\s+)\d{1,2}(:\d\d|\.\d\d\.\d\d)[\d:.,]*\s*([ap]m)?\s*(z|utc|gmt|cest|cet)?([+-][\d:]+)?$"
+)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|marted|mer|gio|ven|sab|dom)[^\W\d]*\.?,?\s+")
 _SHAPE = re.compile(r"(\d+|[a-z]{3,9})[-/., ]+(\d+|[a-z]{3,9})[-/., ]+(\d+)\.?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")

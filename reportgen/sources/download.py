@@ -72,7 +72,13 @@ def _request(url: str, known: Download | None, timeout: float) -> Download:
         raise DownloadError("the server redirects in a loop") from None
     except httpx.TimeoutException:
         raise _PassingError(f"timed out after {timeout:g} s without an answer") from None
-    except (httpx.InvalidURL, httpx.UnsupportedProtocol, httpx.DecodingError, UnicodeError, zlib.error) as error:
+    except (
+        httpx.InvalidURL,
+        httpx.UnsupportedProtocol,
+        httpx.DecodingError,
+        UnicodeError,
+        zlib.error,
+    ) as error:
         raise DownloadError(str(error)) from None
     except httpx.RemoteProtocolError as error:
         raise _PassingError(f"the answer is truncated or malformed ({error})") from None

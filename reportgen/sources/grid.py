@@ -22,7 +22,9 @@ class Grid:
     weekly: bool
 
 
-def lay_out(table: Table, dates: Dates, places: Places, values: dict[str, Floats], faults: list[Fault]) -> Grid:
+def lay_out(
+    table: Table, dates: Dates, places: Places, values: dict[str, Floats], faults: list[Fault]
+) -> Grid:
     first = dates.min()
     days = (dates - first).astype(np.int64)
     _check_span(table.lines, dates, len(places.units))
@@ -81,7 +83,9 @@ def _check_span(lines: Ints, dates: Dates, units: int) -> None:
         gap = abs(int((distinct[end] - distinct[neighbour]).astype(int)))
         if gap > 300 or (end == -1 and gap > 20 and 2 * rows[end] < rows[neighbour]):
             line = lines[np.argmax(dates == distinct[end])]
-            raise DataError(f"line {line}: the date {distinct[end]} is {gap} days from any other. Is it mistyped?")
+            raise DataError(
+                f"line {line}: the date {distinct[end]} is {gap} days from any other. Is it mistyped?"
+            )
 
 
 def _check_lone_dates(lines: Ints, dates: Dates, places: Places) -> None:
@@ -115,7 +119,9 @@ def _check_duplicates(
                 f"{other[at]:.10g}. Remove the wrong row or, if they are different places, name the column "
                 "that tells them apart under [columns] in reportgen.toml."
             )
-    for day, first, copies in zip(*np.unique(dates[later], return_index=True, return_counts=True), strict=True):
+    for day, first, copies in zip(
+        *np.unique(dates[later], return_index=True, return_counts=True), strict=True
+    ):
         faults.append(Fault("duplicate", start=day.item(), value=copies, line=int(lines[later[first]])))
 
 

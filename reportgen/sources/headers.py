@@ -80,7 +80,9 @@ class Header:
 
 def _key(cell: str) -> str:
     """A header without case, spaces, footnote marks or a unit in brackets."""
-    return fold(re.sub(r"\((n\.?|no\.?|count|people|persons|units?)\)", "", cell, flags=re.I)).replace(" ", "")
+    return fold(re.sub(r"\((n\.?|no\.?|count|people|persons|units?)\)", "", cell, flags=re.I)).replace(
+        " ", ""
+    )
 
 
 def match_header(cells: list[str], mapping: Columns) -> Header:
@@ -116,9 +118,13 @@ def _check(header: Header, mapping: Columns) -> None:
     keys = [_key(cell) for cell in header.cells]
     for column, name in mapping:
         if name and _key(name) not in keys:
-            raise DataError(f"columns.{column} is '{name}', which is no header. {suggest(name, header.cells)}")
+            raise DataError(
+                f"columns.{column} is '{name}', which is no header. {suggest(name, header.cells)}"
+            )
     if not header.complete:
-        lacking = "date column" if "date" not in header.positions else "cases, new_cases or active + recovered"
+        lacking = (
+            "date column" if "date" not in header.positions else "cases, new_cases or active + recovered"
+        )
         found = ", ".join(repr(cell[:30]) for cell in header.cells[:30])
         raise DataError(
             f"found no {lacking} among the headers {found}. Name your columns under [columns] in "

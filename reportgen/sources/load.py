@@ -20,7 +20,9 @@ FEED = "https://raw.githubusercontent.com/pcm-dpc/COVID-19/master/dati-regioni/d
 _FIRST_RUN_TIMEOUT = 3.0  # seconds; short, because the simulated outbreak must appear within ten
 
 
-def load(config: Config, as_of: date | None = None, *, offline: bool = False, strict: bool = False) -> Dataset:
+def load(
+    config: Config, as_of: date | None = None, *, offline: bool = False, strict: bool = False
+) -> Dataset:
     """Read the configured source, by default the Protezione Civile feed."""
     return _load(config, as_of, offline, strict, hurry=False)
 
@@ -63,7 +65,9 @@ def read_file(path: Path) -> bytes:
         raise DataError(f"cannot be read: {error.strerror}.") from None
 
 
-def _load_url(url: str, config: Config, as_of: date | None, offline: bool, strict: bool, hurry: bool) -> Dataset:
+def _load_url(
+    url: str, config: Config, as_of: date | None, offline: bool, strict: bool, hurry: bool
+) -> Dataset:
     cached = cache.read(config.cache, url)
     timeout, patience = config.timeout, 2 * config.timeout
     if hurry and not cached:
@@ -77,7 +81,9 @@ def _load_url(url: str, config: Config, as_of: date | None, offline: bool, stric
         whole = read_dataset(fresh.content, config)
     except DownloadError as error:
         if not cached:
-            raise DownloadError(f"Could not download {_shown(url)}: {error}. There is no cached copy.") from None
+            raise DownloadError(
+                f"Could not download {_shown(url)}: {error}. There is no cached copy."
+            ) from None
         log.warning("Could not download %s: %s. Using the cached copy.", _shown(url), error)
     except DataError as error:
         if strict or not cached:

@@ -9,7 +9,24 @@ from reportgen.arrays import Floats
 from reportgen.sources.column import Column
 from reportgen.sources.faults import Fault
 
-_UNKNOWN = {"", "-", "–", "—", ".", "..", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n.d.", "n/d"}
+_UNKNOWN = {
+    "",
+    "-",
+    "–",
+    "—",
+    ".",
+    "..",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "n.d.",
+    "n/d",
+}
 _LARGEST = 1e12
 _OTHER_MARK = {".": ",", ",": "."}
 _PATTERNS = {

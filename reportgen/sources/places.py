@@ -45,7 +45,9 @@ def _italian_units(names: list[str], column: Column, is_feed: bool) -> list[str]
         if unit := italy.reporting_unit(name):
             units.append(unit)
         elif is_feed:
-            raise column.error(code, "is no known region. Give its usual name under [aliases] in reportgen.toml.")
+            raise column.error(
+                code, "is no known region. Give its usual name under [aliases] in reportgen.toml."
+            )
         else:
             return None
     return units if is_feed or len(set(units)) >= _ENOUGH_ITALIAN_REGIONS else None

@@ -62,7 +62,14 @@ def _runs(mask: Bools) -> Iterator[tuple[int, int, int]]:
 
 
 def _each_run(
-    grid: Grid, mask: Bools, kind: str, value: Floats, other: Floats | None = None, *, series: str = "", grave: bool = False
+    grid: Grid,
+    mask: Bools,
+    kind: str,
+    value: Floats,
+    other: Floats | None = None,
+    *,
+    series: str = "",
+    grave: bool = False,
 ) -> list[Fault]:
     """One fault for each run of days, with the figures of its last day."""
     other = value if other is None else other
@@ -92,7 +99,9 @@ def _swaps(grid: Grid) -> tuple[Bools, list[Fault]]:
                 swapped[row, later] = True
                 when = grid.dates[later].item()
                 faults.append(Fault("swapped", grid.units[row], when, text=grid.units[owner], grave=True))
-            trusted = np.where(swapped[:, later] | np.isnan(counts[:, :, later]), trusted, counts[:, :, later])
+            trusted = np.where(
+                swapped[:, later] | np.isnan(counts[:, :, later]), trusted, counts[:, :, later]
+            )
     return swapped, faults
 
 
@@ -156,7 +165,9 @@ def _jumps(grid: Grid, name: str, series: Floats) -> list[Fault]:
     for row, step in zip(*np.nonzero((new < 0) | backlog | leap), strict=True):
         unit, when, amount = grid.units[row], grid.dates[days[step + 1]].item(), float(new[row, step])
         if leap[row, step]:
-            faults.append(Fault("leap", unit, when, None, name, level[row, step + 1], before[row, step], grave=True))
+            faults.append(
+                Fault("leap", unit, when, None, name, level[row, step + 1], before[row, step], grave=True)
+            )
         else:
             kind = "fall" if amount < 0 else "backlog"
             faults.append(Fault(kind, unit, when, None, name, abs(amount), grave=bool(collapse[row, step])))
@@ -183,16 +194,19 @@ def _stocks(grid: Grid, counts: Counts) -> list[Fault]:
 
 def _weekdays(grid: Grid, cases: Floats) -> list[Fault]:
     """A weekday that stayed far below the mean over the last year."""
-    weeks = min((cases.shape[1] - 1) // 7, 52)
+    weeks = min((cases.shape[1] - 7) // 7, 52)
     if grid.weekly or weeks < 4:
         return []
-    new = np.maximum(np.nan_to_num(np.diff(cases[:, -7 * weeks - 1 :])), 0).reshape(len(cases), weeks, 7)
-    mean = new.mean(axis=2, keepdims=True)
+    daily = np.maximum(np.nan_to_num(np.diff(cases[:, -7 * weeks - 7 :])), 0)
+    new = daily[:, 3:-3].reshape(len(cases), weeks, 7)
+    mean = (
+        sliding_window_view(daily, 7, axis=1).mean(axis=2).reshape(new.shape)
+    )  # centred, so growth is no pattern
     counted = mean >= 3
     shares = ratio(np.where(counted, ratio(new, mean), 0).sum(axis=1), counted.sum(axis=1), 1)
-    start = grid.dates[-7 * weeks].item()
+    start = grid.dates[-7 * weeks - 3].item()
     return [
         Fault("weekday", grid.units[row], start, grid.dates[-1].item(), value=float(shares[row].min()),
               other=(weekday := (start.weekday() + int(shares[row].argmin())) % 7), text=calendar.day_name[weekday])
-        for row in np.flatnonzero((shares.min(axis=1) < 0.7) & (counted.sum(axis=(1, 2)) >= 4))
+        for row in np.flatnonzero((shares.min(axis=1) < 0.7) & (counted.sum(axis=1).min(axis=1) >= 4))
     ]  # fmt: skip

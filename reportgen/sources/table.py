@@ -59,7 +59,9 @@ def read_named_columns(content: bytes, names: tuple[str, ...]) -> tuple[dict[str
             cells = split_line(line, delimiter) or []
             keys = [fold(cell) for cell in cells]
             if set(wanted) <= set(keys):
-                positions = {name: keys.index(key) for name, key in zip(("date", *names[1:]), wanted, strict=True)}
+                positions = {
+                    name: keys.index(key) for name, key in zip(("date", *names[1:]), wanted, strict=True)
+                }
                 header = Header(cells, positions, None)
                 records = read_records(lines, number + 1, delimiter, header, [])
                 table = _gather(header, delimiter, _data_rows(records, header, Config(), []))
@@ -75,7 +77,9 @@ def _open_sheet(sheets: dict[str, Iterator[list[str]]], config: Config) -> tuple
     tops = {name: list(islice(rows, _TITLE_ROWS)) for name, rows in sheets.items()}
     names = [name for name, top in tops.items() if any(match_header(r, config.columns).complete for r in top)]
     if len(names) > 1:
-        raise DataError(f'the sheets {names} all hold data. Choose one in reportgen.toml: sheet = "{names[0]}".')
+        raise DataError(
+            f'the sheets {names} all hold data. Choose one in reportgen.toml: sheet = "{names[0]}".'
+        )
     name = next(chain(names, tops), "")
     row, header = choose_header(tops.get(name, []), config.columns)
     return header, enumerate(chain(tops[name][row + 1 :], sheets[name]), row + 2)

@@ -35,12 +35,15 @@
     return ticks.filter((tick) => tick >= bottom && tick <= top);
   }
 
-  function specFor(figure, plot, { kind = figure.dataset.kind, rows, bottom = 0, top = 1, canvas }) {
+  function specFor(figure, plot, { kind = figure.dataset.kind, rows, bottom = 0, top = 1, margin = 0, canvas }) {
     let text = JSON.stringify(window.chartSpecs[kind]);
     // A canvas cannot use the style sheet's variables by itself.
     if (canvas) text = text.replace(/var\((--[\w-]+)\)/g, (_, name) => getComputedStyle(figure).getPropertyValue(name));
     const spec = JSON.parse(text);
-    const settings = { bottom, top, cursor: 0, decades: decades(bottom, top) };
+    const times = rows.map((row) => row.date ?? 0);
+    const first = times.reduce((a, b) => Math.min(a, b)) - margin;
+    const last = rows.reduce((latest, row) => Math.max(latest, row.end ?? row.date ?? 0), first + 864e5) + margin;
+    const settings = { first, last, bottom, top, cursor: 0, decades: decades(bottom, top) };
     for (const parameter of spec.params) parameter.value = settings[parameter.name];
     spec.config.locale = words.locale;
     return { ...spec, width: plot.clientWidth, height: plot.clientHeight, datasets: { rows: rows.map((row) => ({ ...row })) } };

@@ -50,18 +50,23 @@ window.chartViews = (() => {
   }
 
   function prediction({ rows, figure }) {
-    const today = figure.id === "chart-hindsight" ? null : lastObserved(rows);
+    const today = lastObserved(rows);
     const low = least(values(rows, "observed", "average"));
     const high = most(values(rows, "observed"));
-    const bottom = figure.id === "chart-active" || low < high / 2 ? 0 : low;
-    const room = bottom + (bottom || figure.id === "chart-active" ? HEADROOM : 5) * Math.max(high - bottom, 4);
+    const cumulative = figure.id !== "chart-active";
+    const bottom = cumulative && low > high / 2 ? low : 0;
+    const room = bottom + (cumulative ? 2 : 1) * HEADROOM * Math.max(high - bottom, 4);
     const top = Math.max(high, bottom + 4, Math.min(most(values(rows, "average", "forward")), room));
     return { rows: rows.map((row) => (row === today ? { ...row, today: true } : row)), bottom, top };
   }
 
+  function hindsight({ rows }) {
+    return { rows, top: most(values(rows, "observed", "average")) };
+  }
+
   function variation({ rows }) {
     const all = values(rows, "observed", "one_step");
-    return { rows, bottom: Math.min(least(all), 0), top: Math.max(most(all), 2) };
+    return { rows, margin: DAY / 2, bottom: Math.min(least(all), 0), top: Math.max(most(all), 2) };
   }
 
   // A single wild refit must not set the scale.
@@ -104,5 +109,5 @@ window.chartViews = (() => {
     return { rows, height: 50 + regions * (regions > 40 ? 13 : 20), canvas: rows.length > 3000 };
   }
 
-  return { forecast, past, prediction, variation, history, threshold, scenario, skill, surface, heatmap };
+  return { forecast, past, prediction, hindsight, variation, history, threshold, scenario, skill, surface, heatmap };
 })();

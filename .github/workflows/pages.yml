@@ -1,0 +1,84 @@
+name: Publish the report
+
+on:
+  schedule:
+    - cron: "37 17 * * *" # UTC. GitHub disables this after 60 days without activity in the repository.
+  push:
+    branches: [main]
+  workflow_dispatch:
+
+permissions: {}
+
+concurrency:
+  group: pages
+  cancel-in-progress: false # a cancelled run could archive a report and never publish it
+
+defaults:
+  run:
+    shell: bash
+
+jobs:
+  build:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    permissions:
+      contents: write # to push the archive branch
+      pages: read
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.12"
+      - name: Install
+        run: python -m pip install --requirement requirements.lock .
+      - id: pages
+        uses: actions/configure-pages@v5
+      - uses: actions/cache@v4
+        with:
+          path: data/cache
+          key: download-${{ github.run_id }}
+          restore-keys: download-
+
+      # The archive lives on a branch of its own, because the Actions cache expires.
+      - name: Fetch the archive
+        run: |
+          existing=$(git ls-remote --heads origin refs/heads/archive)
+          if [ -n "$existing" ]; then
+            git fetch --depth 1 origin refs/heads/archive
+            git worktree add --detach archive FETCH_HEAD
+          else
+            git worktree add --detach --no-checkout archive
+            git -C archive symbolic-ref HEAD refs/heads/archive
+          fi
+      - name: Build
+        env:
+          BASE_URL: ${{ steps.pages.outputs.base_url }}
+        run: reportgen build --strict --archive archive --base-url "${BASE_URL:-}"
+      - name: Push the archive
+        run: |
+          cd archive
+          git add --all
+          if ! git diff --cached --quiet; then
+            git -c user.name="github-actions[bot]" \
+              -c user.email="41898282+github-actions[bot]@users.noreply.github.com" \
+              commit --message "Archive a report"
+            git push origin HEAD:refs/heads/archive
+          fi
+
+      - uses: actions/upload-pages-artifact@v4
+        with:
+          path: site
+
+  deploy:
+    needs: build
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4

@@ -1,0 +1,100 @@
+"""The forecasts against the European COVID-19 Forecast Hub's, and against no change.
+
+python -m benchmarks.skill
+"""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+import reportgen
+from benchmarks import REFERENCE_DATA
+from reportgen.forecast.backtest import run_backtest
+from reportgen.forecast.hubverse import read_comparisons
+from reportgen.forecast.scores import Scored, relative, score_all, summarise
+from reportgen.model.series import Series
+from reportgen.sources.dataset import Dataset
+
+FIRST, LAST = date(2021, 3, 6), date(2023, 2, 4)
+HUB = "EuroCOVIDhub-ensemble"
+PEERS = ("EuroCOVIDhub-baseline", "epiforecasts-EpiNow2", "epiMOX-SUIHTER")
+TUNING_COUNTRIES = 40  # WHO's, by deaths, besides the hub's nine and China
+
+
+def scored(data: Dataset, first: date, last: date, others: tuple[str, ...] = ()) -> Scored:
+    run = run_backtest(Series.of(data, reportgen.Config().model), data.day(last))
+    forecasts = {model: forecast.since(data.day(first)) for model, forecast in run.forecasts.items()}
+    origins = forecasts["ensemble"].origins
+    forecasts |= read_comparisons(
+        [REFERENCE_DATA / "hub" / f"{name}.csv.gz" for name in others], data, origins
+    )
+    return score_all(
+        forecasts, {target: values[:, -len(origins) :] for target, values in run.observed.items()}
+    )
+
+
+def ratios(scores: Scored, model: str, reference: str, scale: str = "wis") -> pd.DataFrame:
+    """For each region and target."""
+    columns = {
+        target: relative(
+            getattr(scores[model][target], scale), getattr(scores[reference][target], scale), (1, 2)
+        )
+        for target in ("cases", "deaths")
+    }
+    return pd.DataFrame(columns)
+
+
+def geometric_mean(table: pd.DataFrame) -> pd.Series:
+    return table[table > 0].apply(np.log).mean().apply(np.exp)
+
+
+def show(title: str, table: pd.DataFrame) -> None:
+    print(f"\n{title}\n{table.to_string(float_format='{:.3f}'.format)}")
+
+
+def italy() -> None:
+    data = reportgen.load_data(REFERENCE_DATA / "dpc" / "regioni.csv")
+    scores = scored(data, FIRST, LAST, (HUB, *PEERS))
+    rows = {model: ratios(scores, model, HUB).iloc[-1] for model in scores if model != HUB}
+    rows["ensemble, log scale"] = ratios(scores, "ensemble", HUB, "log_wis").iloc[-1]
+    show("Italy: summed WIS over the hub ensemble's", pd.DataFrame(rows).T)
+    for first, last in ((FIRST, LAST), (date(2023, 2, 11), date(2024, 12, 7))):
+        scores = scored(data, first, last)
+        counted = np.ones(scores["paper"]["cases"].wis.shape[:2], dtype=bool)
+        counted[-1] = False
+        table = summarise(scores, ["baseline", "paper"], counted).query("model == 'ensemble'")
+        columns = ["coverage_50", "coverage_95", "wis_vs_baseline", "wis_vs_paper"]
+        show(f"The 20 regions pooled, {first} to {last}", table.set_index(["target", "horizon"])[columns])
+
+
+def countries() -> list[str]:
+    source = REFERENCE_DATA / "hub" / "countries.csv"
+    data = reportgen.load_data(source)
+    names, scores = list(data.regions[:-1]), scored(data, FIRST, LAST, (HUB,))
+    table = ratios(scores, "ensemble", HUB)[:-1].set_axis(names)
+    alone = [reportgen.load_data(source, config=reportgen.Config(regions=[name])) for name in names]
+    separately = pd.concat([ratios(scored(each, FIRST, LAST, (HUB,)), "ensemble", HUB) for each in alone])
+    table.loc["geometric mean"] = geometric_mean(table)
+    table.loc["each country read alone"] = geometric_mean(separately)
+    table.loc["log scale"] = geometric_mean(ratios(scores, "ensemble", HUB, "log_wis")[:-1])
+    show("Eight countries: summed WIS over the hub ensemble's", table)
+    return names
+
+
+def world(hub_countries: list[str]) -> None:
+    data = reportgen.load_data(REFERENCE_DATA / "who" / "WHO-COVID-19-global-data.csv")
+    table = ratios(scored(data, date(2021, 3, 7), date(2023, 2, 5)), "ensemble", "baseline")
+    deaths = np.nan_to_num(data.reported.deaths[:-1, -1])
+    rows = [row for row in np.argsort(-deaths) if data.regions[row] not in (*hub_countries, "Italy", "China")]
+    groups = {
+        "used in tuning": rows[:TUNING_COUNTRIES],
+        "unseen": [r for r in rows[TUNING_COUNTRIES:] if deaths[r] >= 1000],
+    }
+    means = {f"{len(group)} {name}": geometric_mean(table.iloc[group]) for name, group in groups.items()}
+    show("WHO's weekly file: geometric mean of WIS over no change's", pd.DataFrame(means).T)
+
+
+if __name__ == "__main__":
+    italy()
+    world(countries())
