@@ -17,12 +17,12 @@ _INFORMATIVE = 3.0  # a forecast of this many counts tells half as much about er
 
 
 def combine(target: str, forecasts: Floats, priors: list[float], observed: Floats) -> Floats:
-    """The geometric mean of `forecasts`, each weighted by its prior over its typical error squared."""
+    """The geometric mean of `forecasts`, each weighted by its prior over its typical error cubed."""
     logs = np.log1p(forecasts)
     centre = np.expm1(logs.mean(axis=0))
     expected = _expected_error(target, centre, HORIZONS.astype(float))
     weights = [
-        prior / _typical_error(forecast, observed, expected, centre) ** 2
+        prior / _typical_error(forecast, observed, expected, centre) ** 3
         for prior, forecast in zip(priors, forecasts, strict=True)
     ]
     return np.expm1(np.average(logs, axis=0, weights=weights))
@@ -39,7 +39,7 @@ def width(target: str, median: Floats, observed: Floats, delay: Ints) -> Floats:
 
 
 def spread_quantiles(median: Floats, width: Floats) -> Floats:
-    """Student quantiles on the log scale. The upper ones are pulled in, or they would outgrow any population."""
+    """Student quantiles on the log scale. The upper ones are pulled in, or they would explode."""
     errors = width[..., None] * stdtrit(constants.TAIL_FREEDOM, LEVELS)
     errors[..., MEDIAN:] = np.log1p(constants.UPPER_POWER * errors[..., MEDIAN:]) / constants.UPPER_POWER
     errors += np.log1p(median)[..., None]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, last_true, ratio
+from reportgen.arrays import Bools, Floats, Ints, last_true, ratio
 from reportgen.model.series import Series
 
 WEEKS = 10
@@ -38,7 +38,7 @@ def recent_counts(series: Series, name: str, rows: Ints, origins: Ints) -> Recen
     return Recent(_trim_backlogs(daily), delay)
 
 
-def _pad_start(daily: Floats, before: Floats) -> Floats:
+def _pad_start(daily: Floats, before: Bools) -> Floats:
     """Days before the first report get the first week's mean: they say nothing about growth."""
     opening = ~before & (np.cumsum(~before, axis=1) <= 7)
     return np.where(before, ratio((daily * opening).sum(axis=1), opening.sum(axis=1))[:, None], daily)

@@ -30,7 +30,9 @@ def momentum(now: Situation) -> Momentum:
     shared = constants.POOLED_ACCELERATION
     acceleration = shared * now.typical(now.acceleration) + (1 - shared) * trust * now.acceleration
     current = recent[..., 0] - surprise / 2 + constants.ACCELERATION_GAIN * acceleration
-    return Momentum(now.cases[..., 0] * np.exp(-surprise / 3), current, current - recent[..., 2])
+    return Momentum(
+        now.cases[..., 0] * np.exp(-surprise / 3), _capped(current), _capped(current - recent[..., 2])
+    )
 
 
 def _capped(rate: Floats) -> Floats:
@@ -38,17 +40,20 @@ def _capped(rate: Floats) -> Floats:
 
 
 def _extrapolate(now: Situation, start: Momentum) -> Floats:
-    level, rate, weeks = start.level, _capped(start.growth), []
+    level, rate, weeks = start.level, start.growth, []
+    usual = np.log(now.cases + constants.SMALL_COUNT).mean(axis=-1)
     for horizon in HORIZONS:
+        exhaustion = constants.EXHAUSTION * np.maximum(np.log(level + constants.SMALL_COUNT) - usual, 0)
         crowding = constants.CROWDING * np.minimum(np.nan_to_num(level / now.population), 0.1)
-        rate = constants.DAMPING * rate + constants.MOMENTUM * start.turn / horizon - crowding
+        rate = constants.DAMPING * rate + constants.MOMENTUM * start.turn / horizon
+        rate = np.minimum(rate - exhaustion - crowding, constants.MAX_GROWTH)
         level = level * np.exp(rate)
         weeks.append(level)
     return np.stack(weeks, axis=-1)
 
 
 def damped_growth(now: Situation) -> Floats:
-    """The region's own growth, capped and fading, and slowed where much of the population is ill."""
+    """The region's own growth, capped and fading, and slowed the more cases have already risen."""
     return _extrapolate(now, momentum(now))
 
 
@@ -65,7 +70,7 @@ def drifting_sird(now: Situation) -> Floats:
     """
     start = momentum(now)
     gamma = np.full_like(start.level, min(1 / now.generation_days, 0.5))
-    excess = _capped(start.growth) * np.sqrt(constants.DAMPING) / 7
+    excess = start.growth * np.sqrt(constants.DAMPING) / 7
     incidence = start.level / 7 * np.exp(3 * excess)
     active = incidence / np.maximum(gamma + excess, gamma / 4)
     susceptible = np.fmax(
@@ -85,7 +90,8 @@ def drifting_sird(now: Situation) -> Floats:
 def lagged_cases(now: Situation, cases: Floats) -> Floats:
     """Deaths follow the cases of the weeks before, at the ratio seen lately.
 
-    The ratio is averaged over more weeks where deaths are few or erratically reported.
+    The ratio is averaged over more weeks where deaths are few or erratically reported. It drifts with the
+    typical region's, as a milder variant reaches them together.
     """
     lags = np.arange(5)
     kernel = np.exp(-0.5 * ((lags - constants.DEATH_LAG) / constants.DEATH_LAG_SPREAD) ** 2)
@@ -93,10 +99,13 @@ def lagged_cases(now: Situation, cases: Floats) -> Floats:
     exposure = sum(kernel[lag] * weekly[..., lags[-1] - lag : weekly.shape[-1] - lag] for lag in lags)
     exposure = np.asarray(exposure) ** constants.DEATH_ELASTICITY
     past, future = exposure[..., -len(HORIZONS) - 1 :: -1], exposure[..., -len(HORIZONS) :]
-    memory = np.minimum(roughness(now.deaths) / 2 + 1 / np.sqrt(now.deaths[..., :2].sum(axis=-1) + 1), 0.8)
+    memory = np.minimum(roughness(now.deaths) / 3 + 1 / np.sqrt(now.deaths[..., :2].sum(axis=-1) + 1), 0.8)
     weights = memory[..., None] ** np.arange(past.shape[-1])
     fatality = (now.deaths[..., : past.shape[-1]] * weights).sum(axis=-1) / (past * weights).sum(axis=-1)
-    return fatality[..., None] * future * np.exp(constants.FATALITY_DRIFT * HORIZONS)
+    fortnight_before = now.deaths[..., 2:4].sum(axis=-1) / past[..., 2:4].sum(axis=-1)
+    trend = growth(now.deaths[..., :2].sum(axis=-1), fortnight_before * past[..., :2].sum(axis=-1)) / 2
+    drift = constants.FATALITY_DRIFT + constants.FATALITY_MOMENTUM * now.typical(trend)
+    return fatality[..., None] * future * np.exp(drift[..., None] * HORIZONS)
 
 
 def _own_trend(level: Floats, rate: Floats) -> Floats:
@@ -139,7 +148,7 @@ class Member(NamedTuple):
 
 
 MEMBERS = {
-    "cases": [Member(damped_growth, 2), Member(pooled_growth, 1), Member(drifting_sird, 1)],
-    "deaths": [Member(lagged_cases, 4), Member(damped_deaths, 1)],
+    "cases": [Member(damped_growth, 4), Member(pooled_growth, 2), Member(drifting_sird, 1)],
+    "deaths": [Member(lagged_cases, 6), Member(damped_deaths, 1)],
     "active": [Member(sird_removal, 1), Member(first_in_first_out, 2)],
 }

@@ -65,7 +65,7 @@ class Situation:
         )
 
     def publishable(self, target: str, values: Floats) -> Floats:
-        """Forecasts (regions, origins, horizons, levels) as whole people, and none where reports have ceased."""
+        """Forecasts (regions, origins, horizons, levels) in whole people; none where reports have ceased."""
         bounded = np.fmin(np.round(np.maximum(values, 0)), np.floor(self.population[..., None, None]))
         bounded[~self.reporting[target]] = np.nan
         return bounded

@@ -128,7 +128,7 @@ def _ridge(
     best, population = fits.parameters, series.population[row]
     allowed = best.alpha
     if series.settings.alpha is None:
-        allowed = uncertainty.profile(fits.rows, best, population, series.settings.alpha_bounds).allowed
+        allowed = uncertainty.alpha_range(fits.rows, best, population, series.settings.alpha_bounds)
     alpha = _around(best.alpha, allowed.min(), allowed.max())
     active = float(window.state.active[0, -1])
     cases = float(window.state.cases[0, -1])

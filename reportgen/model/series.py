@@ -56,9 +56,7 @@ class Series:
     def of(cls, dataset: Dataset, settings: ModelSettings) -> "Series":
         counts = dataset.usable
         filled = counts.map(interpolate)
-        latest = {
-            name: last_true(~np.isnan(values)).astype(np.int32) for name, values in counts._asdict().items()
-        }
+        latest = {name: last_true(~np.isnan(values)) for name, values in counts._asdict().items()}
         first = (latest["cases"] >= 0).argmax(axis=1)
         estimated = {
             "auto": distrusted_active(counts),

@@ -1,7 +1,5 @@
 """What the data leave open: a Monte-Carlo analysis of the rates, and a profile of the loss over α."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.special import fdtri
 
@@ -16,18 +14,6 @@ _RESIDUAL_DAYS = 28  # older rows have little weight, so their misfit is no nois
 _DAYS_PER_FREEDOM = 4  # chosen for coverage on simulated outbreaks
 _PROFILE_POINTS = 41
 _FITTED_PER_SERIES = 2  # ΔĨ spends two degrees of freedom, on β and K
-
-
-class Profile(NamedTuple):
-    """The loss at each α with everything else optimised, and the most that the data allow."""
-
-    parameters: Parameters
-    loss: Floats
-    threshold: float
-
-    @property
-    def allowed(self) -> Floats:
-        return self.parameters.alpha[self.loss <= self.threshold]
 
 
 def _repeat(rows: Rows, times: int) -> Rows:
@@ -81,16 +67,19 @@ def resample(rows: Rows, parameters: Parameters, draws: int, seed: int) -> Rows:
     return _repeat(rows, draws)._replace(delta=State(*delta))
 
 
-def profile(rows: Rows, best: Parameters, population: float, alpha_bounds: tuple[float, float]) -> Profile:
-    """An F-test on the loss, with as many degrees of freedom as the rows are worth."""
+def alpha_range(rows: Rows, best: Parameters, population: float, alpha_bounds: tuple[float, float]) -> Floats:
+    """The least and the largest α that pass an F-test on the loss, with all else optimised at each α."""
     least, most = alpha_bounds
     most = max(float(np.fmin(most, population / (rows.floor[0] * (1 + 1e-5)))), least)
     alphas = np.unique([*np.geomspace(least, most, _PROFILE_POINTS), best.alpha[0]])
     many = _repeat(rows, len(alphas))
-    parameters = identify(many, np.full(len(alphas), population), alphas, alphas, refinements=4)
-    loss = many.loss(parameters)
+    loss = many.loss(identify(many, np.full(len(alphas), population), alphas, alphas, refinements=4))
     freedom = max(_independent_days(rows, _scaled_residuals(rows, best)[0]) - _FITTED_PER_SERIES, 1)
-    return Profile(parameters, loss, float(loss.min() * (1 + fdtri(1, freedom, LEVEL) / freedom)))
+    distance = np.sqrt(loss - loss.min())  # about linear in α, so the ends can be interpolated
+    limit = np.sqrt(loss.min() * fdtri(1, freedom, LEVEL) / freedom)
+    inside = np.flatnonzero(distance <= limit)
+    ends = [[inside[0], max(inside[0] - 1, 0)], [inside[-1], min(inside[-1] + 1, len(alphas) - 1)]]
+    return np.array([np.interp(limit, distance[pair], alphas[pair]) for pair in ends])
 
 
 def interval(draws: Floats) -> tuple[float, float]:

@@ -32,7 +32,7 @@ class Chart:
 
 
 def stack(parts: Sequence[dict[str, Any]]) -> dict[str, np.ndarray]:
-    """Join groups of rows. A single value stands for its whole group, and a column that a group lacks is empty."""
+    """Join groups of rows. A single value fills its group's column; a column that it lacks is empty."""
     groups = [dict(zip(part, np.broadcast_arrays(*part.values()), strict=True)) for part in parts]
     table = {}
     for name in dict.fromkeys(name for group in groups for name in group):

@@ -52,10 +52,10 @@ def _make() -> dict[str, str]:
     from reportgen.report.specs import build_specs
 
     version = ".".join(altair.SCHEMA_VERSION.lstrip("v").split(".")[:2])
-    notice = "/*! Vega, Vega-Lite and Vega-Embed. (c) University of Washington Interactive Data Lab. BSD-3-Clause. */\n"
+    notice = "/*! Vega, Vega-Lite, Vega-Embed (c) University of Washington Interactive Data Lab, BSD-3 */\n"
     return {
         "assets/specs.js": f"window.chartSpecs = {json.dumps(build_specs(), separators=(',', ':'))};\n",
-        "assets/vega.js": notice + vl_convert.javascript_bundle(vl_version=version),
+        "assets/vega.js": notice + vl_convert.javascript_bundle(vl_version=version),  # type: ignore[call-arg]
     }
 
 

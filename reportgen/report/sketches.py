@@ -59,7 +59,7 @@ def sketch_forecast(chart: Chart, today: date) -> Sketch:
     def y(value: Floats) -> Floats:
         return 100 - 100 * value / top
 
-    weeks, levels = x(7.0 * np.arange(len(median))), np.arange(0, top + 1, step)
+    weeks, levels = x(np.arange(0, 7 * len(median), 7, dtype=np.float64)), np.arange(0, top + 1, step)
     outline = np.append(weeks, weeks[::-1])
     ticks = np.unique([first, 0, last] if first < -14 else [first, last])
     return Sketch(

@@ -24,7 +24,10 @@ _DATE_AXIS: dict[str, Any] = {
     "tickCount": {"expr": _DATE_TICKS},
     "labelFlush": True,
 }
-_NUMBER_LABEL = "abs(top) >= 2e6 && abs(datum.value) >= 1e5 ? format(datum.value / 1e6, ',~f') + 'M' : format(datum.value, ',~f')"
+_NUMBER_LABEL = (
+    "top >= 2e6 && abs(datum.value) >= 1e5 ? format(datum.value / 1e6, ',~f') + 'M'"
+    " : format(datum.value, ',~f')"
+)
 _CONFIG = {
     "background": "transparent",
     "font": "system-ui, sans-serif",
@@ -65,9 +68,10 @@ def _series(field: str) -> alt.Chart:
 def _frame(log: bool = False) -> Layers:
     """Invisible marks that carry the axes, and the rule that follows the pointer."""
     domain = [alt.ExprRef("bottom"), alt.ExprRef("top")]
-    scale = alt.Scale(domain=domain, type="log" if log else "linear", clamp=log, nice=not log, zero=False)
+    scale = alt.Scale(domain=domain, nice=True, zero=False)
     axis = alt.Axis(labelExpr=_NUMBER_LABEL, tickCount=4, labelOverlap=True)
     if log:
+        scale = alt.Scale(domain=domain, nice=False, type="log", clamp=True)
         axis.values = alt.ExprRef("decades")
     axes = alt.Chart().transform_calculate(level="top").mark_point(opacity=0)
     cursor = alt.Chart().transform_filter("datum.date == cursor").mark_rule(color=MUTED).encode(x="date:T")

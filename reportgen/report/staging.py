@@ -41,8 +41,8 @@ def check_replaceable(out: Path, simulated: bool = False) -> None:
         ours, real = set(), False
     if foreign := sorted(_files(out) - ours - {_PLACEHOLDER}):
         raise ReportgenError(
-            f"{out} holds files that reportgen did not write ({', '.join(foreign[:3])}), so it is left alone. "
-            "Move them, or choose another --out."
+            f"{out} holds files that reportgen did not write ({', '.join(foreign[:3])}). "
+            "It is left alone: move them, or choose another --out."
         )
     if Path.cwd().is_relative_to(out.resolve()):
         raise ReportgenError(

@@ -9,11 +9,9 @@ import numpy as np
 from reportgen.arrays import Dates
 from reportgen.sources.column import Column
 
-_MONTHS = {
-    name: number
-    for names in ("jan feb mar apr may jun jul aug sep oct nov dec", "gen feb mar apr mag giu lug ago set ott nov dic")
-    for number, name in enumerate(names.split(), 1)
-}  # fmt: skip
+_ENGLISH = "jan feb mar apr may jun jul aug sep oct nov dec"
+_ITALIAN = "gen feb mar apr mag giu lug ago set ott nov dic"
+_MONTHS = {name: number for names in (_ENGLISH, _ITALIAN) for number, name in enumerate(names.split(), 1)}
 _TIME = re.compile(
     r"((?<=\d)t|,?\s+)\d{1,2}(:\d\d|\.\d\d\.\d\d)[\d:.,]*\s*([ap]m)?\s*(z|utc|gmt|cest|cet)?([+-][\d:]+)?$"
 )

@@ -24,7 +24,7 @@ _START = np.datetime64("2024-01-01")  # a Monday
 _DAYS = 410
 _SEED = 7
 _RECOVERY, _DEATH = 0.1, 0.001  # daily chances
-_REPORTED_SAME_DAY = (0.55, 0.95, 0.95, 0.95, 0.9, 0.8, 0.6)  # Monday first; the rest is reported later
+_REPORTED_SAME_DAY = (0.4, 0.75, 0.9, 0.95, 0.95, 0.85, 0.55)  # Monday first; the rest is reported later
 
 
 def simulate_dataset(as_of: date | None = None) -> Dataset:

@@ -17,7 +17,7 @@ DESCRIPTIONS = {
     "fall": "cumulative {series} fall by {value:,.0f}",
     "backlog": "backlog of {value:,.0f} {series} in one report",
     "frozen": "recovered frozen while cases rise by {value:,.0f}",
-    "inflated": "active inflated by unrecorded recoveries: {value:,.0f} against {other:,.0f} cases in 28 days",
+    "inflated": "active inflated by unrecorded recoveries: {value:,.0f}, with {other:,.0f} cases in 28 days",
     "no_active": "no active cases reported",
     "mismatch": "cases differ from active + recovered + deaths by {value:,.0f}",
     "weekday": "weekday pattern: {text}s have {value:.2f} of the mean cases",
@@ -53,5 +53,7 @@ class Fault:
 
     def __str__(self) -> str:
         when = f"{self.start} to {self.end}" if self.end and self.end != self.start else str(self.start or "")
-        where = ", ".join(filter(None, [self.line and f"line {self.line}", self.unit or self.region, when]))
+        where = ", ".join(
+            filter(None, [f"line {self.line}" if self.line else "", self.unit or self.region, when])
+        )
         return f"{where}: {self.description}" if where else self.description

@@ -76,8 +76,8 @@ def _complete(active: Floats, recovered: Floats, deaths: Floats, cases: Floats) 
 def _check_span(lines: Ints, dates: Dates, units: int) -> None:
     distinct, rows = np.unique(dates, return_counts=True)
     span = int((distinct[-1] - distinct[0]).astype(int)) + 1
-    ends = f": from {distinct[0]} on line {lines[dates.argmin()]} to {distinct[-1]} on line {lines[dates.argmax()]}"
-    limits.enforce("days", span, ends)
+    first, last = (f"{dates[row]} on line {lines[row]}" for row in (dates.argmin(), dates.argmax()))
+    limits.enforce("days", span, f": its dates span from {first} to {last}")
     limits.enforce("region-days", span * units)
     for end, neighbour in ((0, 1), (-1, -2)) if len(distinct) > 3 else ():
         gap = abs(int((distinct[end] - distinct[neighbour]).astype(int)))
@@ -95,8 +95,8 @@ def _check_lone_dates(lines: Ints, dates: Dates, places: Places) -> None:
     if len(lone) > 2 and len(set(places.codes[lone])) > 2 and rows.max() > 2:
         row = lone[1]
         raise DataError(
-            f"line {lines[row]}: {places.units[places.codes[row]]} is the only region dated {dates[row]}, and "
-            f"{len(lone) - 1} more dates up to {distinct[rows == 1][-1]} have one row each. "
+            f"line {lines[row]}: {places.units[places.codes[row]]} is the only region dated {dates[row]}, "
+            f"and {len(lone) - 1} more dates up to {distinct[rows == 1][-1]} have one row each. "
             "The dates seem to increase row by row where they should repeat."
         )
 

@@ -15,7 +15,9 @@ def fold(name: str) -> str:
 
 def tidy(name: str) -> str:
     """`name` with single spaces, composed accents and no control or invisible characters."""
-    visible = re.sub("[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", re.sub("[\u200b\ufeff]", "", name))
+    visible = re.sub(
+        "[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", re.sub("[\u200b\ufeff]|\x1b\\[[0-9;]*m", "", name)
+    )
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
 

@@ -31,8 +31,12 @@ _LARGEST = 1e12
 _OTHER_MARK = {".": ",", ",": "."}
 _PATTERNS = {
     decimal: re.compile(
-        rf"[-+]?(?:(?:[1-9]\d?\d?(?:[{group} '’]\d\d\d?)*[{group} '’]\d\d\d|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
-        r"(?:e[-+]?\d+)?"
+        rf"""[-+]?(
+            (\d+ | [1-9]\d?\d? ([{group} '’]\d\d\d?)* [{group} '’]\d\d\d)  # plain, or grouped as in 1,23,456
+            ([{decimal}]\d*)?
+            | [{decimal}]\d+
+        )(e[-+]?\d+)?""",
+        re.VERBOSE,
     )
     for decimal, group in _OTHER_MARK.items()
 }

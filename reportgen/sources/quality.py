@@ -14,6 +14,7 @@ from reportgen.arrays import Bools, Floats, carry_forward, change, lagged, last_
 from reportgen.sources.dataset import Counts
 from reportgen.sources.faults import Fault
 from reportgen.sources.grid import Grid
+from reportgen.sources.swaps import find_swaps
 
 _CUMULATIVE = ("recovered", "deaths", "cases")
 
@@ -38,7 +39,7 @@ def _inflated(held: Counts) -> Bools:
 
 def inspect(grid: Grid) -> tuple[Counts, Bools, list[Fault]]:
     """The counts that can be used, the cells that hold another region's values, and all faults."""
-    swapped, faults = _swaps(grid)
+    swapped, faults = find_swaps(grid)
     usable = {}
     for name, series in grid.counts._asdict().items():
         # Reinfections can take cases past the population, but not this far.
@@ -78,57 +79,6 @@ def _each_run(
               float(value[row, last]), float(other[row, last]), grave=grave)
         for row, first, last in _runs(mask)
     ]  # fmt: skip
-
-
-def _swaps(grid: Grid) -> tuple[Bools, list[Fault]]:
-    """Regions whose counts break from their own series and continue that of another which broke too."""
-    counts = np.stack([grid.counts.cases, grid.counts.deaths, grid.counts.recovered])
-    swapped = np.zeros(counts.shape[1:], dtype=bool)
-    faults: list[Fault] = []
-    before = carry_forward(counts[0])
-    for day in np.flatnonzero(((np.diff(before) < -20) & (before[:, 1:] < 0.9 * before[:, :-1])).any(0)) + 1:
-        if swapped[:, day - 1 : day + 1].any():
-            continue
-        trusted = carry_forward(counts[:, :, max(day - 14, 0) : day])[:, :, -1]
-        for later in range(day, min(day + 14, counts.shape[2])):
-            if np.isnan(counts[0, :, later]).all():
-                continue
-            if not (owners := _owners(counts[:, :, later], trusted)):
-                break
-            for row, owner in owners.items():
-                swapped[row, later] = True
-                when = grid.dates[later].item()
-                faults.append(Fault("swapped", grid.units[row], when, text=grid.units[owner], grave=True))
-            trusted = np.where(
-                swapped[:, later] | np.isnan(counts[:, :, later]), trusted, counts[:, :, later]
-            )
-    return swapped, faults
-
-
-def _owners(today: Floats, before: Floats) -> dict[int, int]:
-    """For each region that holds another's counts, that other region."""
-
-    def distance(now: Floats, then: Floats) -> Floats:
-        growth = np.nan_to_num(np.log((np.abs(now) + 20) / (np.abs(then) + 20)))
-        return np.maximum(growth, -4 * growth).mean(axis=0)  # cumulative counts rise far more easily
-
-    own = distance(today, before)
-    broken = np.flatnonzero((own > 0.03) & ~np.isnan(today[0] + before[0]))[:500]
-    if len(broken) < 2:
-        return {}
-    across = distance(today[:, broken, None], before[:, None, broken])
-    nearest = across.argmin(axis=1)
-    fits = across.min(axis=1) < np.minimum(own[broken] / 3, 0.25)
-    owners = {int(row): int(broken[at]) for row, at in zip(broken[fits], nearest[fits], strict=True)}
-    confirmed = {}
-    for start in (row for row in owners if today[0, row] < 0.9 * before[0, row]):
-        chain, row = {}, start
-        while row in owners and row not in chain:
-            chain[row] = owners[row]
-            row = owners[row]
-        if row == start:  # only a closed ring is a swap; among many regions, some match by chance
-            confirmed.update(chain)
-    return confirmed
 
 
 def _gaps(grid: Grid) -> list[Fault]:
@@ -204,9 +154,10 @@ def _weekdays(grid: Grid, cases: Floats) -> list[Fault]:
     )  # centred, so growth is no pattern
     counted = mean >= 3
     shares = ratio(np.where(counted, ratio(new, mean), 0).sum(axis=1), counted.sum(axis=1), 1)
-    start = grid.dates[-7 * weeks - 3].item()
-    return [
-        Fault("weekday", grid.units[row], start, grid.dates[-1].item(), value=float(shares[row].min()),
-              other=(weekday := (start.weekday() + int(shares[row].argmin())) % 7), text=calendar.day_name[weekday])
-        for row in np.flatnonzero((shares.min(axis=1) < 0.7) & (counted.sum(axis=1).min(axis=1) >= 4))
-    ]  # fmt: skip
+    start, end = grid.dates[-7 * weeks - 3].item(), grid.dates[-1].item()
+    faults = []
+    for row in np.flatnonzero((shares.min(axis=1) < 0.7) & (counted.sum(axis=1).min(axis=1) >= 4)):
+        weekday, share = (start.weekday() + int(shares[row].argmin())) % 7, float(shares[row].min())
+        name = calendar.day_name[weekday]
+        faults.append(Fault("weekday", grid.units[row], start, end, value=share, other=weekday, text=name))
+    return faults

@@ -3,6 +3,7 @@
   "use strict";
   const words = JSON.parse(document.getElementById("chart-words").textContent);
   const dates = new Intl.DateTimeFormat(words.tag, { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
+  words.columns = Object.fromEntries(words.columns);
   words.date = (time) => dates.format(time);
   words.number = (value) => {
     const digits = Number.isInteger(value) ? {} : { maximumSignificantDigits: 3 };
@@ -70,6 +71,7 @@
       Object.assign(chart, { view: null, rows: shown.rows, width: plot.clientWidth, canvas: shown.canvas });
       const options = { mode: "vega-lite", renderer: shown.canvas ? "canvas" : "svg", actions: false, tooltip: false, defaultStyle: false };
       chart.view = (await vegaEmbed(plot, specFor(figure, plot, shown), options)).view;
+      plot.querySelector("svg")?.setAttribute("aria-hidden", "true");
       plot.setAttribute("role", "img"); // Vega sets its own role and label
       plot.setAttribute("aria-label", figure.querySelector("figcaption").textContent.replace(/\s+/g, " ").trim());
       plot.removeAttribute("aria-roledescription");

@@ -1,0 +1,136 @@
+"""Every control, on the simulated outbreak."""
+
+import re
+import threading
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import reportgen
+from reportgen.report.preview import make_server
+from tests.browser.drawing import draw_all, drawn
+from tests.support import outbreak
+
+REGION = "regions/ashmoor.html"
+
+
+@pytest.mark.parametrize(
+    ("address", "name", "options"),
+    [(REGION, "forecast", 4), (REGION, "past", 1), ("track-record.html", "skill", 2)],
+)
+def test_each_choice_redraws_its_chart(visit, demo_site, address, name, options):
+    figure = visit(demo_site / address).locator(f"#chart-{name}")
+    pictures = {drawn(figure)}
+    for radio in [radio for radio in figure.get_by_role("radio").all() if not radio.is_checked()]:
+        radio.check()
+        pictures.add(drawn(figure))
+    assert len(pictures) == options + 1
+
+
+def test_the_sliders_work_by_keyboard(visit, demo_site):
+    page = visit(demo_site / REGION)
+    past, scenario = page.locator("#chart-past"), page.locator("#chart-scenario")
+    for figure, labels in ((past, ("11 Jan 2024", "6 Feb 2025")), (scenario, ("−50%", "+50%"))):
+        pictures = {drawn(figure)}
+        for key, label in zip(("Home", "End"), labels, strict=True):
+            figure.get_by_role("slider").press(key)
+            expect(figure.locator("[data-shows]")).to_have_text(re.compile(re.escape(label[-8:])))
+            pictures.add(drawn(figure))
+        assert len(pictures) == 3
+    expect(scenario.locator(".outcome p:visible")).to_have_attribute("data-contacts", "50")
+    assert "Further deaths" in scenario.locator(".outcome").inner_text()
+
+
+def test_readouts_answer_touch_mouse_and_keys_in_local_formats(visit, demo_site):
+    page = visit(demo_site / "it" / "index.html", 360, has_touch=True)
+    figure, heatmap = page.locator("#chart-forecast"), page.locator("#chart-heatmap")
+    drawn(figure)
+    assert (
+        re.search(r"\d\.000", figure.locator(".plot").text_content())
+        and "gen" in figure.locator(".plot").text_content()
+    )
+    figure.locator(".plot").tap(position={"x": 120, "y": 100})
+    expect(figure.locator(".readout")).to_contain_text(re.compile(r"dic 2024Segnalati\d+\.\d{3}"))
+    figure.locator(".plot").press("End")
+    expect(figure.locator(".readout")).to_contain_text("13 mar 2025Previsione")
+    page.locator("h1").tap()
+    expect(figure.locator(".readout")).to_be_empty()
+    drawn(heatmap)
+    heatmap.locator(".plot").hover(position={"x": 200, "y": 60})
+    expect(heatmap.locator(".readout")).to_contain_text("Brightwater")
+
+
+def test_the_table_sorts_and_searches(visit, demo_site):
+    page = visit(demo_site / "index.html")
+    names, cases = (page.locator(f"#region-table tbody tr:visible > :nth-child({n})") for n in (1, 3))
+    page.get_by_role("button", name="Region").click()
+    assert names.all_inner_texts() == sorted(names.all_inner_texts())
+    for descending in (True, False):
+        page.get_by_role("button", name="Cases", exact=True).click()
+        numbers = [int(text.replace(",", "")) for text in cases.all_inner_texts()]
+        assert len(numbers) == 8 and numbers == sorted(numbers, reverse=descending)
+    page.get_by_role("searchbox").fill("HARBOUR is")
+    assert names.all_inner_texts() == ["Coldharbour Isles"]
+    page.get_by_role("searchbox").fill("zz")
+    expect(page.get_by_text("No region matches.")).to_be_visible()
+
+
+def test_language_and_theme_switches_under_a_sub_path(visit, demo_site):
+    Path("index.html").touch()
+    Path("report").symlink_to(demo_site)
+    with make_server(Path(), 0) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            page = visit(f"http://127.0.0.1:{server.server_port}/report/{REGION}")
+            light = page.evaluate("getComputedStyle(document.body).backgroundColor")
+            page.get_by_role("button", name="Dark theme").click()
+            page.get_by_role("link", name="Italiano").click()
+            page.wait_for_url(f"**/report/it/{REGION}")
+            expect(page.locator("#theme")).to_have_attribute("aria-pressed", "true")
+            assert page.evaluate("getComputedStyle(document.body).backgroundColor") != light
+            assert draw_all(page) == 12
+        finally:
+            server.shutdown()
+
+
+def test_the_browser_works_out_the_age(visit, source, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", str(int(datetime(2024, 3, 1, tzinfo=UTC).timestamp())))
+    index = reportgen.build_site(reportgen.Config(source=str(source)))
+    assert (
+        visit(index, clock="2024-03-01T12:00").locator("#dateline").inner_text()
+        == "Data to 29 February 2024 (yesterday)"
+    )
+    assert (
+        "These data are 30 days old"
+        in visit(index, clock="2024-03-30T12:00").locator("#dateline").inner_text()
+    )
+
+
+def test_charts_below_the_fold_wait_until_needed_or_printed(visit, demo_site):
+    page = visit(demo_site / REGION)
+    drawn(page.locator("#chart-forecast"))
+    assert page.locator("#chart-scenario svg").count() == 0
+    page.pdf()
+    expect(page.locator("#chart-scenario")).to_have_attribute("data-state", "drawn")
+
+
+def test_without_javascript_prose_tables_and_the_main_chart_show(visit, demo_site):
+    page = visit(demo_site / "index.html", 360, java_script_enabled=False)
+    for selector in (".lede", "#region-table", "#parameter-table", ".sketch .median"):
+        expect(page.locator(selector)).to_be_visible()
+    assert page.locator("input:visible, button:visible").count() == 0
+
+
+def test_odd_names_stay_text_in_charts_and_earlier_faults_unfold(visit):
+    names = ["</script><img>", "{{ 7*7 }}", "constructor", "東京"]
+    table = outbreak(names)
+    table[(table["region"] != "東京") | (table.index % 7 > 0)].to_csv("odd.csv", index=False)
+    page = visit(reportgen.build_site(reportgen.Config(source="odd.csv")))
+    draw_all(page)
+    assert set(names) <= set(page.locator("#chart-heatmap text").all_text_contents())
+    assert page.locator("img").count() == 0
+    page.locator("#region-table").get_by_role("link", name="東京").click()
+    page.get_by_text("Earlier faults").click()
+    assert page.locator(".faults li:visible").count() > 6

@@ -1,0 +1,44 @@
+"""The pages of real data, in Chromium."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from tests.browser.drawing import draw_all
+
+WHO = "who/WHO-COVID-19-global-data.csv"
+AXE = {"resultTypes": ["violations"], "preload": False}  # its preloading fails on file://, loudly
+SITES = {
+    "2020-03-30": ({"as_of": "2020-03-30"}, "lombardia"),
+    "2021-12-20": ({"as_of": "2021-12-20"}, "trentino-alto-adige"),
+    "last day": ({}, "basilicata"),
+    "WHO": ({"source": WHO}, "thailand"),
+}
+
+
+@pytest.mark.parametrize("name", SITES)
+@pytest.mark.parametrize(("prefix", "width", "scheme"), [("", 1280, "light"), ("it", 360, "dark")])
+def test_each_kind_of_page_is_accessible_and_fits(visit, real_site, name, prefix, width, scheme):
+    site = real_site(**SITES[name][0]) / prefix
+    for path in [*site.glob("*.html"), site / "regions" / f"{SITES[name][1]}.html"]:
+        page = visit(path, width, color_scheme=scheme)
+        draw_all(page)
+        violations = Axe().run(page, options=AXE).response["violations"]
+        grave = [
+            (v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")
+        ]
+        assert grave == [], path
+        page.set_viewport_size({"width": 360, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+
+
+@pytest.mark.parametrize("as_of", ["2020-02-26", "2020-03-30", None])
+def test_every_chart_of_every_region_draws(visit, real_site, as_of):
+    counts = [draw_all(visit(path)) for path in (real_site(as_of) / "regions").glob("*.html")]
+    assert len(counts) == 21 and min(counts) >= (1 if as_of == "2020-02-26" else 12)
+
+
+def test_the_tile_map_leads_to_the_regions(visit, real_site):
+    page = visit(real_site("2021-12-20") / "index.html")
+    assert page.locator(".tiles a").count() == 20
+    page.locator(".tiles").get_by_role("link", name="Sardegna: Rising").click()
+    assert page.locator("h1").inner_text() == "Sardegna: cases are rising"

@@ -1,0 +1,105 @@
+import os
+from datetime import date
+
+import pytest
+from hypothesis import settings
+
+import reportgen
+from benchmarks import REFERENCE_DATA
+from reportgen.cli import main
+from tests.support import Server, outbreak_csv
+
+settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "reference" in item.fixturenames:
+            item.add_marker(pytest.mark.reference_data)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"In CI a skip is a failure: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """Each test has its own current folder, and none can reach the real feed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("REPORTGEN_FEED_URL", str(tmp_path / "no-feed-in-tests"))
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.delenv("SOURCE_DATE_EPOCH", raising=False)
+
+
+@pytest.fixture(scope="session")
+def reference():
+    if not (REFERENCE_DATA / "dpc" / "regioni.csv").is_file():
+        pytest.skip("the reference data are absent; see docs/architecture.md")
+    return REFERENCE_DATA
+
+
+@pytest.fixture(scope="session")
+def feed(reference):
+    return reportgen.load_data(reference / "dpc" / "regioni.csv")
+
+
+@pytest.fixture(scope="session")
+def paper_data(reference):
+    return reportgen.load_data(reference / "dpc" / "regioni-2020-03-30.csv")
+
+
+@pytest.fixture(scope="session")
+def real_site(reference, tmp_path_factory):
+    """Builds the site of a reference file once, as of a date."""
+    sites = {}
+
+    def build(as_of=None, source="dpc/regioni.csv"):
+        if (as_of, source) not in sites:
+            out, config = (
+                tmp_path_factory.mktemp("real") / "site",
+                reportgen.Config(source=str(reference / source)),
+            )
+            reportgen.build_site(config, out, as_of=as_of and date.fromisoformat(as_of), strict=True)
+            sites[as_of, source] = out
+        return sites[as_of, source]
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def demo_site(tmp_path_factory):
+    return reportgen.build_site(out=tmp_path_factory.mktemp("demo") / "site", demo=True).parent
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A small, clean file: North and South, 60 days from 2024-01-01."""
+    path = tmp_path / "outbreak.csv"
+    path.write_text(outbreak_csv())
+    return path
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs the command line, and returns its exit code, stdout and stderr."""
+
+    def command(*arguments):
+        try:
+            code = main([str(each) for each in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capsys.readouterr()
+
+    return command
+
+
+@pytest.fixture
+def server():
+    with Server() as running:
+        yield running

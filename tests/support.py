@@ -1,0 +1,134 @@
+"""Made-up data, a scripted server and other helpers."""
+
+import threading
+from html.parser import HTMLParser
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pandas as pd
+
+from reportgen.config import Config
+from reportgen.sources.reader import read_dataset
+
+
+def sird(beta, gamma, nu_tilde, pool, alpha=10, days=60, start=100.0):
+    """The paper's equation (3), written out: rows Ĩ, R̃ and D."""
+    states, susceptible = [(start, 0.0, 0.0)], pool - start
+    for _ in range(days - 1):
+        active, recovered, deaths = states[-1]
+        infected = beta * susceptible * active / (susceptible + active)
+        susceptible -= infected + nu_tilde * active * (1 - 1 / alpha)  # keeps equation (4) true
+        change = infected - (gamma + nu_tilde / alpha) * active
+        states.append((active + change, recovered + gamma * active, deaths + nu_tilde * active))
+    return np.array(states).T
+
+
+def outbreak(names=("North", "South"), days=60):
+    tables = []
+    for index, name in enumerate(names):
+        active, recovered, deaths = sird(
+            0.2 - 0.01 * index, 0.06, 0.004, 90_000 * (index + 1), days=days
+        ).round()
+        columns = {
+            "active": active,
+            "recovered": recovered,
+            "deaths": deaths,
+            "population": 2e6 * (index + 1),
+        }
+        dates = pd.date_range("2024-01-01", periods=days).strftime("%Y-%m-%d")
+        tables.append(
+            pd.DataFrame({"date": dates, "region": name, **columns}).astype(dict.fromkeys(columns, int))
+        )
+    return pd.concat(tables).sort_values("date", kind="stable").reset_index(drop=True)
+
+
+def outbreak_csv(*arguments, **options):
+    return outbreak(*arguments, **options).to_csv(index=False)
+
+
+def read(content, as_of=None, **settings):
+    if isinstance(content, pd.DataFrame):
+        content = content.to_csv(index=False)
+    return read_dataset(content.encode() if isinstance(content, str) else content, Config(**settings), as_of)
+
+
+def daily(cases, deaths=None, population=5e6, start="2024-01-01"):
+    """A dataset of one place from its new counts."""
+    table = pd.DataFrame({"date": pd.date_range(start, periods=len(cases)), "new_cases": cases})
+    return read(table.assign(new_deaths=0 if deaths is None else deaths, population=population))
+
+
+def kinds(dataset):
+    return {fault.kind for fault in dataset.faults}
+
+
+def snapshot(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+class Page(HTMLParser):
+    """A page's text without its scripts, and its links and ids."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.text, self.links, self.loads, self.ids, self.tags = "", [], [], [], []
+        self.feed(path.read_text("utf-8"))
+        self.text = " ".join(self.text.split())
+
+    def handle_starttag(self, tag, attrs):
+        attributes = dict(attrs)
+        self.tags.append(tag)
+        self.ids += filter(None, [attributes.get("id")])
+        addresses = filter(None, [attributes.get("href"), attributes.get("src")])
+        (self.links if tag == "a" else self.loads).extend(addresses)
+
+    def handle_data(self, data):
+        if self.cdata_elem != "script":
+            self.text += data
+
+
+class Server(ThreadingHTTPServer):
+    """Answers on loopback with each of `script` in turn, and then keeps to the last."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}/data.csv"
+        self.script, self.requests, self.closing = [], [], threading.Event()
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self.shutdown()
+        self.server_close()
+
+
+def answer(status=200, body="", **headers):
+    def send(handler):
+        content = body.encode() if isinstance(body, str) else body
+        handler.send_response(status)
+        for name, value in {"Content_Length": len(content), **headers}.items():
+            if value is not None:
+                handler.send_header(name.replace("_", "-"), str(value))
+        handler.end_headers()
+        handler.wfile.write(content)
+
+    return send
+
+
+def stall(handler):
+    handler.server.closing.wait(30)
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(dict(self.headers))
+        script = self.server.script
+        (script.pop(0) if len(script) > 1 else script[0])(self)
+
+    def log_message(self, *_):
+        pass

@@ -1,0 +1,78 @@
+"""`reportgen init`, and its workflow's steps against a local bare repository."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import yaml
+
+from tests.support import Page, outbreak_csv, snapshot
+
+ROOT = Path(__file__).parents[1]
+
+
+def git(*arguments):
+    identity = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    return subprocess.check_output(["git", *identity, *map(str, arguments)], text=True).strip()
+
+
+def steps(path):
+    return yaml.safe_load(path.read_text())["jobs"]["build"]["steps"]
+
+
+def run_workflow(remote, folder):
+    """A runner's shallow checkout and the shell steps, but for the install."""
+    git("clone", "--quiet", "--depth", 1, "--branch", "main", remote.as_uri(), folder)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "BASE_URL": "https://example.org/report"}
+    for step in steps(folder / ".github/workflows/pages.yml"):
+        if "run" in step and step["name"] != "Install":
+            subprocess.run(
+                ["bash", "-eo", "pipefail", "-c", step["run"]], cwd=folder, env=environment, check=True
+            )
+    return folder / "site"
+
+
+def test_the_workflow_archives_three_data_dates_and_a_rerun_adds_nothing(run, source, tmp_path):
+    remote = tmp_path / "remote.git"
+    assert run("init", "project", "--source", source)[0] == 0
+    git("init", "--quiet", "--bare", remote)
+    git("init", "--quiet", "--initial-branch", "main", "project")
+    for days in (30, 37, 44):
+        Path("project/outbreak.csv").write_text(outbreak_csv(days=days))
+        git("-C", "project", "add", "--all")
+        git("-C", "project", "commit", "--quiet", "--message", "New data")
+        git("-C", "project", "push", "--quiet", remote, "main")
+        run_workflow(remote, tmp_path / f"run-{days}")
+    site = run_workflow(remote, tmp_path / "rerun")
+
+    dates = ["2024-01-30", "2024-02-06", "2024-02-13"]
+    assert git("-C", remote, "ls-tree", "--name-only", "archive").split() == dates
+    assert git("-C", remote, "rev-list", "--count", "archive") == "3"
+    assert git("-C", remote, "log", "--diff-filter=MD", "--oneline", "archive") == ""
+    assert all(f"{weeks}/4" in Page(site / "archive.html").text for weeks in (0, 1, 2))
+    entries = ElementTree.parse(site / "feed.xml").findall("{*}entry/{*}id")
+    assert [entry.text for entry in entries] == [
+        f"https://example.org/report/#{day}" for day in reversed(dates)
+    ]
+    assert '<base href="https://example.org/report/">' in (site / "404.html").read_text()
+
+
+def test_our_own_workflow_has_the_same_steps():
+    ours, theirs = (
+        steps(ROOT / path) for path in (".github/workflows/pages.yml", "templates/project/pages.yml")
+    )
+    assert [step.get("name") for step, other in zip(ours, theirs, strict=True) if step != other] == [
+        "Install"
+    ]
+
+
+def test_init_writes_a_working_example_and_overwrites_nothing(run):
+    assert run("init", "project")[0] == 0
+    assert run("check", "--config", "project/reportgen.toml")[0] == 0
+    assert Path("project", Path("project/requirements.txt").read_text().splitlines()[0]).is_file()
+    before = snapshot(Path("project"))
+    code, _, error = run("init", "project", "--requirement", "other")
+    assert code == 1 and "reportgen.toml" in error and snapshot(Path("project")) == before
