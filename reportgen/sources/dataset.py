@@ -18,6 +18,8 @@ from reportgen.sources.names import fold
 
 log = logging.getLogger(__name__)
 
+_FEW_REGIONS = 50
+
 
 class Counts(NamedTuple):
     """Arrays of shape (regions, days): cumulative but for `active`, NaN where unknown."""
@@ -96,8 +98,18 @@ class Dataset:
         return pd.DataFrame({"date": self.dates[days], "region": regions[rows], **counts})
 
     def implausible(self) -> list[Fault]:
-        """The faults that make the newest day unbelievable."""
-        return [fault for fault in self.faults if fault.grave and fault.last_day == self.last_date]
+        """The faults that make the newest day unbelievable.
+
+        Among very many regions some small one is nearly always off, so there a fault must also matter.
+        """
+        newest = [fault for fault in self.faults if fault.grave and fault.last_day == self.last_date]
+        return [fault for fault in newest if len(self.regions) <= _FEW_REGIONS or self._matters(fault)]
+
+    def _matters(self, fault: Fault) -> bool:
+        """Whether it moves a series by a hundredth of the largest count in it."""
+        if not fault.series:
+            return True
+        return abs(fault.value) >= np.nan_to_num(getattr(self.usable, fault.series)[:, -1]).max() / 100
 
     def vouch(self, strict: bool) -> None:
         """Warn if the newest day is implausible; if `strict`, refuse it. Old blemishes pass."""

@@ -22,7 +22,7 @@ DESCRIPTIONS = {
     "mismatch": "cases differ from active + recovered + deaths by {value:,.0f}",
     "weekday": "weekday pattern: {text}s have {value:.2f} of the mean cases",
     "swapped": "values swapped between regions: these continue the series of {text}; set aside",
-    "impossible": "impossible {series}: {value:,.0f} is negative or far above the population; set aside",
+    "impossible": "impossible {series}: {value:,.0f} is negative or too many for the population; set aside",
     "leap": "cumulative {series} leap from {other:,.0f} to {value:,.0f}",
     "future": "dated in the future",
     "incomplete": "only {value:,.0f} of {other:,.0f} regions have a row",

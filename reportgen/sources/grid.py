@@ -136,8 +136,8 @@ def _check_cumulative(series: Floats, name: str, title: str) -> None:
 
 
 def _is_weekly(cells: Ints, days: int) -> bool:
-    ordered = np.unique(cells)
-    gaps = np.diff(ordered)[np.diff(ordered // days) == 0]
+    ordered = np.sort(cells)
+    gaps = np.diff(ordered)[(np.diff(ordered // days) == 0) & (np.diff(ordered) > 0)]
     if len(gaps) and gaps.min() > 14:
         raise DataError(f"the rows are at least {gaps.min()} days apart. Daily or weekly rows are needed.")
     return bool(len(gaps) and np.median(gaps) >= 6)

@@ -42,8 +42,8 @@ def inspect(grid: Grid) -> tuple[Counts, Bools, list[Fault]]:
     swapped, faults = find_swaps(grid)
     usable = {}
     for name, series in grid.counts._asdict().items():
-        # Reinfections can take cases past the population, but not this far.
-        impossible = ((series < 0) | (series > 5 * grid.population[:, None])) & ~swapped
+        most = 5 if name in ("cases", "recovered") else 1  # reinfections can take these past the population
+        impossible = ((series < 0) | (series > most * grid.population[:, None])) & ~swapped
         faults += _each_run(grid, impossible, "impossible", series, series=name, grave=True)
         usable[name] = np.where(swapped | impossible, np.nan, series)
     counts = Counts(**usable)
@@ -131,7 +131,7 @@ def _stocks(grid: Grid, counts: Counts) -> list[Fault]:
     faults = _each_run(grid, _inflated(held), "inflated", held.active, recent)
     faults += _each_run(grid, (held.active == 0) & (change(held.cases, 14) > 0), "no_active", recent)
     residue = np.abs(counts.cases - counts.active - counts.recovered - np.nan_to_num(held.deaths))
-    gross = residue > np.maximum(counts.cases / 4, 200)
+    gross = residue - np.nan_to_num(lagged(carry_forward(residue), 1)) > np.maximum(counts.cases / 100, 500)
     faults += _each_run(grid, (residue >= 1) & ~gross, "mismatch", residue)
     faults += _each_run(grid, gross, "mismatch", residue, grave=True)
     for row, first, last in _runs(held.recovered == lagged(held.recovered, 1)):

@@ -20,7 +20,7 @@ from reportgen.sources.names import fold, means_total
 from reportgen.sources.records import DELIMITERS, Record, read_records, split_line
 
 _TITLE_ROWS = 50
-_CHUNK = 20_000
+_CHUNK = 250  # rows; few enough to die young, or the garbage collector doubles the time
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,15 @@ def test_only_the_newest_day_can_fail_a_strict_build(kind):
     assert kind in kinds(old) and not old.implausible()
 
 
+@pytest.mark.parametrize(("cases", "fails"), [(1_200, False), (1_200_000, True)])
+def test_among_many_regions_a_leap_must_matter_to_fail(cases, fails):
+    days = pd.date_range("2024-01-01", periods=20)
+    table = pd.DataFrame([(day, f"R{row}", 20 + 500 * row) for row in range(60) for day in days])
+    table.loc[19, 2] = cases
+    data = read(table.set_axis(["date", "region", "new_cases"], axis=1))
+    assert "leap" in kinds(data) and bool(data.implausible()) == fails
+
+
 def test_swapped_values_are_kept_but_not_used():
     data = altered("2024-02-29", CHANGES["swapped"])
     assert data.reported.active[0, -1] == TABLE["active"].iloc[-1]
