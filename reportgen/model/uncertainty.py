@@ -60,9 +60,10 @@ def resample(rows: Rows, parameters: Parameters, draws: int, seed: int) -> Rows:
     picks = random.integers(available, size=(draws, blocks, 1)) + np.arange(_BLOCK)
     signs = np.repeat(random.choice([-1, 1], size=(draws, blocks)), _BLOCK, axis=1)
     noise = (residuals[:, picks.reshape(draws, -1) % available] * signs)[..., :days]
-    # The size of the noise is itself known from a few weeks only: hence a Student factor.
+    # The fit has absorbed part of the noise, and the rest is known from a few weeks only: a Student factor.
+    absorbed = 1 + 1 / _independent_days(rows, residuals)
     freedom = max(available / _DAYS_PER_FREEDOM, 3)
-    spread = np.sqrt(freedom / random.chisquare(freedom, size=(draws, 1)))
+    spread = np.sqrt(absorbed * freedom / random.chisquare(freedom, size=(draws, 1)))
     delta = np.array(rows.fitted(parameters)) + noise * spread * scale[:, None]
     return _repeat(rows, draws)._replace(delta=State(*delta))
 

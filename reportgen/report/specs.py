@@ -18,7 +18,7 @@ _DATE_LABEL = (
     " : span(domain('x')) > 2e10 ? [utcFormat(datum.value, '%b'), utcFormat(datum.value, '%Y')]"
     " : [utcFormat(datum.value, '%-d %b'), datum.index ? '' : utcFormat(datum.value, '%Y')]"
 )
-_DATE_TICKS = "span(domain('x')) < 8e8 ? 2 : span(domain('x')) > 1.1e11 ? 5 : max(3, width / 130)"
+_DATE_TICKS = "span(domain('x')) < 8e8 ? 2 : span(domain('x')) > 2e10 ? 5 : max(3, width / 130)"
 _DATE_AXIS: dict[str, Any] = {
     "labelExpr": _DATE_LABEL,
     "tickCount": {"expr": _DATE_TICKS},
@@ -72,7 +72,7 @@ def _frame(log: bool = False) -> Layers:
     axis = alt.Axis(labelExpr=_NUMBER_LABEL, tickCount=4, labelOverlap=True)
     if log:
         scale = alt.Scale(domain=domain, nice=False, type="log", clamp=True)
-        axis.values = alt.ExprRef("decades")
+        axis.values, axis.tickCount = alt.ExprRef("decades"), 20
     axes = alt.Chart().transform_calculate(level="top").mark_point(opacity=0)
     cursor = alt.Chart().transform_filter("datum.date == cursor").mark_rule(color=MUTED).encode(x="date:T")
     return [axes.encode(_date(), alt.Y("level:Q", scale=scale, axis=axis)), cursor]
@@ -108,7 +108,9 @@ def _dots() -> alt.Chart:
 
 
 def forecast(log: bool = False) -> Layers:
-    flags = _series("observed").transform_filter("datum.flag && datum.observed >= 0")
+    flags = (
+        _series("mark").transform_filter("datum.flag").transform_calculate(mark="max(datum.observed, bottom)")
+    )
     marks = flags.mark_point(shape="diamond", size=55, color=PAPER, fill=PAGE, opacity=1, clip=False)
     return [*_frame(log), _today(), *_bands(), _observed(), marks]
 

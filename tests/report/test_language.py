@@ -41,7 +41,7 @@ def test_local_formats():
         "–",
     ]
     assert ITALIAN.text("site.data_to", date=ITALIAN.date(date(2025, 1, 8))) == "Dati all’8 gennaio 2025"
-    assert [ENGLISH.text("units.weeks", count) for count in (1, 2)] == ["1 week", "2 weeks"]
+    assert [ENGLISH.text("units.weeks", count) for count in (1, 2)] == ["1\xa0week", "2\xa0weeks"]
 
 
 def test_addresses_are_distinct_and_stay_as_released():
