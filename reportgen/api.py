@@ -14,8 +14,9 @@ from reportgen.errors import ReportgenError, UsageError
 from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS, run_backtest
 from reportgen.forecast.hubverse import read_comparisons, to_table
 from reportgen.forecast.scores import score_all, summarise
-from reportgen.model.estimates import RegionFit, fit_region, parameter_table, prediction_table
+from reportgen.model.estimates import RegionFit, fit_region
 from reportgen.model.series import Series
+from reportgen.model.tables import parameter_table, prediction_table
 from reportgen.progress import announce, track
 from reportgen.sources.dataset import Dataset
 from reportgen.sources.load import load

@@ -8,10 +8,8 @@ from reportgen.arrays import Floats, Ints, over_grid
 from reportgen.forecast.quantiles import HORIZONS, TARGETS
 from reportgen.model.dynamics import State
 from reportgen.model.fitting import SILENCE, fit_many
-from reportgen.model.prediction import predict
+from reportgen.model.prediction import WEIGHTY_DAYS, predict
 from reportgen.model.series import Series
-
-_STARTS = 16  # forward predictions averaged; all older ones together weigh 2⁻¹⁶
 
 REFITTED = ("beta", "gamma", "nu_tilde", "reproduction")
 
@@ -27,7 +25,7 @@ class Refits(NamedTuple):
 def refit(series: Series, origins: Ints) -> Refits:
     def fit_and_predict(rows: Ints, days: Ints) -> tuple[np.ndarray, ...]:
         fits = fit_many(series, rows, days)
-        newest = State(*(values[:, -_STARTS:] for values in fits.window.state))
+        newest = fits.window.state.last(WEIGHTY_DAYS)
         late = np.minimum(days - fits.window.end, SILENCE)[:, None]
         course = predict(newest, fits.parameters, 7 * HORIZONS[-1] + int(late.max()))
         ends = newest.active.shape[1] - 1 + late + 7 * np.arange(len(HORIZONS) + 1)

@@ -19,6 +19,9 @@ class State(NamedTuple):
     def cases(self) -> Floats:
         return self.active + self.recovered + self.deaths
 
+    def last(self, days: int) -> "State":
+        return State(*(series[..., -days:] for series in self))
+
     def at(self, step: int) -> "State":
         return State(*(series[..., step] for series in self))
 

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from reportgen.model import uncertainty
 from reportgen.model.dynamics import Parameters, State, reproduction_number
-from reportgen.model.fitting import REASONS, Fits, fit_many
+from reportgen.model.fitting import Fits, fit_many
 from reportgen.model.identification import identify, least_squares
-from reportgen.model.prediction import PEAK_HORIZON, find_peak, predict
+from reportgen.model.prediction import PEAK_HORIZON, WEIGHTY_DAYS, find_peak, predict
 from reportgen.model.series import Series, Window
-from reportgen.sources.dataset import Dataset
 
 PREDICTION_DAYS = 60
 _IDENTIFIED = 2.0  # α counts as identified if the ends of its range are within this factor
@@ -55,6 +53,10 @@ class RegionFit:
     @property
     def estimated(self) -> bool:
         return bool(self.window.estimated[0])
+
+    @property
+    def basis(self) -> str:
+        return "estimated" if self.estimated else "reported"
 
     @property
     def pool_is_open(self) -> bool:
@@ -109,9 +111,8 @@ def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dic
     past, end = window.state.active[0], int(window.end[0])
     ahead, size = find_peak(today, best)
     if np.isfinite(ahead[0]):
-        newest = State(*(values[:, -16:] for values in window.state))
-        horizon = min(int(ahead[0]) + 16, PEAK_HORIZON)
-        average = predict(newest, best, horizon).active[:, -horizon - 1 :]
+        horizon = min(int(ahead[0]) + WEIGHTY_DAYS, PEAK_HORIZON)
+        average = predict(window.state.last(WEIGHTY_DAYS), best, horizon).active[:, -horizon - 1 :]
         ahead, size = average.argmax(axis=1).astype(float), average.max(axis=1)
     drawn_ahead, drawn_size = find_peak(today, draws)
     ahead, size = np.append(ahead, drawn_ahead), np.append(size, drawn_size)
@@ -141,48 +142,3 @@ def _ridge(
         "actual_active": Estimate(*(float(np.fmin(value * active, population)) for value in alpha)),
         "actual_cases": Estimate(*(value * cases for value in alpha)),
     }
-
-
-def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFrame:
-    """`parameters.csv`."""
-    rows = []
-    for row, fit in fits.items():
-        values = {name: estimate.value for name, estimate in fit.figures.items()}
-        entry = {"region": dataset.regions[row], **{name: values[name] for name in FIGURES[:5]}}
-        entry |= {"population": dataset.population[row], "loss": fit.loss, "status": fit.status}
-        entry |= {
-            "reason": REASONS[fit.status],
-            "t0": dataset.dates[fit.start],
-            "alpha_status": fit.alpha_status,
-        }
-        entry["active_basis"] = "estimated" if fit.estimated else "reported"
-        for name in FIGURES:
-            for suffix, value in zip(("", "_low", "_high"), fit.figures[name], strict=True):
-                if name == "peak_day":
-                    entry[f"peak_date{suffix}"] = day_to_date(dataset, value)
-                else:
-                    entry[name + suffix] = value if np.isfinite(value) else np.nan
-        rows.append(entry)
-    return pd.DataFrame(rows)
-
-
-def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFrame:
-    """`prediction.csv`: Algorithm 2 from t₀ to `PREDICTION_DAYS` after the last report."""
-    parts = []
-    for row, fit in fits.items():
-        if fit.prediction:
-            dates = dataset.dates[fit.start] + np.arange(len(fit.prediction.active))
-            counts = {
-                name: np.maximum(values, 0).round(3) for name, values in fit.prediction._asdict().items()
-            }
-            counts["deaths"] = counts["deaths"] * (1 if dataset.has_deaths else np.nan)
-            basis = "estimated" if fit.estimated else "reported"
-            parts.append(
-                pd.DataFrame({"date": dates, "region": dataset.regions[row], **counts, "active_basis": basis})
-            )
-    columns = ["date", "region", *State._fields, "active_basis"]
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
-
-
-def day_to_date(dataset: Dataset, day: float) -> np.datetime64:
-    return dataset.dates[0] + int(day) if np.isfinite(day) else np.datetime64("NaT", "D")

@@ -39,7 +39,7 @@ class Exploration:
 
 def explore(fit: RegionFit, population: float, alpha_max: float) -> Exploration:
     window, parameters = fit.window, fit.fits.parameters
-    newest = State(*(values[:, -FAN:] for values in window.state))
+    newest = window.state.last(FAN)
     changed = parameters._replace(beta=parameters.beta[:, None] * (1 + CONTACT_CHANGES / 100))
     return Exploration(
         data=window.reported_scale(window.state),

@@ -6,6 +6,7 @@ from reportgen.arrays import Floats
 from reportgen.model.dynamics import Parameters, State, course, simulate
 
 PEAK_HORIZON = 365  # days
+WEIGHTY_DAYS = 16  # enough for a forecast: all older forward predictions together weigh 2⁻¹⁶
 _DEPTH = 48  # a forward prediction this many days old has weight 2⁻⁴⁸, which no count can show
 
 

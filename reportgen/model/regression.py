@@ -106,7 +106,9 @@ class Regression:
             beta = np.maximum(beta, 0)
         departure = m * m + (gamma - self.gamma) ** 2 + (nu_tilde - self.nu_tilde) ** 2
         loss = self.constant + self.ii * departure + 2 * m * self.id - beta * beta * xx
-        return Parameters(alpha, beta, gamma, nu_tilde, pool), loss
+        return Parameters(
+            np.minimum(np.maximum(alpha, alpha_min), alpha_max), beta, gamma, nu_tilde, pool
+        ), loss
 
     def _removal(self, b: Floats, c: Floats, alpha_min: Floats, alpha_max: Floats) -> tuple[Floats, ...]:
         """α, γ, ν̃ and m that minimise 2bm + cm² + ΣwĨ² [(γ − γ₀)² + (ν̃ − ν̃₀)²] with γ, ν̃ ≥ 0.

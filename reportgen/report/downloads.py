@@ -6,7 +6,7 @@ import pandas as pd
 from reportgen.csv_output import to_csv
 from reportgen.forecast.analysis import Analysis
 from reportgen.forecast.hubverse import to_table
-from reportgen.model.estimates import parameter_table, prediction_table
+from reportgen.model.tables import parameter_table, prediction_table
 from reportgen.sources.dataset import Dataset
 
 

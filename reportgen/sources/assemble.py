@@ -15,37 +15,30 @@ from reportgen.sources.grid import Grid
 from reportgen.sources.names import fold, means_total, tidy
 from reportgen.sources.quality import inspect
 
+Members = dict[str, list[int]]  # each region's rows of the grid
+
 
 def assemble(grid: Grid, italian: bool, publisher: Publisher, config: Config, faults: list[Fault]) -> Dataset:
     usable, swapped, found = inspect(grid)
     parents = italy.PARENTS if italian else {}
-    members: dict[str, list[int]] = {}
-    for row, unit in enumerate(grid.units):
-        members.setdefault(parents.get(unit, unit), []).append(row)
-    if any(len(rows) > 1 and name in grid.units for name, rows in members.items()):
-        raise DataError("Trentino-Alto Adige is listed as well as its provinces. Remove one or the other.")
-    everywhere = list(members)
-
-    own_total = _own_total(members, grid, italian, config)
-    chosen = {_find(name, everywhere, "regions", italian) for name in config.regions}
-    regions = sorted(chosen or members.keys() - {own_total}, key=lambda name: (fold(name), name))
+    members = _members(grid.units, parents)
     population = {name: float(grid.population[rows].sum()) for name, rows in members.items()}
     if italian:
         population = {n: italy.POPULATIONS[n] if np.isnan(p) else p for n, p in population.items()}
 
+    own_total = _own_total(members, grid, italian, config)
+    chosen = {_find(name, list(members), "regions", italian) for name in config.regions}
+    regions = sorted(chosen or members.keys() - {own_total}, key=lambda name: (fold(name), name))
     total = None
     if config.total is not False and len(regions) > 1:
         if own_total and (not chosen or own_total in chosen):
             total, regions = own_total, [name for name in regions if name != own_total]
         else:
-            whole = italy.NATION if italian and len(regions) == len(italy.REGIONS) else publisher.total
-            total = tidy(config.total if isinstance(config.total, str) else "") or (
-                "Total" if chosen else whole
-            )
+            total = _name_total(len(regions), italian, publisher, config)
             members[total] = [row for name in regions for row in members[name]]
     names = [*regions, total] if total else regions
     for name, people in config.populations.items():
-        population[_find(name, [*everywhere, *names], "populations", italian)] = people
+        population[_find(name, list(members), "populations", italian)] = people
     if total and np.isnan(population.get(total, np.nan)):
         population[total] = sum(population[name] for name in regions)
 
@@ -74,6 +67,23 @@ def assemble(grid: Grid, italian: bool, publisher: Publisher, config: Config, fa
     )
 
 
+def _members(units: list[str], parents: dict[str, str]) -> Members:
+    members: Members = {}
+    for row, unit in enumerate(units):
+        if parents.get(unit) in units:
+            raise DataError(f"{parents[unit]} is listed as well as its part {unit}. Remove one or the other.")
+        members.setdefault(parents.get(unit, unit), []).append(row)
+    return members
+
+
+def _name_total(regions: int, italian: bool, publisher: Publisher, config: Config) -> str:
+    if isinstance(config.total, str) and tidy(config.total):
+        return tidy(config.total)
+    if italian and regions == len(italy.REGIONS):
+        return italy.NATION
+    return "Total" if config.regions else publisher.total
+
+
 def _add(parts: Floats) -> Floats:
     """The sum of rows on each day that any of them reports. A silent one counts with its last report."""
     if len(parts) == 1:
@@ -81,7 +91,7 @@ def _add(parts: Floats) -> Floats:
     return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(carry_forward(parts), axis=0))
 
 
-def _own_total(members: dict[str, list[int]], grid: Grid, italian: bool, config: Config) -> str | None:
+def _own_total(members: Members, grid: Grid, italian: bool, config: Config) -> str | None:
     """The file's own total row, which must not be counted twice."""
     if len(members) < 2:
         return None
@@ -90,7 +100,8 @@ def _own_total(members: dict[str, list[int]], grid: Grid, italian: bool, config:
             return name
     cases = np.nan_to_num(grid.counts.cases)
     largest = int(cases.sum(axis=1).argmax())
-    adds_up = np.array_equal(2 * cases[largest], cases.sum(axis=0)) and cases.any(axis=1).sum() > 2
+    parts = cases.any(axis=1).sum() - 1  # two could add up to a third by chance
+    adds_up = parts > 2 and np.array_equal(2 * cases[largest], cases.sum(axis=0))
     return grid.units[largest] if adds_up and len(np.unique(cases[largest])) > 5 else None
 
 
