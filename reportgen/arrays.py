@@ -10,6 +10,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
+DAY = np.timedelta64(1, "D")  # NumPy deprecates adding a bare number to a date
+
 
 def last_true(mask: Bools) -> Ints:
     """For each step, the index of the latest true entry up to it, or -1."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from reportgen.arrays import Ints
+from reportgen.arrays import DAY, Ints
 from reportgen.csv_output import spreadsheet_safe
 from reportgen.errors import DataError
 from reportgen.forecast.backtest import MODELS
@@ -35,7 +35,7 @@ def to_table(forecast: Forecast, dataset: Dataset, rows: list[int]) -> pd.DataFr
             "target": np.array(TARGETS, dtype=object)[target],
             "horizon": HORIZONS[horizon],
             "location": np.array(dataset.regions, dtype=object)[rows][region],
-            "target_end_date": origins + 7 * HORIZONS[horizon],
+            "target_end_date": origins + 7 * DAY * HORIZONS[horizon],
             "output_type": "quantile",
             "output_type_id": np.array([f"{each:g}" for each in LEVELS], dtype=object)[level],
             "value": values[index],

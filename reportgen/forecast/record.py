@@ -30,7 +30,8 @@ def track_record(dataset: Dataset, backtest: Backtest) -> TrackRecord:
     counted = np.ones((len(dataset.regions), len(origins)), dtype=bool)
     counted[-1] = dataset.total is None  # the total would count every case twice
     months = origins.astype("datetime64[M]")
-    periods = months - (months.astype(int) % 3 if len(origins) >= _QUARTERS_FROM else 0)
+    length = 3 if len(origins) >= _QUARTERS_FROM else 1
+    periods = months - (months.astype(int) % length).astype("timedelta64[M]")
 
     def skill(target: str, cells: tuple | int) -> dict[str, float]:
         reference = scored[BASELINE][target].wis[cells]

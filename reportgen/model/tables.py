@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from reportgen.arrays import DAY
 from reportgen.model.dynamics import State
 from reportgen.model.estimates import FIGURES, RegionFit
 from reportgen.model.fitting import REASONS
@@ -37,7 +38,7 @@ def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFra
     parts = []
     for row, fit in fits.items():
         if fit.prediction:
-            dates = dataset.dates[fit.start] + np.arange(len(fit.prediction.active))
+            dates = dataset.dates[fit.start] + np.arange(len(fit.prediction.active)) * DAY
             counts = {
                 name: np.maximum(values, 0).round(3) for name, values in fit.prediction._asdict().items()
             }
@@ -52,4 +53,4 @@ def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFra
 
 
 def _date_of(dataset: Dataset, day: float) -> np.datetime64:
-    return dataset.dates[0] + int(day) if np.isfinite(day) else np.datetime64("NaT", "D")
+    return dataset.dates[0] + int(day) * DAY if np.isfinite(day) else np.datetime64("NaT", "D")

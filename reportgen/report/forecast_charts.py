@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from reportgen.arrays import DAY
 from reportgen.forecast.analysis import Analysis, RegionAnalysis
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER
 from reportgen.forecast.quantiles import HORIZONS, MEDIAN, SHOWN, TARGETS
@@ -37,8 +38,8 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, faults: list[Faul
         if not np.isnan(quantiles).any():
             ahead[target] = quantiles
             bands = dict(zip(BANDS, quantiles.T, strict=True))
-            parts.append({"date": dataset.dates[-1] + 7 * HORIZONS, "target": target, **bands})
-    ends = (dataset.dates[-1] + 7 * HORIZONS).tolist()
+            parts.append({"date": dataset.dates[-1] + 7 * DAY * HORIZONS, "target": target, **bands})
+    ends = (dataset.dates[-1] + 7 * DAY * HORIZONS).tolist()
     return Chart("forecast", stack(parts), notes={"targets": targets, "ahead": ahead, "ends": ends})
 
 
@@ -53,7 +54,7 @@ def past_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     targets = ["cases", "deaths"] if analysis.dataset.has_deaths else ["cases"]
     parts = []
     for target in targets:
-        part = {"origin": origins, "date": origins + 7 * HORIZONS, "target": target}
+        part = {"origin": origins, "date": origins + 7 * DAY * HORIZONS, "target": target}
         quantiles = backtest.forecasts[HEADLINE].values[target][row, columns][..., SHOWN]
         part |= dict(zip(BANDS, np.moveaxis(quantiles, -1, 0), strict=True))
         for model in (PAPER, BASELINE):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from reportgen.arrays import DAY
 from reportgen.forecast.analysis import Analysis, RegionAnalysis
 from reportgen.model import reproduction
 from reportgen.model.dynamics import State
@@ -36,7 +37,7 @@ def _tidy(values: np.ndarray) -> np.ndarray:
 
 def _last_days(values: np.ndarray, end: np.datetime64, count: int) -> tuple[np.ndarray, np.ndarray]:
     shown = values[-count:]
-    return end + np.arange(1 - len(shown), 1), _tidy(shown)
+    return end + np.arange(1 - len(shown), 1) * DAY, _tidy(shown)
 
 
 def _prediction(
@@ -44,7 +45,7 @@ def _prediction(
 ) -> Chart:
     """Only `reported` days count as observed; the fit saw the others interpolated."""
     dates, average = _last_days(
-        getattr(fit.prediction, name), today + PREDICTION_DAYS, _SHOWN_DAYS + PREDICTION_DAYS
+        getattr(fit.prediction, name), today + PREDICTION_DAYS * DAY, _SHOWN_DAYS + PREDICTION_DAYS
     )
     observed, one_step = np.full((2, len(dates)), np.nan)
     past = len(dates) - PREDICTION_DAYS
@@ -53,7 +54,9 @@ def _prediction(
     parts = [{"date": dates, "observed": observed, "average": average, "one_step": one_step}]
     for age, course in enumerate(getattr(view.fan, name)[::-1]):
         days = np.append(np.arange(0, age + PREDICTION_DAYS, _FAN_STEP), age + PREDICTION_DAYS)
-        parts.append({"date": today - age + days, "start": today - age, "forward": _tidy(course[days])})
+        parts.append(
+            {"date": today + (days - age) * DAY, "start": today - age * DAY, "forward": _tidy(course[days])}
+        )
     return Chart("prediction", stack(parts), notes={"now": observed[past - 1], "then": average[past + 27]})
 
 
@@ -93,7 +96,7 @@ def _scenario(view: Exploration, today: np.datetime64, has_deaths: bool) -> Char
     days, courses = np.arange(0, SCENARIO_DAYS + 1, 2), view.scenarios
     deaths = (courses.deaths - courses.deaths[:, :1]) * (1 if has_deaths else np.nan)
     ahead = {
-        "date": today + days,
+        "date": today + days * DAY,
         "contacts": CONTACT_CHANGES[:, None],
         "scenario": _tidy(courses.active[:, days]),
     }
@@ -122,7 +125,7 @@ def hindsight_chart(analysis: Analysis) -> Chart | None:
     if not (analysis.reproduction and analysis.reproduction.prediction):
         return None
     dataset, predicted = analysis.dataset, analysis.reproduction.prediction.active
-    dates = np.datetime64(reproduction.FIRST_DAY) + np.arange(len(predicted))
+    dates = np.datetime64(reproduction.FIRST_DAY) + np.arange(len(predicted)) * DAY
     reported = dataset.reported.active[
         dataset.regions.index(italy.NATION), dataset.day(reproduction.FIRST_DAY) :
     ]

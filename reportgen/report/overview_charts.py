@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reportgen.arrays import Floats, ratio
+from reportgen.arrays import DAY, Floats, ratio
 from reportgen.forecast.analysis import Analysis
 from reportgen.report.chart import Chart, significant, stack
 
@@ -43,7 +43,12 @@ def heatmap_chart(analysis: Analysis, cases: Floats) -> Chart | None:
     shade = np.where(np.isnan(cases), -1, np.searchsorted(classes, values, side="right"))
     row, first = np.nonzero(np.diff(shade, axis=1, prepend=-2))
     last = np.nonzero(np.diff(shade, axis=1, append=-2))[1]
-    cells = {"region": names[row], "date": ends[first] - 6, "end": ends[last] + 1, "shade": shade[row, first]}
+    cells = {
+        "region": names[row],
+        "date": ends[first] - 6 * DAY,
+        "end": ends[last] + DAY,
+        "shade": shade[row, first],
+    }
     drawn = {name: column[cells["shade"] >= 0] for name, column in cells.items()}
     notes = {
         "measure": measure,

@@ -10,7 +10,7 @@ from datetime import date
 
 import numpy as np
 
-from reportgen.arrays import Floats
+from reportgen.arrays import DAY, Floats
 from reportgen.report.chart import Chart
 from reportgen.report.forecast_charts import BANDS, RECENT_DAYS
 
@@ -40,7 +40,7 @@ class Sketch:
 
 def sketch_forecast(chart: Chart, today: date) -> Sketch:
     table, origin = chart.table, np.datetime64(today)
-    shown = (table["target"] == "cases") & (table["date"] >= origin - RECENT_DAYS)
+    shown = (table["target"] == "cases") & (table["date"] >= origin - RECENT_DAYS * DAY)
     days, observed = (table["date"][shown] - origin).astype(float), np.maximum(table["observed"][shown], 0)
     first, last = days.min(), max(days.max(), 1)
     ahead = chart.notes["ahead"].get("cases", np.empty((0, len(BANDS))))
@@ -70,5 +70,5 @@ def sketch_forecast(chart: Chart, today: date) -> Sketch:
         ],
         today=round(float(x(np.zeros(1))[0]), 1),
         levels=list(zip(y(levels).round(1).tolist(), levels.tolist(), strict=True)),
-        dates=list(zip(x(ticks).round(1).tolist(), (origin + ticks.astype(int)).tolist(), strict=True)),
+        dates=list(zip(x(ticks).round(1).tolist(), (origin + ticks.astype(int) * DAY).tolist(), strict=True)),
     )

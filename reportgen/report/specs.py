@@ -199,7 +199,9 @@ def surface() -> Layers:
 def heatmap() -> Layers:
     labels = alt.Axis(labelLimit=alt.ExprRef("max(90, width / 5)"), labelFontSize=11, grid=False)
     rows = alt.Y("region:N", sort=None, scale=alt.Scale(paddingInner=0.08), axis=labels)
-    columns = alt.X("date:T", scale=alt.Scale(type="utc"), axis=alt.Axis(orient="top", **_DATE_AXIS))
+    columns = alt.X(
+        "date:T", scale=alt.Scale(type="utc"), axis=alt.Axis(orient="top", labelPadding=16, **_DATE_AXIS)
+    )
     return [alt.Chart().mark_rect().encode(columns, rows, _shades(), x2="end:T")]
 
 

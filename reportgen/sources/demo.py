@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from reportgen.arrays import DAY
 from reportgen.config import Config
 from reportgen.errors import DataError
 from reportgen.sources.assemble import assemble
@@ -46,7 +47,7 @@ def simulate_dataset(as_of: date | None = None) -> Dataset:
         active, unreported = active + reported - recovering - dying, unreported - reported
         recovered, deaths = recovered + recovering, deaths + dying
         history.append((active, recovered, deaths, active + recovered + deaths))
-    dates = _START + np.arange(_DAYS)
+    dates = _START + np.arange(_DAYS) * DAY
     keep = dates <= np.datetime64(as_of or date.max)
     if not keep.any():
         raise DataError(f"There are no data up to {as_of}: the simulated outbreak starts on {_START}.")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Dates, Floats, Ints, carry_forward
+from reportgen.arrays import DAY, Dates, Floats, Ints, carry_forward
 from reportgen.errors import DataError
 from reportgen.sources import limits
 from reportgen.sources.dataset import Counts
@@ -54,7 +54,9 @@ def lay_out(
         raise DataError("every count of cases is blank.")
     population = carry_forward(spread("population")[:, ::-1])[:, -1]  # the first given: later ones would leak
     population[population <= 0] = np.nan
-    return Grid(first + np.arange(shape[1]), places.units, counts, population, _is_weekly(cells, shape[1]))
+    return Grid(
+        first + np.arange(shape[1]) * DAY, places.units, counts, population, _is_weekly(cells, shape[1])
+    )
 
 
 def _complete(active: Floats, recovered: Floats, deaths: Floats, cases: Floats) -> Counts:
