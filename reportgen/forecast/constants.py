@@ -1,4 +1,4 @@
-"""Every tuned constant of the ensemble. They hold for all places and dates.
+"""The ensemble's main constants. They hold for all places and dates.
 
 docs/forecast-skill.md says on which data they were chosen. Growth is the log of a week-on-week ratio.
 """

@@ -58,7 +58,8 @@ def test_readouts_answer_touch_mouse_and_keys_in_local_formats(visit, demo_site)
     page.locator("h1").tap()
     expect(figure.locator(".readout")).to_be_empty()
     drawn(heatmap)
-    heatmap.locator(".plot").hover(position={"x": 200, "y": 60})
+    label = heatmap.locator("text", has_text="Brightwater").bounding_box()
+    page.mouse.move(200, label["y"] + label["height"] / 2)
     expect(heatmap.locator(".readout")).to_contain_text("Brightwater")
 
 
