@@ -61,9 +61,7 @@ def italy() -> None:
     show("Italy: summed WIS over the hub ensemble's", pd.DataFrame(rows).T)
     for first, last in ((FIRST, LAST), (date(2023, 2, 11), date(2024, 12, 7))):
         scores = scored(data, first, last)
-        counted = np.ones(scores["paper"]["cases"].wis.shape[:2], dtype=bool)
-        counted[-1] = False
-        table = summarise(scores, ["baseline", "paper"], counted).query("model == 'ensemble'")
+        table = summarise(scores, ["baseline", "paper"], data.parts).query("model == 'ensemble'")
         columns = ["coverage_50", "coverage_95", "wis_vs_baseline", "wis_vs_paper"]
         show(f"The 20 regions pooled, {first} to {last}", table.set_index(["target", "horizon"])[columns])
 

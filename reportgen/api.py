@@ -52,10 +52,8 @@ def forecast_weeks(
     """Quantiles for the four weeks after the last day, as in `forecasts.csv`."""
     if model not in MODELS:
         raise UsageError(f"There is no model '{model}'. The models are {', '.join(MODELS)}.")
-    last = len(data.dates) - 1
-    return to_table(
-        run_backtest(_series(data, settings), last).forecasts[model].since(last), data, data.rows(regions)
-    )
+    forecast = run_backtest(_series(data, settings), data.last_day).forecasts[model]
+    return to_table(forecast.since(data.last_day), data, data.rows(regions))
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ def backtest(
     Scores pool the `regions`, by default all but the total.
     """
     start, end, rows = as_date(start), as_date(end), data.rows(regions)
-    first, last = data.day(start), min(data.day(end), len(data.dates) - 1)
+    first, last = data.day(start), min(data.day(end), data.last_day)
     if start > end:
         raise UsageError(f"The first origin, {start}, is after the last, {end}.")
     origins = np.arange(first, last + 1, 7)
@@ -92,9 +90,8 @@ def backtest(
     run = run_backtest(_series(data, settings), int(origins[-1]))
     forecasts = {model: forecast.since(first) for model, forecast in run.forecasts.items()}
     observed = {target: values[:, -len(origins) :] for target, values in run.observed.items()}
-    counted = np.zeros((len(data.regions), len(origins)), dtype=bool)
-    counted[rows if regions or not data.total else rows[:-1]] = True
-    scores = summarise(score_all(forecasts | others, observed), [BASELINE, *others], counted)
+    pooled = sorted(rows) if regions else data.parts
+    scores = summarise(score_all(forecasts | others, observed), [BASELINE, *others], pooled)
     return BacktestResult({model: to_table(each, data, rows) for model, each in forecasts.items()}, scores)
 
 

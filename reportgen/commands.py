@@ -84,7 +84,7 @@ def check(options: Namespace) -> None:
     for fault in data.faults:
         print(f"{fault.kind}: {fault}", file=report)
     cadence = "weekly" if data.weekly else "daily"
-    size = f"regions: {len(data.regions) - bool(data.total)}; faults: {len(data.faults)}"
+    size = f"regions: {len(data.parts)}; faults: {len(data.faults)}"
     print(f"Read {cadence} rows from {data.dates[0]} to {data.last_date}; {size}.", file=report)
     if options.csv:
         sys.stdout.write(to_csv(data.observed()))

@@ -28,6 +28,13 @@ def is_url(source: str) -> bool:
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    @classmethod
+    def checked(cls, settings: dict[str, Any]) -> Self:
+        try:
+            return cls(**settings)
+        except ValidationError as error:
+            raise UsageError(_explain(error)) from None
+
 
 class Columns(Section):
     """The header in the source for each of our columns, where it is not a known synonym."""
@@ -64,13 +71,6 @@ class ModelSettings(Section):
         if self.omega is not None and self.alpha is None:
             raise ValueError("omega can be fixed only together with alpha")
         return self
-
-    @classmethod
-    def checked(cls, settings: dict[str, Any]) -> Self:
-        try:
-            return cls(**settings)
-        except ValidationError as error:
-            raise UsageError(_explain(error)) from None
 
     @property
     def alpha_bounds(self) -> tuple[float, float]:
@@ -116,10 +116,7 @@ class Config(Section):
         for key, value in settings.items():
             if value is not None:
                 (merged["model"] if key in ModelSettings.model_fields else merged)[key] = value
-        try:
-            return Config(**merged)
-        except ValidationError as error:
-            raise UsageError(_explain(error)) from None
+        return Config.checked(merged)
 
 
 def load_config(path: str | Path | None = None) -> Config:

@@ -42,10 +42,6 @@ class Analysis:
     reproduction: Reproduction | None
 
     @property
-    def last(self) -> int:
-        return len(self.dataset.dates) - 1
-
-    @property
     def lead(self) -> RegionAnalysis | None:
         """The place that the overview is about: the total, or the only region."""
         return self.regions[-1] if self.dataset.total or len(self.regions) == 1 else None
@@ -54,13 +50,13 @@ class Analysis:
         """A forecast target's past values, with active cases on the basis of today's forecast."""
         if target != "active":
             return weekly_counts(self.series, target, row, days)
-        active = self.series.state(np.array([row]), np.array([self.last]), days[None]).active[0]
+        active = self.series.state(np.array([row]), np.array([self.dataset.last_day]), days[None]).active[0]
         reported = (days >= self.series.first[row]) & (days <= self.series.latest["cases"][row, -1])
         return np.where(reported, active, np.nan)
 
 
 def analyse(dataset: Dataset, settings: ModelSettings, jobs: int = 1) -> Analysis:
-    series, last = Series.of(dataset, settings), len(dataset.dates) - 1
+    series, last = Series.of(dataset, settings), dataset.last_day
     announce("Forecasting")
     backtest = run_backtest(series, last)
     daily = last < _DAILY_HISTORY and not dataset.weekly

@@ -44,9 +44,7 @@ class ArchiveRecord:
 
     entries: list[Entry]  # newest first
     summary: pd.DataFrame | None
-    outcomes: dict[
-        date, tuple[int, float]
-    ]  # horizons scored so far, and the WIS of cases over the baseline's
+    outcomes: dict[date, tuple[int, float]]  # horizons scored, and the WIS of cases over the baseline's
 
 
 def list_entries(archive: Path) -> list[Entry]:
@@ -113,26 +111,24 @@ def _write(entry: Entry, tables: dict[str, str]) -> None:
 def _score(entries: list[Entry], dataset: Dataset, series: Series) -> ArchiveRecord:
     """Score the published forecasts against today's data."""
     scored, known = [], {}
-    rows = slice(-1 if dataset.total else None)
     for entry in entries:
         origins = np.array([dataset.day(entry.data_date)])
-        if not 0 <= origins[0] <= len(dataset.dates) - 8:
+        if not 0 <= origins[0] <= dataset.last_day - 7:
             continue
         forecasts = {
             model: read_forecast(entry.folder / f"{model}.csv.gz", dataset, origins) for model in MODELS
         }
         estimated = np.array([[region in entry.estimated] for region in dataset.regions])
         scored.append(scores := score_all(forecasts, outcomes(series, origins, estimated)))
-        own, reference = (scores[model]["cases"].wis[rows] for model in (HEADLINE, BASELINE))
+        own, reference = (scores[model]["cases"].wis[dataset.parts] for model in (HEADLINE, BASELINE))
         known[entry.data_date] = int(np.isfinite(own).any(axis=(0, 1)).sum()), float(relative(own, reference))
     if not scored:
         return ArchiveRecord(entries, None, known)
     pooled = {
         model: {
-            target: Scores(*np.concatenate([each[model][target] for each in scored], axis=2)[:, rows])
+            target: Scores(*np.concatenate([each[model][target] for each in scored], axis=2))
             for target in targets
         }
         for model, targets in scored[0].items()
     }
-    counted = np.ones(pooled[HEADLINE]["cases"].wis.shape[:2], dtype=bool)
-    return ArchiveRecord(entries, summarise(pooled, [BASELINE], counted), known)
+    return ArchiveRecord(entries, summarise(pooled, [BASELINE], dataset.parts), known)

@@ -108,14 +108,11 @@ def lagged_cases(now: Situation, cases: Floats) -> Floats:
     return fatality[..., None] * future * np.exp(drift[..., None] * HORIZONS)
 
 
-def _own_trend(level: Floats, rate: Floats) -> Floats:
-    return level[..., None] * np.exp(_capped(rate)[..., None] * np.cumsum(constants.DAMPING**HORIZONS))
-
-
 def damped_deaths(now: Situation, cases: Floats) -> Floats:
     """The trend of deaths themselves over three weeks, fading. It holds when testing changes."""
     rate = growth(now.deaths[..., :2].sum(axis=-1), now.deaths[..., 1:3].sum(axis=-1))
-    return _own_trend((2 * now.deaths[..., 0] + now.deaths[..., 1] * np.exp(rate)) / 3, rate)
+    level = (2 * now.deaths[..., 0] + now.deaths[..., 1] * np.exp(rate)) / 3
+    return level[..., None] * np.exp(_capped(rate)[..., None] * np.cumsum(constants.DAMPING**HORIZONS))
 
 
 def sird_removal(now: Situation, cases: Floats) -> Floats:

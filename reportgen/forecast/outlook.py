@@ -6,15 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.arrays import Floats
-from reportgen.forecast.situation import Situation, growth
+from reportgen.forecast.situation import Situation, jerks
 from reportgen.model.fitting import SILENCE
 from reportgen.model.series import Series
 
 _STEADY = 0.2  # growth within about a fifth either way
 _TOO_FEW = 20  # cases in two weeks, below which no growth is estimated
-_NOISE_PER_JERK = (
-    math.sqrt(2 / 20) / 0.674
-)  # from the median third difference of log counts to growth's error
+_NOISE_PER_JERK = math.sqrt(2 / 20) / 0.674  # from the median jerk to the standard error of growth
 
 Interval = tuple[float, float]
 
@@ -57,7 +55,7 @@ def weekly_counts(series: Series, name: str, row: int, days: np.ndarray) -> Floa
 
 def _growth(weekly: Floats, may_reach_back: bool) -> tuple[float, float]:
     """Growth per week and its standard error: over one week, or over two where one is too noisy."""
-    jitter = _NOISE_PER_JERK * float(np.median(np.abs(np.diff(growth(weekly[:-1], weekly[1:]), 2))))
+    jitter = _NOISE_PER_JERK * float(np.median(jerks(weekly)))
 
     def over(weeks: int) -> tuple[float, float]:
         new, old = weekly[0] + 0.5, weekly[weeks] + 0.5

@@ -27,8 +27,6 @@ class TrackRecord:
 def track_record(dataset: Dataset, backtest: Backtest) -> TrackRecord:
     scored = score_all(backtest.forecasts, backtest.observed)
     origins = dataset.dates[backtest.situation.origins]
-    counted = np.ones((len(dataset.regions), len(origins)), dtype=bool)
-    counted[-1] = dataset.total is None  # the total would count every case twice
     months = origins.astype("datetime64[M]")
     length = 3 if len(origins) >= _QUARTERS_FROM else 1
     periods = months - (months.astype(int) % length).astype("timedelta64[M]")
@@ -43,7 +41,7 @@ def track_record(dataset: Dataset, backtest: Backtest) -> TrackRecord:
         {
             "date": period.astype("datetime64[D]"),
             "target": target,
-            **skill(target, np.ix_(counted[:, 0], periods == period)),
+            **skill(target, np.ix_(np.array(dataset.parts), periods == period)),
         }
         for target in TARGETS
         for period in np.unique(periods)
@@ -55,14 +53,14 @@ def track_record(dataset: Dataset, backtest: Backtest) -> TrackRecord:
     ]
     misses = []
     for target in ("cases", "deaths"):
-        errors = np.nan_to_num(scored[HEADLINE][target].wis[..., 1]) * counted
+        errors = np.nan_to_num(scored[HEADLINE][target].wis[dataset.parts, :, 1])
         for row in np.argsort(-errors.max(axis=1), kind="stable")[:_MISSES]:
             if errors[row, worst := errors[row].argmax()] > 0:
                 predicted = backtest.forecasts[HEADLINE].values[target][row, worst, 1, MEDIAN]
                 observed = backtest.observed[target][row, worst, 1]
                 misses.append((dataset.regions[row], target, origins[worst].item(), predicted, observed))
     return TrackRecord(
-        summary=summarise(scored, [BASELINE], counted),
+        summary=summarise(scored, [BASELINE], dataset.parts),
         by_period=pd.DataFrame(by_period).dropna(subset=HEADLINE),
         by_region=pd.DataFrame(by_region).dropna(subset=HEADLINE),
         misses=pd.DataFrame(misses, columns=["region", "target", "origin", "predicted", "observed"]),

@@ -1,12 +1,12 @@
 """Scores of quantile forecasts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from reportgen.arrays import Bools, Floats, ratio
+from reportgen.arrays import Floats, ratio
 from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, MEDIAN, Forecast
 
 
@@ -67,16 +67,20 @@ def relative(own: Floats, reference: Floats, axis: int | tuple[int, ...] | None 
     return ratio(own.sum(axis=axis, where=both), reference.sum(axis=axis, where=both), np.nan)
 
 
-def summarise(scored: Scored, references: Iterable[str], counted: Bools) -> pd.DataFrame:
-    """Mean scores by model, target and horizon over the `counted` (regions, origins).
+def summarise(scored: Scored, references: Iterable[str], regions: Sequence[int]) -> pd.DataFrame:
+    """Mean scores by model, target and horizon over all origins of the rows `regions`.
 
     The horizon "all" pools the four.
     """
+
+    def pooled(values: Floats) -> Floats:
+        return values[list(regions)].reshape(-1, len(HORIZONS))
+
     horizons = {**{str(h): slice(h - 1, h) for h in HORIZONS}, "all": slice(None)}
     rows = []
     for model, targets in scored.items():
         for target, scores in targets.items():
-            own = Scores(*(values[counted] for values in scores))
+            own = Scores(*(pooled(values) for values in scores))
             for horizon, weeks in horizons.items():
                 known = ~np.isnan(own.wis[:, weeks])
                 if not known.any():
@@ -85,7 +89,7 @@ def summarise(scored: Scored, references: Iterable[str], counted: Bools) -> pd.D
                 row |= {name: values[:, weeks][known].mean() for name, values in own._asdict().items()}
                 for name in references:
                     for scale in ("wis", "log_wis") if target in scored[name] else ():
-                        theirs = getattr(scored[name][target], scale)[counted, weeks]
+                        theirs = pooled(getattr(scored[name][target], scale))[:, weeks]
                         row[f"{scale}_vs_{name}"] = float(relative(getattr(own, scale)[:, weeks], theirs))
                 rows.append(row)
     return pd.DataFrame(

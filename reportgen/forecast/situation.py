@@ -84,9 +84,14 @@ def growth(new: Floats, old: Floats) -> Floats:
     return np.clip(np.log(ratio), -_WILDEST, _WILDEST)
 
 
+def jerks(weekly: Floats) -> Floats:
+    """The size of each second difference of growth, which a smooth wave keeps near zero."""
+    return np.abs(np.diff(growth(weekly[..., :-1], weekly[..., 1:]), 2))
+
+
 def roughness(weekly: Floats) -> Floats:
     """How erratically growth has jumped about lately: near 0.1 for steady reporting, 1 for dumps."""
-    return np.abs(np.diff(growth(weekly[..., :-1], weekly[..., 1:]), 2)).mean(axis=-1)
+    return jerks(weekly).mean(axis=-1)
 
 
 def _acceleration(cases: Recent) -> Floats:

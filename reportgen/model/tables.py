@@ -26,7 +26,7 @@ def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFram
         for name in FIGURES:
             for suffix, value in zip(("", "_low", "_high"), fit.figures[name], strict=True):
                 if name == "peak_day":
-                    entry[f"peak_date{suffix}"] = _date_of(dataset, value)
+                    entry[f"peak_date{suffix}"] = np.datetime64(dataset.date_of(value), "D")
                 else:
                     entry[name + suffix] = value if np.isfinite(value) else np.nan
         rows.append(entry)
@@ -50,7 +50,3 @@ def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFra
             )
     columns = ["date", "region", *State._fields, "active_basis"]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
-
-
-def _date_of(dataset: Dataset, day: float) -> np.datetime64:
-    return dataset.dates[0] + int(day) * DAY if np.isfinite(day) else np.datetime64("NaT", "D")

@@ -40,7 +40,7 @@ def published_tables(analysis: Analysis) -> dict[str, str]:
     dataset, fits = analysis.dataset, {region.row: region.fit for region in analysis.regions}
     tables = {"parameters": parameter_table(dataset, fits)}
     for model, forecast in analysis.backtest.forecasts.items():
-        tables[model] = to_table(forecast.since(analysis.last), dataset, list(fits))
+        tables[model] = to_table(forecast.since(dataset.last_day), dataset, list(fits))
     return {name: to_csv(table) for name, table in tables.items()}
 
 

@@ -7,7 +7,6 @@ from reportgen.forecast.analysis import Analysis, RegionAnalysis
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER
 from reportgen.forecast.quantiles import HORIZONS, MEDIAN, SHOWN, TARGETS
 from reportgen.report.chart import Chart, significant, stack
-from reportgen.sources.faults import Fault
 
 BANDS = ("low_95", "low_50", "median", "high_50", "high_95")
 RECENT_DAYS = 84
@@ -15,22 +14,22 @@ _PAST_ORIGINS = 260  # five years, which keeps a page small however long the ser
 _MARKED = {"fall", "backlog", "leap", "missing", "swapped", "impossible"}
 
 
-def forecast_chart(analysis: Analysis, region: RegionAnalysis, faults: list[Fault]) -> Chart:
+def forecast_chart(analysis: Analysis, region: RegionAnalysis) -> Chart:
     """Every week of the past, every day of the recent past, and the four weeks ahead."""
-    dataset, last = analysis.dataset, analysis.last
+    dataset, last = analysis.dataset, analysis.dataset.last_day
+    faults = [fault for fault in dataset.faults if fault.region == region.name and fault.kind in _MARKED]
     days = analysis.backtest.situation.origins
     if not dataset.weekly:
         days = np.union1d(days, np.arange(max(last - RECENT_DAYS, 0), last + 1))
     parts, targets, ahead = [], [], {}
     for target in TARGETS:
         observed = analysis.observed(target, region.row, days).round()
-        known = ~np.isnan(observed)
-        if not known.any() and target != "cases":
+        if np.isnan(observed).all() and target != "cases":
             continue
         flags = np.full(len(days), None)
         for fault in faults:
             about = ("", "recovered", "active") if target == "active" else ("", target)
-            if fault.kind in _MARKED and fault.series in about and fault.start:
+            if fault.series in about and fault.start:
                 flags[np.searchsorted(days, dataset.day(fault.start))] = fault.kind
         parts.append({"date": dataset.dates[days], "target": target, "observed": observed, "flag": flags})
         targets.append(target)

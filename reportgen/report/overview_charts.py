@@ -20,7 +20,7 @@ def weekly_cases(analysis: Analysis) -> Floats:
 def heatmap_chart(analysis: Analysis, cases: Floats) -> Chart | None:
     """Cases per 100,000 if all populations are known, else as a share of each region's own peak."""
     dataset = analysis.dataset
-    rows = np.arange(len(dataset.regions) - bool(dataset.total))
+    rows = np.array(dataset.parts)
     if len(rows) < 2 or not (cases > 0).any():
         return None
     largest = np.argsort(-np.nansum(cases[rows], axis=1), kind="stable")
@@ -49,7 +49,7 @@ def heatmap_chart(analysis: Analysis, cases: Floats) -> Chart | None:
         "end": ends[last] + DAY,
         "shade": shade[row, first],
     }
-    drawn = {name: column[cells["shade"] >= 0] for name, column in cells.items()}
+    drawn = {name: column[shade[row, first] >= 0] for name, column in cells.items()}
     notes = {
         "measure": measure,
         "classes": classes.tolist(),

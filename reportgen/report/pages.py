@@ -47,14 +47,12 @@ def write_site(
 def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
     """What the overview and a region's page both need to know of a place."""
     analysis = renderer.analysis
-    faults = [fault for fault in analysis.dataset.faults if fault.region == region.name]
-    charts = {"forecast": forecast_chart(analysis, region, faults), **model_charts(analysis, region)}
+    charts = {"forecast": forecast_chart(analysis, region), **model_charts(analysis, region)}
     return {
         "region": region,
         "charts": charts,
         "chart_folder": f"data/regions/{renderer.slug(region.name)}",
         "sketch": sketch_forecast(charts["forecast"], analysis.dataset.last_date),
-        "faults": _bearing_on(analysis, region)[:_MOST_FAULTS],
         "reported_active": analysis.dataset.reported.active[region.row, region.fit.end],
     }
 
@@ -76,6 +74,7 @@ def _bearing_on(analysis: Analysis, region: RegionAnalysis) -> list[Fault]:
 def _write_region(renderer: Renderer, row: int) -> None:
     region = renderer.analysis.regions[row]
     place = _place(renderer, region)
+    place["faults"] = _bearing_on(renderer.analysis, region)[:_MOST_FAULTS]
     if past := past_chart(renderer.analysis, region):
         place["charts"]["past"] = past
     renderer.write_charts(place["chart_folder"], place["charts"])
@@ -87,7 +86,7 @@ def _write_overview(renderer: Renderer) -> None:
     cases = weekly_cases(analysis)
     if heatmap := heatmap_chart(analysis, cases):
         renderer.write_charts("data/charts", {"heatmap": heatmap})
-    parts = [region for region in analysis.regions if region.name != analysis.dataset.total]
+    parts = [analysis.regions[row] for row in analysis.dataset.parts]
     per_capita = not np.isnan(analysis.dataset.population).any()
 
     def burden(region: RegionAnalysis) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -77,12 +77,10 @@ class Renderer:
             "built": self.built,
             "age": (self.built.date() - dataset.last_date).days,
             "old_after": _OLD_AFTER[dataset.weekly],
-            "date_of": self._date_of,
+            "date_of": dataset.date_of,
+            "implausible": dataset.implausible(),
         }
         return environment
-
-    def _date_of(self, day: float) -> date | None:
-        return self.analysis.dataset.dates[0].item() + timedelta(day) if math.isfinite(day) else None
 
     def write_charts(self, address: str, charts: dict[str, Chart]) -> None:
         for name, chart in charts.items():

@@ -14,7 +14,7 @@ from reportgen.arrays import DAY, Floats
 from reportgen.report.chart import Chart
 from reportgen.report.forecast_charts import BANDS, RECENT_DAYS
 
-HEADROOM = 2.2  # bands are cut at this multiple of the data, as in charts.js
+HEADROOM = 2.2  # bands are cut at this multiple of the data, as in views.js
 
 
 def _points(x: Floats, y: Floats) -> str:

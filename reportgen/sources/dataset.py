@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -65,6 +65,15 @@ class Dataset:
         return self.dates[-1].item()
 
     @property
+    def last_day(self) -> int:
+        return len(self.dates) - 1
+
+    @property
+    def parts(self) -> range:
+        """The rows of all regions but the total, which would count every case twice."""
+        return range(len(self.regions) - bool(self.total))
+
+    @property
     def simulated(self) -> bool:
         return self.publisher.name == "simulated"
 
@@ -79,6 +88,10 @@ class Dataset:
     def day(self, when: date) -> int:
         """The column of a date; it may lie outside the grid."""
         return (when - self.dates[0].item()).days
+
+    def date_of(self, day: float) -> date | None:
+        """The inverse of `day`; None for a day that is unknown or never comes."""
+        return self.dates[0].item() + timedelta(day) if np.isfinite(day) else None
 
     def rows(self, names: str | Iterable[str] | None) -> list[int]:
         """The rows of the named regions, however they are spelled; all rows if none is named."""

@@ -135,9 +135,7 @@ def test_skill_in_italy_and_its_regions(feed):
     assert skill.ratios(scores, "EuroCOVIDhub-baseline", skill.HUB).iloc[-1].tolist() == pytest.approx(
         [1.26, 1.71], abs=0.006
     )
-    regions = np.ones(scores["paper"]["cases"].wis.shape[:2], dtype=bool)
-    regions[-1] = False
-    table = summarise(scores, ["baseline", "paper"], regions).query("model == 'ensemble'")
+    table = summarise(scores, ["baseline", "paper"], range(20)).query("model == 'ensemble'")
     assert len(table) == 15 and (table[["wis_vs_baseline", "wis_vs_paper"]] < 1).all(axis=None)
     assert table["coverage_50"].between(0.44, 0.58).all() and table["coverage_95"].between(0.90, 0.98).all()
 
