@@ -61,7 +61,9 @@ def _growth(weekly: Floats, may_reach_back: bool) -> tuple[float, float]:
         new, old = weekly[0] + 0.5, weekly[weeks] + 0.5
         return math.log(new / old) / weeks, max(math.sqrt(1 / new + 1 / old), jitter) / weeks
 
-    return over(2) if may_reach_back and over(1)[1] > _STEADY / 2 else over(1)
+    (latest, error), (longer, longer_error) = over(1), over(2)
+    agrees = abs(latest - longer) <= 1.96 * longer_error  # otherwise the wave may just have turned
+    return (longer, longer_error) if may_reach_back and error > _STEADY / 2 and agrees else (latest, error)
 
 
 def assess(series: Series, now: Situation, row: int) -> Outlook:

@@ -77,7 +77,9 @@ window.chartViews = (() => {
 
   function threshold(state) {
     const view = history(state);
-    return { ...view, top: Math.max(view.top, 1.2) };
+    const sorted = values(state.rows, "value").sort((a, b) => a - b);
+    const median = sorted[Math.floor(sorted.length / 2)]; // R is huge for as long as nobody has recovered
+    return { ...view, top: Math.max(Math.min(view.top, 5 * Math.max(median, 1)), 1.2) };
   }
 
   function scenario({ rows: all, controls, figure, words }) {
