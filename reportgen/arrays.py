@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Ints = NDArray[np.signedinteger]
 Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
@@ -46,7 +46,7 @@ def change(values: Floats, steps: int) -> Floats:
     return values - values[..., np.maximum(np.arange(values.shape[-1]) - steps, 0)]
 
 
-def ratio(top: Floats | float, bottom: Floats | float, otherwise: float = 0.0) -> Floats:
+def ratio(top: Floats | Ints | float, bottom: Floats | Ints | float, otherwise: float = 0.0) -> Floats:
     """`top / bottom` where `bottom` is positive, else `otherwise`."""
     result = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=float)
     return np.divide(top, bottom, out=result, where=bottom > 0)
