@@ -1,0 +1,56 @@
+"""The second promise: settings and archives that the release wrote keep opening whole."""
+
+import shutil
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import reportgen
+from tests.compatibility.interface import build_example, flatten
+from tests.support import Page, outbreak, snapshot
+
+RELEASED = Path(__file__).parent / "released"
+
+
+def test_a_released_settings_file_opens_with_every_value_and_builds(run):
+    shutil.copy(RELEASED / "reportgen.toml", ".")
+    Path("own").mkdir()
+    table = outbreak().set_axis(["When", "Where", "Ill", "Well", "Lost", "People"], axis=1)
+    table.assign(When=pd.to_datetime(table["When"]).dt.strftime("%d/%m/%Y")).to_csv(
+        "notified.csv", index=False
+    )
+    written = dict(flatten(tomllib.loads(Path("reportgen.toml").read_text())))
+    opened = dict(flatten(reportgen.load_config().model_dump()))
+    opened = {key: str(value) if isinstance(value, Path) else value for key, value in opened.items()}
+    assert {key: opened[key] for key in written} == written | {"base_url": "https://example.org/report/"}
+
+    assert run("build", "--jobs", 1)[0] == 0
+    fitted = pd.read_csv("site/data/parameters.csv")
+    assert fitted["region"].tolist() == ["Lowland", "North", "Both"]
+    assert fitted[["alpha", "population", "t0"]].iloc[1].tolist() == [5, 2_500_000, "2024-01-05"]
+
+
+def summed_pinball_loss(model, observed):
+    table = pd.read_csv(RELEASED / "archive/2024-02-01" / f"{model}.csv.gz")
+    table = table.query("target == 'cases' and location != 'Total'").join(
+        observed, on=["target_end_date", "location"]
+    )
+    excess = table["value"] - table["observed"]
+    return (((excess > 0) - table["output_type_id"]) * excess).sum()
+
+
+def test_a_format_1_archive_is_left_untouched_published_and_scored(tmp_path):
+    shutil.copytree(RELEASED / "archive", "archive")
+    stored = snapshot(Path("archive"))
+    site = build_example(tmp_path)
+    assert stored.items() <= snapshot(Path("archive")).items()
+    assert {name: content for name, content in stored.items() if "json" not in name}.items() <= (
+        snapshot(site / "archive").items()
+    )
+    cases = outbreak().set_index(["date", "region"])[["active", "recovered", "deaths"]].sum(axis=1)
+    observed = cases.groupby("region").diff(7).rename("observed")
+    expected = summed_pinball_loss("ensemble", observed) / summed_pinball_loss("baseline", observed)
+    shown = Page(site / "archive.html").text.partition("4/4")[2][:4]
+    assert float(shown) == pytest.approx(expected, abs=0.005)
