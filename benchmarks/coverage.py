@@ -8,13 +8,12 @@ import argparse
 import numpy as np
 
 from reportgen.config import Config
+from reportgen.csv_output import to_csv
 from reportgen.model.dynamics import Parameters, State, reproduction_number
 from reportgen.model.estimates import fit_region
-from reportgen.model.series import Series
-from reportgen.sources.assemble import assemble
-from reportgen.sources.dataset import Counts
-from reportgen.sources.grid import Grid
-from reportgen.sources.headers import UNKNOWN
+from reportgen.model.series import series_of
+from reportgen.signals.history import History
+from reportgen.signals.reading import read_dataset
 
 POPULATION = 20_000_000.0
 NOISES = {
@@ -52,11 +51,11 @@ def measure(noise: tuple[float, float, float], outbreaks: int, seed: int) -> dic
     random, hits = np.random.default_rng(seed), []
     for _ in range(outbreaks):
         data, truth = outbreak(random, *noise)
-        dates = np.datetime64("2024-01-01") + np.arange(data.active.shape[1])
-        grid = Grid(dates, ["A"], Counts(*data, data.cases), np.array([POPULATION]), weekly=False)
-        figures = fit_region(
-            Series.of(assemble(grid, False, UNKNOWN, Config(), []), Config().model), 0
-        ).figures
+        dates = np.datetime64("2024-01-01") + np.arange(data.active.shape[1]) * np.timedelta64(1, "D")
+        columns = {name: series[0] for name, series in data._asdict().items()}
+        table = {"date": dates, **columns, "population": np.full(len(dates), POPULATION)}
+        dataset = read_dataset(to_csv(table).encode(), Config())
+        figures = fit_region(series_of(History(dataset, Config().model).today, dates[0].item()), 0).figures
         hits.append([figures[name].low <= value <= figures[name].high for name, value in truth.items()])
     return dict(zip(truth, np.mean(hits, axis=0), strict=True))
 

@@ -10,28 +10,24 @@ import pandas as pd
 
 import reportgen
 from benchmarks import REFERENCE_DATA
-from reportgen.forecast.backtest import run_backtest
+from reportgen.forecast.backtest import forecast_from
 from reportgen.forecast.hubverse import read_comparisons
 from reportgen.forecast.scores import Scored, relative, score_all, summarise
-from reportgen.model.series import Series
-from reportgen.sources.dataset import Dataset
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
 
 FIRST, LAST = date(2021, 3, 6), date(2023, 2, 4)
+HOSPITALS_FIRST, HOSPITALS_LAST = date(2020, 8, 1), date(2023, 2, 25)
 HUB = "EuroCOVIDhub-ensemble"
 PEERS = ("EuroCOVIDhub-baseline", "epiforecasts-EpiNow2", "epiMOX-SUIHTER")
 TUNING_COUNTRIES = 40  # WHO's, by deaths, besides the hub's nine and China
 
 
 def scored(data: Dataset, first: date, last: date, others: tuple[str, ...] = ()) -> Scored:
-    run = run_backtest(Series.of(data, reportgen.Config().model), data.day(last))
-    forecasts = {model: forecast.since(data.day(first)) for model, forecast in run.forecasts.items()}
-    origins = forecasts["ensemble"].origins
-    forecasts |= read_comparisons(
-        [REFERENCE_DATA / "hub" / f"{name}.csv.gz" for name in others], data, origins
-    )
-    return score_all(
-        forecasts, {target: values[:, -len(origins) :] for target, values in run.observed.items()}
-    )
+    origins = np.arange(data.day(first), data.day(last) + 1, 7)
+    forecasts, observed = forecast_from(History(data, reportgen.Config().model), origins)
+    files = [REFERENCE_DATA / "hub" / f"{name}.csv.gz" for name in others]
+    return score_all(forecasts | read_comparisons(files, data, origins), observed)
 
 
 def ratios(scores: Scored, model: str, reference: str, scale: str = "wis") -> pd.DataFrame:
@@ -59,6 +55,13 @@ def italy() -> None:
     rows = {model: ratios(scores, model, HUB).iloc[-1] for model in scores if model != HUB}
     rows["ensemble, log scale"] = ratios(scores, "ensemble", HUB, "log_wis").iloc[-1]
     show("Italy: summed WIS over the hub ensemble's", pd.DataFrame(rows).T)
+    table = summarise(scored(data, HOSPITALS_FIRST, HOSPITALS_LAST), ["baseline"], data.parts)
+    hospitals = table.query("model == 'ensemble' and target in ('hospitalised', 'intensive_care')")
+    columns = ["coverage_50", "coverage_95", "wis_vs_baseline"]
+    show(
+        f"Hospitals, {HOSPITALS_FIRST} to {HOSPITALS_LAST}",
+        hospitals.set_index(["target", "horizon"])[columns],
+    )
     for first, last in ((FIRST, LAST), (date(2023, 2, 11), date(2024, 12, 7))):
         scores = scored(data, first, last)
         table = summarise(scores, ["baseline", "paper"], data.parts).query("model == 'ensemble'")

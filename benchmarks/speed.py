@@ -22,10 +22,10 @@ import psutil
 
 import reportgen
 from benchmarks import REFERENCE_DATA
+from reportgen.loading import simulate_dataset
 from reportgen.model.dynamics import State
 from reportgen.model.identification import identify
 from reportgen.model.regression import Rows
-from reportgen.sources.demo import simulate_dataset
 from tests.literal import algorithm_1
 
 FEED = REFERENCE_DATA / "dpc" / "regioni.csv"
@@ -99,7 +99,7 @@ def report(work: str, figure: str, target: str, met: bool) -> None:
 
 def measure(folder: Path, repeats: int) -> None:
     data = reportgen.load_data(FEED, as_of="2020-03-30")
-    series, population = np.array(data.reported[:3])[:, -1], data.population[-1:]
+    series, population = np.array([data.reported[name][-1] for name in State._fields]), data.population[-1:]
 
     def ours() -> float:
         rows = Rows.of(State(*series[:, None]), 0.9)

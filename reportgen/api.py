@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reportgen.analysis.fit_tables import parameter_table, prediction_table
+from reportgen.arrays import Ints
 from reportgen.config import Config, ModelSettings
 from reportgen.errors import ReportgenError, UsageError
-from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS, run_backtest
+from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS, forecast_from, run_backtest
 from reportgen.forecast.hubverse import read_comparisons, to_table
 from reportgen.forecast.scores import score_all, summarise
+from reportgen.loading import load
 from reportgen.model.estimates import RegionFit, fit_region
-from reportgen.model.series import Series
-from reportgen.model.tables import parameter_table, prediction_table
+from reportgen.model.series import series_of
 from reportgen.progress import announce, track
-from reportgen.sources.dataset import Dataset
-from reportgen.sources.load import load
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
 
 Regions = str | Iterable[str] | None
 
@@ -52,8 +54,8 @@ def forecast_weeks(
     """Quantiles for the four weeks after the last day, as in `forecasts.csv`."""
     if model not in MODELS:
         raise UsageError(f"There is no model '{model}'. The models are {', '.join(MODELS)}.")
-    forecast = run_backtest(_series(data, settings), data.last_day).forecasts[model]
-    return to_table(forecast.since(data.last_day), data, data.rows(regions))
+    forecast = run_backtest(_history(data, settings), data.last_day).forecasts[model]
+    return to_table(forecast.at([data.last_day]), data, data.rows(regions))
 
 
 @dataclass(frozen=True)
@@ -73,23 +75,13 @@ def backtest(
 ) -> BacktestResult:
     """Forecast from every seventh day from `start` to `end`, and score the forecasts.
 
+    A source with versions is forecast once from each of its newest dates instead, as first published.
     Scores pool the `regions`, by default all but the total.
     """
-    start, end, rows = as_date(start), as_date(end), data.rows(regions)
-    first, last = data.day(start), min(data.day(end), data.last_day)
-    if start > end:
-        raise UsageError(f"The first origin, {start}, is after the last, {end}.")
-    origins = np.arange(first, last + 1, 7)
-    origins = origins[origins >= 0]
-    if not len(origins):
-        raise ReportgenError(
-            f"No origin from {start} to {end} is within the data, {data.dates[0]} to {data.last_date}."
-        )
+    origins, rows = _origins(data, as_date(start), as_date(end)), data.rows(regions)
     others = read_comparisons(map(Path, compare), data, origins)
     announce("Forecasting")
-    run = run_backtest(_series(data, settings), int(origins[-1]))
-    forecasts = {model: forecast.since(first) for model, forecast in run.forecasts.items()}
-    observed = {target: values[:, -len(origins) :] for target, values in run.observed.items()}
+    forecasts, observed = forecast_from(_history(data, settings), origins)
     pooled = sorted(rows) if regions else data.parts
     scores = summarise(score_all(forecasts | others, observed), [BASELINE, *others], pooled)
     return BacktestResult({model: to_table(each, data, rows) for model, each in forecasts.items()}, scores)
@@ -104,10 +96,25 @@ def as_date(value: date | str) -> date:
         raise UsageError(f"'{value}' is not a date. Write it as in 2020-03-30.") from None
 
 
-def _series(data: Dataset, settings: dict[str, Any]) -> Series:
-    return Series.of(data, ModelSettings.checked(settings))
+def _origins(data: Dataset, start: date, end: date) -> Ints:
+    if start > end:
+        raise UsageError(f"The first origin, {start}, is after the last, {end}.")
+    first, last = data.day(start), min(data.day(end), data.last_day)
+    possible = np.unique(data.versions.newest_days) if data.versions else np.arange(first % 7, last + 1, 7)
+    origins = possible[(possible >= first) & (possible <= last)]
+    if not len(origins):
+        earliest = data.dates[possible[0] if data.versions else 0]
+        what = "the newest dates of the data's versions" if data.versions else "the data"
+        raise ReportgenError(
+            f"No origin from {start} to {end} is within {what}, {earliest} to {data.last_date}."
+        )
+    return origins
+
+
+def _history(data: Dataset, settings: dict[str, Any]) -> History:
+    return History(data, ModelSettings.checked(settings))
 
 
 def _fits(data: Dataset, regions: Regions, settings: dict[str, Any]) -> dict[int, RegionFit]:
-    series, rows = _series(data, settings), data.rows(regions)
+    series, rows = series_of(_history(data, settings).today, data.dates[0].item()), data.rows(regions)
     return {row: fit_region(series, row) for row in track(rows, "Fitting regions", len(rows))}

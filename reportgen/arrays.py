@@ -1,6 +1,7 @@
 """Array types, and operations on series whose last axis is time."""
 
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger]
 Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
+
+Fields = TypeVar("Fields", bound=tuple)
 
 DAY = np.timedelta64(1, "D")  # NumPy deprecates adding a bare number to a date
 
@@ -24,12 +27,12 @@ def carry_forward(values: Floats) -> Floats:
 
 
 def interpolate(values: Floats) -> Floats:
-    """Fill each row's gaps linearly, and its ends with the nearest value. Empty rows become zero."""
-    filled = np.nan_to_num(values)
+    """Fill each gap with a straight line between its neighbours. Leading and trailing gaps stay."""
+    filled = values.copy()
     steps = np.arange(values.shape[-1])
     known = ~np.isnan(values)
     for row in np.flatnonzero(known.any(axis=-1) & ~known.all(axis=-1)):
-        filled[row] = np.interp(steps, steps[known[row]], values[row, known[row]])
+        filled[row] = np.interp(steps, steps[known[row]], values[row, known[row]], np.nan, np.nan)
     return filled
 
 
@@ -63,3 +66,46 @@ def over_grid(
     chunks = [function(*(each[at : at + 256] for each in pairs)) for at in range(0, len(pairs[0]), 256)]
     wholes = (np.concatenate(parts) for parts in zip(*chunks, strict=True))
     return [whole.reshape(rows, len(days), *whole.shape[1:]) for whole in wholes]
+
+
+def moving_sum(values: Floats, steps: int) -> Floats:
+    """The sum of the last `steps`; NaN if any of them is unknown or lies before the start.
+
+    Each sum is formed anew, as a difference of running totals would carry their rounding errors.
+    """
+    padding = np.full((*values.shape[:-1], steps - 1), np.nan)
+    padded, length = np.concatenate([padding, values], axis=-1), values.shape[-1]
+    total = padded[..., :length].copy()
+    for step in range(1, steps):
+        total += padded[..., step : step + length]
+    return total
+
+
+def moving_count(mask: Bools, steps: int) -> Ints:
+    """How many of the last `steps` are true."""
+    count = np.cumsum(mask, axis=-1, dtype=np.int64)
+    count[..., steps:] -= count[..., :-steps].copy()
+    return count
+
+
+def next_true(mask: Bools) -> Ints:
+    """For each step, the index of the first true entry from it on, or the length if there is none."""
+    return mask.shape[-1] - 1 - last_true(mask[..., ::-1])[..., ::-1]
+
+
+def pick(values: np.ndarray, steps: Ints) -> np.ndarray:
+    """`values` at `steps` along the last axis. Steps beyond either end take that end."""
+    return np.take_along_axis(values, np.clip(steps, 0, values.shape[-1] - 1), axis=-1)
+
+
+def significant(values: Floats, digits: int) -> Floats:
+    """Rounded to `digits` significant figures."""
+    magnitude = np.floor(np.log10(np.where(np.isfinite(values) & (values != 0), np.abs(values), 1)))
+    decimals = np.clip(digits - 1 - magnitude, -22, 22)  # powers of ten are exact up to here
+    up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
+    return np.round(values * up / down) * down / up
+
+
+def fieldwise(function: Callable[..., Any], first: Fields, *others: Fields) -> Fields:
+    """A named tuple like `first`, with `function` applied to each field of it and of the `others`."""
+    return type(first)(*map(function, first, *others))

@@ -4,17 +4,16 @@ import os
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+from reportgen.analysis.gather import analyse
 from reportgen.config import Config
 from reportgen.errors import UsageError
-from reportgen.forecast import archive
-from reportgen.forecast.analysis import analyse
+from reportgen.loading import load_or_simulate, simulate_dataset
+from reportgen.report import archive
 from reportgen.report.downloads import published_tables
 from reportgen.report.pages import write_site
 from reportgen.report.renderer import Renderer, Theme
 from reportgen.report.runtime import start_runtime
 from reportgen.report.staging import check_replaceable, staged
-from reportgen.sources.demo import simulate_dataset
-from reportgen.sources.load import load_or_simulate
 
 
 def build_site(
@@ -38,7 +37,7 @@ def build_site(
     dataset = (
         simulate_dataset(as_of) if demo else load_or_simulate(config, as_of, offline=offline, strict=strict)
     )
-    dataset.vouch(strict)
+    dataset.require_plausible(strict)
     check_replaceable(out, dataset.simulated)
 
     analysis = analyse(dataset, config.model, jobs)

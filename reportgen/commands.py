@@ -14,7 +14,7 @@ from reportgen.errors import UsageError
 from reportgen.files import write_atomically
 from reportgen.parallel import available_cores
 from reportgen.report.preview import make_server
-from reportgen.sources.dataset import Dataset
+from reportgen.signals.dataset import Dataset
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +66,7 @@ def build(options: Namespace) -> None:
 
 def fit(options: Namespace) -> None:
     data, config = _load(options)
-    data.vouch(strict=False)
+    data.require_plausible(strict=False)
     table = api.fit(data, options.region, **config.model.model_dump())
     if count := (table["active_basis"] == "estimated").sum():
         log.warning(
@@ -88,7 +88,7 @@ def check(options: Namespace) -> None:
     print(f"Read {cadence} rows from {data.dates[0]} to {data.last_date}; {size}.", file=report)
     if options.csv:
         sys.stdout.write(to_csv(data.observed()))
-    data.vouch(strict=True)
+    data.require_plausible(strict=True)
 
 
 def backtest(options: Namespace) -> None:

@@ -5,10 +5,19 @@ import tomllib
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
+from reportgen.catalogue import COLUMNS, SIGNALS, TARGETS
 from reportgen.errors import ReportgenError, UsageError
 
 FILE_NAME = "reportgen.toml"
@@ -36,19 +45,19 @@ class Section(BaseModel):
             raise UsageError(_explain(error)) from None
 
 
-class Columns(Section):
+class _TableColumns(Section):
     """The header in the source for each of our columns, where it is not a known synonym."""
 
     date: str | None = None
     region: str | None = None
-    active: str | None = None
-    recovered: str | None = None
-    deaths: str | None = None
-    cases: str | None = None
-    new_cases: str | None = None
-    new_deaths: str | None = None
-    new_recovered: str | None = None
+    as_of: str | None = None
     population: str | None = None
+
+
+if TYPE_CHECKING:
+    Columns = _TableColumns
+else:
+    Columns = create_model("Columns", __base__=_TableColumns, **dict.fromkeys(COLUMNS, (str | None, None)))
 
 
 class ModelSettings(Section):
@@ -61,6 +70,8 @@ class ModelSettings(Section):
     active: Literal["auto", "reported", "estimated"] = "auto"
     recovery_days: int = Field(default=14, ge=2, le=60)
     generation_days: float = Field(default=5.0, gt=0, le=60)
+    death_delay_days: float = Field(default=16.1, gt=0, le=35)
+    fatality_drift: float = Field(default=-0.03, ge=-0.5, le=0.5)
     draws: int = Field(default=200, ge=40, le=10_000)
     seed: int = Field(default=2020, ge=0)
 
@@ -94,6 +105,8 @@ class Config(Section):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     columns: Columns = Columns()
+    per: int | None = Field(default=None, gt=0)
+    incomplete_days: int | None = Field(default=None, ge=0, le=28)
 
     place: str | None = None
     regions: list[str] = []
@@ -101,7 +114,25 @@ class Config(Section):
     populations: dict[str, Annotated[float, Field(gt=0)]] = {}
     total: str | bool = True
 
+    headline: str | None = None
+    capacity: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = {}
+
     model: ModelSettings = ModelSettings()
+
+    @field_validator("headline")
+    @classmethod
+    def _name_a_signal(cls, name: str | None) -> str | None:
+        if name is not None and name not in TARGETS:
+            raise ValueError(f"must be one of {', '.join(TARGETS)}")
+        return name
+
+    @field_validator("capacity")
+    @classmethod
+    def _name_hospital_levels(cls, beds: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+        levels = [name for name, signal in SIGNALS.items() if signal.hospital]
+        if unknown := [name for name in beds if name not in levels]:
+            raise ValueError(f"'{unknown[0]}' has no capacity; use {' or '.join(levels)}")
+        return beds
 
     @field_validator("base_url")
     @classmethod

@@ -15,7 +15,7 @@ from reportgen import resources
 from reportgen.config import FILE_NAME, is_url
 from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
-from reportgen.sources.demo import simulate_dataset
+from reportgen.loading import simulate_dataset
 
 _DISTRIBUTION = "sird-reportgen"
 _EXAMPLE = "example.csv"

@@ -7,8 +7,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pandas as pd
 
+import reportgen
+from reportgen.analysis.outlook import assess
 from reportgen.config import Config
-from reportgen.sources.reader import read_dataset
+from reportgen.forecast.backtest import run_backtest
+from reportgen.signals.history import History
+from reportgen.signals.reading import read_dataset
 
 
 def sird(beta, gamma, nu_tilde, pool, alpha=10, days=60, start=100.0):
@@ -56,6 +60,33 @@ def daily(cases, deaths=None, population=5e6, start="2024-01-01"):
     """A dataset of one place from its new counts."""
     table = pd.DataFrame({"date": pd.date_range(start, periods=len(cases)), "new_cases": cases})
     return read(table.assign(new_deaths=0 if deaths is None else deaths, population=population))
+
+
+def weekly(values, column="new_cases", start="2024-01-07", **settings):
+    """A dataset of one place from its weekly rows."""
+    return read(
+        pd.DataFrame({"date": pd.date_range(start, periods=len(values), freq="7D"), column: values}),
+        **settings,
+    )
+
+
+def compartments(dataset):
+    return np.array([dataset.reported[name] for name in ("active", "recovered", "deaths")])
+
+
+def outlooks(dataset):
+    history = History(dataset, Config().model)
+    return assess(history, run_backtest(history, dataset.last_day).situation)
+
+
+def medians(dataset, target="cases", **options):
+    table = reportgen.forecast_weeks(dataset, **options)
+    return table.query("target == @target and output_type_id == '0.5'")["value"].to_numpy()
+
+
+def site_of(table, name="site", **settings):
+    table.to_csv(f"{name}.csv", index=False)
+    return reportgen.build_site(Config(source=f"{name}.csv", **settings), name).parent
 
 
 def kinds(dataset):

@@ -1,1 +1,1 @@
-"""Quantile forecasts, their scores and their archive."""
+"""Quantile forecasts and their scores."""

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
-from reportgen.arrays import Floats
+import numpy as np
+
+from reportgen.arrays import Floats, Ints
 from reportgen.forecast.ensemble import forecast_baseline, forecast_ensemble
+from reportgen.forecast.outcomes import final_outcomes
 from reportgen.forecast.paper import Refits, refit
-from reportgen.forecast.quantiles import Forecast, outcomes, weekly_origins
-from reportgen.forecast.situation import Situation
-from reportgen.model.series import Series
+from reportgen.forecast.quantiles import Forecast, weekly_origins
+from reportgen.forecast.situation import Situation, join_origins, take_snapshot
+from reportgen.model.series import series_of
+from reportgen.signals.history import History
 
 HEADLINE, PAPER, BASELINE = MODELS = "ensemble", "paper", "baseline"
 
@@ -16,24 +20,48 @@ HEADLINE, PAPER, BASELINE = MODELS = "ensemble", "paper", "baseline"
 class Backtest:
     situation: Situation
     forecasts: dict[str, Forecast]
-    observed: dict[str, Floats]
-    refits: Refits
+    observed: dict[str, Floats]  # in the latest version
+    refits: Refits | None  # of the paper's model, where the source has cases
 
 
-def run_backtest(series: Series, last: int) -> Backtest:
+def run_backtest(history: History, last: int, first_published: bool = False) -> Backtest:
     """Forecast from the day `last` and from the same weekday of every earlier week.
 
     The ensemble learns from its earlier errors, so today's forecast needs them all.
     """
-    now = Situation.of(series, weekly_origins(last))
-    observed = outcomes(series, now.origins, now.estimated)
-    refits = refit(series, now.origins)
+    dataset, origins = history.dataset, weekly_origins(last)
+    snapshots, fits = [], []
+    for known, days in history.at(origins, first_published):
+        snapshots.append(take_snapshot(known, days, dataset))
+        if "cases" in dataset.signals:
+            fits.append(refit(series_of(known, dataset.dates[0].item()), days))
+    now = Situation.of(origins, snapshots, dataset, history.settings)
+    refits: Refits | None = join_origins(fits) if fits else None
     points = {
-        target: now.publishable(target, values[..., None]) for target, values in refits.predicted.items()
+        target: now.publishable(target, values[..., None])
+        for target, values in (refits.predicted if refits else {}).items()
+        if target in dataset.targets
     }
     forecasts = {
-        HEADLINE: forecast_ensemble(now, observed),
-        PAPER: Forecast(now.origins, points, now.estimated),
-        BASELINE: forecast_baseline(now, observed),
+        HEADLINE: forecast_ensemble(now),
+        PAPER: Forecast(origins, points, now.estimated),
+        BASELINE: forecast_baseline(now),
     }
+    observed = final_outcomes(history.today, dataset.targets, origins, now.estimated, now.weights)
     return Backtest(now, forecasts, observed, refits)
+
+
+def forecast_from(history: History, origins: Ints) -> tuple[dict[str, Forecast], dict[str, Floats]]:
+    """Each model's forecasts from any ascending `origins`, as first published, and their outcomes."""
+    runs = [
+        run_backtest(history, int(origins[origins % 7 == weekday].max()), first_published=True)
+        for weekday in np.unique(origins % 7)
+    ]
+    forecasts = {
+        model: Forecast.joined([run.forecasts[model] for run in runs]).at(origins) for model in MODELS
+    }
+    column = {day: at for at, day in enumerate(np.concatenate([run.situation.origins for run in runs]))}
+    observed: dict[str, Floats] = join_origins([run.observed for run in runs])
+    return forecasts, {
+        target: values[:, [column[day] for day in origins]] for target, values in observed.items()
+    }

@@ -1,11 +1,13 @@
-"""Recent counts as known at an origin, freed from the accidents of reporting."""
+"""A signal's last weeks at each origin, freed from the accidents of reporting.
+
+Arrays have days on their last axis, oldest first. Values are counts, or are scaled to the size of counts.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, last_true, ratio
-from reportgen.model.series import Series
+from reportgen.arrays import Floats, Ints, last_true, next_true, pick, ratio
 
 WEEKS = 10
 _DAYS = 7 * WEEKS
@@ -13,63 +15,76 @@ _NOTICEABLE = 8  # where this many were due and none came, a report was missed
 _BACKLOG = 2.5  # times the usual, above which a day's count is cut
 _LONGEST_DELAY = 20  # days; after a longer run of zeros, zero is believed
 
-
-class Recent(NamedTuple):
-    """N series that end with their last report."""
-
-    daily: Floats  # (N, days), oldest first
-    delay: Ints  # (N,): days from the last report to the origin
-
-    @property
-    def weekly(self) -> Floats:
-        """(N, weeks), newest first. Whole weeks cancel the weekday pattern."""
-        return self.daily.reshape(len(self.daily), WEEKS, 7).sum(axis=2)[:, ::-1]
+WINDOW_DAYS = _DAYS + _LONGEST_DELAY  # what cleaning needs to be given
 
 
-def recent_counts(series: Series, name: str, rows: Ints, origins: Ints) -> Recent:
-    """New `cases` or `deaths` before each origin."""
-    days = origins[:, None] + np.arange(-_DAYS - _LONGEST_DELAY, 1)
-    daily = np.diff(series.known(name, rows, origins, days))
-    daily = _pad_start(daily, days[:, 1:] <= series.first[rows][:, None])
+class Cleaned(NamedTuple):
+    daily: Floats  # the `WEEKS` weeks up to the last day that was really reported
+    silent_days: Ints  # days of zeros after it, taken for reports that are still to come
+    usual_pause: Ints  # how many of those days are silent every week, so that nothing is overdue on them
+
+
+def clean_flow(daily: Floats) -> Cleaned:
+    daily = _pad_start(daily)
     daily = _replace_corrections(daily)
-    daily, delay = _spread_late_reports(daily)
-    delay = np.maximum(delay, np.minimum(origins - series.latest[name][rows, origins], _LONGEST_DELAY))
-    daily = np.take_along_axis(daily, np.arange(_DAYS) + _LONGEST_DELAY - delay[:, None], axis=1)
-    return Recent(_trim_backlogs(daily), delay)
+    spread, silent_days = _spread_late_reports(daily)
+    up_to_last_report = pick(spread, np.arange(_DAYS) + _LONGEST_DELAY - silent_days[..., None])
+    return Cleaned(_trim_backlogs(up_to_last_report), silent_days, _usual_pause(daily, silent_days))
 
 
-def _pad_start(daily: Floats, before: Bools) -> Floats:
+def clean_level(daily: Floats) -> Cleaned:
+    """Days before the first report get its level."""
+    first = pick(daily, next_true(~np.isnan(daily))[..., :1])
+    padded = np.nan_to_num(np.where(np.isnan(daily), first, daily))
+    no_days = np.zeros(daily.shape[:-1], dtype=np.int64)
+    return Cleaned(np.maximum(padded[..., -_DAYS:], 0), no_days, no_days)
+
+
+def _pad_start(daily: Floats) -> Floats:
     """Days before the first report get the first week's mean: they say nothing about growth."""
-    opening = ~before & (np.cumsum(~before, axis=1) <= 7)
-    return np.where(before, ratio((daily * opening).sum(axis=1), opening.sum(axis=1))[:, None], daily)
+    before = np.isnan(daily)
+    first_week = ~before & (np.cumsum(~before, axis=-1) <= 7)
+    mean = ratio(np.where(first_week, daily, 0).sum(axis=-1), first_week.sum(axis=-1))
+    return np.where(before, mean[..., None], daily)
 
 
 def _replace_corrections(daily: Floats) -> Floats:
     """A negative day corrects the past and hides its own count, so the same weekday stands in."""
-    week_before = np.pad(np.maximum(daily[:, :-7], 0), ((0, 0), (7, 0)))
+    week_before = np.zeros_like(daily)
+    week_before[..., 7:] = np.maximum(daily[..., :-7], 0)
     return np.where(daily < 0, week_before, daily)
 
 
 def _spread_late_reports(daily: Floats) -> tuple[Floats, Ints]:
-    """Share each report among the silent days before it, and count the silent days at the end."""
-    steps = np.arange(daily.shape[1])
-    reported = daily > 0
-    previous = np.pad(last_true(reported)[:, :-1], ((0, 0), (1, 0)), constant_values=-1)
-    following = np.minimum(steps[-1] - last_true(reported[:, ::-1])[:, ::-1], steps[-1])
-    covered = following - previous
-    report = np.take_along_axis(daily, following, axis=1)
-    spread = np.where((report >= _NOTICEABLE) & (covered <= _LONGEST_DELAY + 1), report / covered, daily)
+    """Share each report among the days of zeros before it, and count the days of zeros at the end."""
+    days = np.arange(daily.shape[-1])
+    latest_report = last_true(daily > 0)
+    previous_report = np.where(days > 0, np.roll(latest_report, 1, axis=-1), -1)
+    next_report = np.minimum(next_true(daily > 0), days[-1])
+    days_covered = next_report - previous_report
+    count = pick(daily, next_report)
+    was_late = (count >= _NOTICEABLE) & (days_covered <= _LONGEST_DELAY + 1)
+    spread = np.where(was_late, count / days_covered, daily)
 
-    last = last_true(reported)[:, -1]
-    silent = steps[-1] - last
-    rate = (spread * ((steps <= last[:, None]) & (steps > last[:, None] - 14))).sum(axis=1) / 14
-    return spread, np.where((rate * silent >= _NOTICEABLE) & (silent <= _LONGEST_DELAY), silent, 0)
+    last = latest_report[..., -1:]
+    silent_days = days[-1] - last[..., 0]
+    usual = (spread * ((days <= last) & (days > last - 14))).sum(axis=-1) / 14
+    is_late = (usual * silent_days >= _NOTICEABLE) & (silent_days <= _LONGEST_DELAY)
+    return spread, np.where(is_late, silent_days, 0)
+
+
+def _usual_pause(daily: Floats, silent_days: Ints) -> Ints:
+    """The zeros that followed the same weekday a week before the last report, as far as they recur."""
+    week_before = daily.shape[-1] - 1 - silent_days[..., None] - 7
+    was_silent = pick(daily, week_before + np.arange(1, 7)) == 0
+    return np.minimum(np.logical_and.accumulate(was_silent, axis=-1).sum(axis=-1), silent_days % 7)
 
 
 def _trim_backlogs(daily: Floats) -> Floats:
     """Cut a day that towers over both the week before it and the days since."""
-    padded = np.pad(daily, ((0, 0), (7, 7)))
-    padded[:, :7] = daily[:, :1]
-    neighbours = [padded[:, 7 + shift : 7 + shift + _DAYS] for shift in range(-7, 8) if shift]
-    usual = np.maximum.reduce(neighbours)
-    return np.where(daily > _BACKLOG * usual + _NOTICEABLE, usual, daily)
+    week = np.ones(7)
+    padded = np.concatenate([daily[..., :1] * week, daily, np.zeros_like(daily[..., :7])], axis=-1)
+    largest_neighbour = np.zeros_like(daily)
+    for shift in (*range(-7, 0), *range(1, 8)):
+        np.maximum(largest_neighbour, padded[..., 7 + shift : 7 + shift + _DAYS], out=largest_neighbour)
+    return np.where(daily > _BACKLOG * largest_neighbour + _NOTICEABLE, largest_neighbour, daily)

@@ -3,11 +3,13 @@
 docs/forecast-skill.md says on which data they were chosen. Growth is the log of a week-on-week ratio.
 """
 
-# Growth of cases
+from typing import NamedTuple
+
+# Growth
 SMALL_COUNT = 15.0  # added to both sides of a ratio, so that a handful of cases shows no trend
 MAX_GROWTH = 0.65  # about a doubling a week
 MAX_ACCELERATION = 0.25
-ACCELERATION_GAIN = 1.2  # carries the last days' growth forward to the origin
+ACCELERATION_GAIN = 1.3  # carries the last days' growth forward to the origin
 POOLED_ACCELERATION = 0.5  # share taken from the other regions, as a few days of one region are noisy
 DAMPING = 0.7  # share of the growth that is left a week later
 MOMENTUM = 0.2  # share of the last weeks' change in growth that continues
@@ -15,18 +17,32 @@ EXHAUSTION = 0.04  # growth lost each week, per unit of log rise above the last 
 CROWDING = 6.0  # growth lost each week, per share of the population reported ill in a week
 POOL_SHARE = 0.06  # of the population, that the SIRD member counts as still susceptible and detectable
 
-# Deaths from cases
-DEATH_LAG = 2.3  # weeks
-DEATH_LAG_SPREAD = 1.5
-DEATH_ELASTICITY = 0.85  # deaths move less than cases, as large waves are found by more testing
-FATALITY_MOMENTUM = 0.25  # share of the typical region's trend in deaths per case that continues
-FATALITY_DRIFT = -0.03  # per week: immunity and treatment lower the deaths per case
+# A signal that follows another
+LAG_SPREAD = 1.5  # weeks
+ELASTICITY = 0.85  # deaths move less than cases, as large waves are found by more testing
+SHARE_MOMENTUM = 0.25  # share of the typical region's trend in deaths per case that continues
+LEVEL_ELASTICITY = 0.75  # the same for hospital beds
+LEVEL_MOMENTUM = 0.5  # share of a level's growth beyond its leader's that continues next week
+LEVEL_DAMPING = 0.7  # share of that which is left a week later
 
 # Weights and widths
 MEMORY = 0.95  # weight that an error keeps from one week to the next
 PRIOR_WEEKS = 4.0  # how many weeks of errors a prior counts for
-PRIOR_ERROR = {"cases": 0.14, "deaths": 0.09, "active": 0.09}  # mean absolute log error, one week ahead
-ERROR_GROWTH = {"cases": 0.9, "deaths": 0.5, "active": 1.0}  # errors grow as this power of the horizon
-WIDTH = {"cases": 1.0, "deaths": 0.92, "active": 1.1}  # Student scale over mean absolute error
 TAIL_FREEDOM = 3.5  # of the Student distribution of errors
 UPPER_POWER = 0.25  # upper quantiles are spaced on this power of the count, lower ones on its log
+
+
+class ErrorPrior(NamedTuple):
+    first_week: float  # mean absolute log error, one week ahead
+    power: float  # errors grow as this power of the horizon
+    width: float  # Student scale over mean absolute error
+
+
+# By the signal's name, or else by its kind.
+ERROR_PRIORS = {
+    "flow": ErrorPrior(0.14, 0.9, 1.0),
+    "rate": ErrorPrior(0.14, 0.9, 1.0),
+    "level": ErrorPrior(0.06, 0.9, 1.0),
+    "deaths": ErrorPrior(0.09, 0.5, 0.92),
+    "active": ErrorPrior(0.09, 1.0, 1.1),
+}

@@ -11,13 +11,13 @@ from reportgen.arrays import DAY, Ints
 from reportgen.csv_output import spreadsheet_safe
 from reportgen.errors import DataError
 from reportgen.forecast.backtest import MODELS
-from reportgen.forecast.quantiles import HORIZONS, LEVELS, TARGETS, Forecast
-from reportgen.sources.dataset import Dataset
-from reportgen.sources.dates import parse_dates
-from reportgen.sources.load import read_file
-from reportgen.sources.names import fold
-from reportgen.sources.numbers import parse_numbers
-from reportgen.sources.table import read_named_columns
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast
+from reportgen.signals.dataset import Dataset
+from reportgen.sources.fetch import read_file
+from reportgen.tables.dates import parse_dates
+from reportgen.tables.names import fold
+from reportgen.tables.numbers import parse_numbers
+from reportgen.tables.table import read_named_columns
 
 log = logging.getLogger(__name__)
 
@@ -25,14 +25,18 @@ _NEEDED = ("origin_date", "target", "location", "target_end_date", "output_type"
 
 
 def to_table(forecast: Forecast, dataset: Dataset, rows: list[int]) -> pd.DataFrame:
-    values = np.stack([forecast.quantiles(target)[rows] for target in TARGETS]).transpose(2, 0, 1, 3, 4)
+    targets = np.array(list(forecast.values), dtype=object)
+    shape = len(targets), len(rows), len(forecast.origins), len(HORIZONS), len(LEVELS)
+    values = np.reshape([forecast.quantiles(target)[rows] for target in targets], shape).transpose(
+        2, 0, 1, 3, 4
+    )
     origin, target, region, horizon, level = index = np.nonzero(~np.isnan(values))
     origins = dataset.dates[forecast.origins][origin]
-    estimated = forecast.estimated[rows][region, origin] & (target == TARGETS.index("active"))
+    estimated = forecast.estimated[rows][region, origin] & (targets == "active")[target]
     return pd.DataFrame(
         {
             "origin_date": origins,
-            "target": np.array(TARGETS, dtype=object)[target],
+            "target": targets[target],
             "horizon": HORIZONS[horizon],
             "location": np.array(dataset.regions, dtype=object)[rows][region],
             "target_end_date": origins + 7 * DAY * HORIZONS[horizon],
@@ -60,7 +64,7 @@ def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
     exact = {spreadsheet_safe(region): row for row, region in enumerate(dataset.regions)}
     index = np.array(
         [
-            columns["target"].mapped(_target),
+            columns["target"].mapped(lambda text: _target(text, dataset.targets)),
             columns["location"].mapped(lambda text: exact.get(text, places.get(fold(text), -1))),
             pd.Index(origins).get_indexer(pd.Index((made - dataset.dates[0]).astype(int))),
             pd.Index(7 * HORIZONS).get_indexer(pd.Index((due - made).astype(int))),
@@ -68,7 +72,9 @@ def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
         ]
     )
     matched = (index >= 0).all(axis=0)
-    values = np.full((len(TARGETS), len(dataset.regions), len(origins), len(HORIZONS), len(LEVELS)), np.nan)
+    values = np.full(
+        (len(dataset.targets), len(dataset.regions), len(origins), len(HORIZONS), len(LEVELS)), np.nan
+    )
     values[tuple(index[:, matched])] = numbers["value"][matched]
     if (conflicts := values[tuple(index[:, matched])] - numbers["value"][matched] != 0).any():
         line = columns["value"].lines[matched][conflicts][0]
@@ -79,7 +85,7 @@ def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
     if partial.any():
         log.warning("%s: %d forecasts lack some of the 23 quantiles and are not scored.", path, partial.sum())
     estimated = np.zeros(values.shape[1:3], dtype=bool)
-    return Forecast(origins, dict(zip(TARGETS, values, strict=True)), estimated)
+    return Forecast(origins, dict(zip(dataset.targets, values, strict=True)), estimated)
 
 
 def read_comparisons(paths: Iterable[Path], dataset: Dataset, origins: Ints) -> dict[str, Forecast]:
@@ -98,8 +104,8 @@ def read_comparisons(paths: Iterable[Path], dataset: Dataset, origins: Ints) -> 
     return forecasts
 
 
-def _target(text: str) -> int:
+def _target(text: str, targets: tuple[str, ...]) -> int:
     """Also takes the hubs' own names, such as "inc death"."""
     words = fold(text)
-    named = [at for at, target in enumerate(TARGETS) if target.removesuffix("s") in words]
+    named = [at for at, target in enumerate(targets) if fold(target).removesuffix("s") in words]
     return named[-1] if named and "cum" not in words else -1

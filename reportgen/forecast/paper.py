@@ -5,20 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.arrays import Floats, Ints, over_grid
-from reportgen.forecast.quantiles import HORIZONS, TARGETS
+from reportgen.forecast.quantiles import HORIZONS
 from reportgen.model.dynamics import State
-from reportgen.model.fitting import SILENCE, fit_many
+from reportgen.model.fitting import fit_many
 from reportgen.model.prediction import WEIGHTY_DAYS, predict
 from reportgen.model.series import Series
-
-REFITTED = ("beta", "gamma", "nu_tilde", "reproduction")
+from reportgen.signals.timeline import SILENCE
 
 
 class Refits(NamedTuple):
-    """The paper's model as fitted on each origin. Arrays start with the axes (regions, origins)."""
+    """The paper's model as fitted on each origin. Arrays are (regions, origins, …), NaN without a fit."""
 
-    origins: Ints
-    parameters: dict[str, Floats]  # NaN where there is no fit
+    parameters: dict[str, Floats]
     predicted: dict[str, Floats]  # by target, for each horizon
 
 
@@ -26,15 +24,27 @@ def refit(series: Series, origins: Ints) -> Refits:
     def fit_and_predict(rows: Ints, days: Ints) -> tuple[np.ndarray, ...]:
         fits = fit_many(series, rows, days)
         newest = fits.window.state.last(WEIGHTY_DAYS)
-        late = np.minimum(days - fits.window.end, SILENCE)[:, None]
-        course = predict(newest, fits.parameters, 7 * HORIZONS[-1] + int(late.max()))
-        ends = newest.active.shape[1] - 1 + late + 7 * np.arange(len(HORIZONS) + 1)
-        weekly = State(*(np.take_along_axis(values, ends, axis=1) for values in course))
-        rates = np.where(fits.status == "ok", [*fits.parameters[1:4], fits.reproduction], np.nan)
-        return np.diff(weekly.cases), np.diff(weekly.deaths), weekly.active[:, 1:], *rates
+        delay = np.minimum(days - fits.window.end, SILENCE)[:, None]
+        course = predict(newest, fits.parameters, 7 * HORIZONS[-1] + int(delay.max()))
+        week_ends = newest.active.shape[1] - 1 + delay + 7 * np.arange(len(HORIZONS) + 1)
+        weekly = State(*(np.take_along_axis(values, week_ends, axis=1) for values in course))
 
-    results = over_grid(fit_and_predict, len(series.population), origins)
-    predicted, parameters = results[: len(TARGETS)], results[len(TARGETS) :]
+        fitted = np.where(fits.status == "ok", 1, np.nan)
+        with_deaths = np.where(fits.window.has_deaths, fitted, np.nan)
+        return (
+            np.diff(weekly.cases) * fitted[:, None],
+            np.diff(weekly.deaths) * with_deaths[:, None],
+            weekly.active[:, 1:] * fitted[:, None],
+            fits.parameters.beta * fitted,
+            fits.parameters.gamma * fitted,
+            fits.parameters.nu_tilde * with_deaths,
+            fits.reproduction * fitted,
+        )
+
+    cases, deaths, active, beta, gamma, nu_tilde, reproduction = over_grid(
+        fit_and_predict, len(series.population), origins
+    )
     return Refits(
-        origins, dict(zip(REFITTED, parameters, strict=True)), dict(zip(TARGETS, predicted, strict=True))
+        parameters={"beta": beta, "gamma": gamma, "nu_tilde": nu_tilde, "reproduction": reproduction},
+        predicted={"cases": cases, "deaths": deaths, "active": active},
     )

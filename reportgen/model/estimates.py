@@ -55,6 +55,10 @@ class RegionFit:
         return bool(self.window.estimated[0])
 
     @property
+    def has_deaths(self) -> bool:
+        return bool(self.window.has_deaths[0])
+
+    @property
     def basis(self) -> str:
         return "estimated" if self.estimated else "reported"
 
@@ -64,12 +68,14 @@ class RegionFit:
 
 
 def fit_region(series: Series, row: int) -> RegionFit:
-    place = np.array([row]), np.array([series.estimated.shape[1] - 1])
+    place = np.array([row]), np.array([series.last_day])
     fits, window = fit_many(series, *place), series.window(*place)
     if (status := str(fits.status[0])) != "ok":
         return RegionFit(status, window, fits, np.nan, dict.fromkeys(FIGURES, Estimate()), "", None)
     figures = _rates_and_peak(series, row, fits, window)
     figures |= _ridge(series, row, fits, window, figures["pool"], figures["nu_tilde"])
+    if not window.has_deaths[0]:
+        figures |= dict.fromkeys(("nu_tilde", "nu"), Estimate())
     figures = {name: figures[name] for name in FIGURES}
     alpha, (least, most) = figures["alpha"], series.settings.alpha_bounds
     spans_bounds = alpha.low <= least * 1.001 and alpha.high >= most * 0.999
@@ -94,7 +100,7 @@ def _monte_carlo(series: Series, row: int, fits: Fits) -> Parameters:
         return Parameters(
             *(values[:, 0] for values in least_squares(rows, best.alpha * each, best.pool * each)[0])
         )
-    return identify(rows, series.population[row] * each[:, 0], *settings.alpha_bounds, refinements=3)
+    return identify(rows, series.population[row, -1] * each[:, 0], *settings.alpha_bounds, refinements=3)
 
 
 def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dict[str, Estimate]:
@@ -126,7 +132,7 @@ def _ridge(
     series: Series, row: int, fits: Fits, window: Window, pool: Estimate, nu_tilde: Estimate
 ) -> dict[str, Estimate]:
     """α, and the figures that are only as well known as α is."""
-    best, population = fits.parameters, series.population[row]
+    best, population = fits.parameters, series.population[row, -1]
     allowed = best.alpha
     if series.settings.alpha is None:
         allowed = uncertainty.alpha_range(fits.rows, best, population, series.settings.alpha_bounds)

@@ -10,12 +10,13 @@ from reportgen.model.dynamics import Parameters, reproduction_number
 from reportgen.model.identification import identify, largest_pool, least_squares
 from reportgen.model.regression import Rows, useful_days
 from reportgen.model.series import LONGEST_FIT, Series, Window
+from reportgen.signals.timeline import SILENCE
 
 _FEWEST_DAYS = 3  # with active cases, for three rates
-SILENCE = 28  # days without a report, after which a region is neither fitted nor forecast
 
 REASONS = {
     "ok": "",
+    "not_applicable": "the model needs counts of cases, which the source does not have",
     "no_reports": f"no report in the last {SILENCE} days",
     "no_cases": "no active cases since t0",
     "too_few_days": f"fewer than {_FEWEST_DAYS} days with active cases since t0",
@@ -38,8 +39,8 @@ class Fits(NamedTuple):
 
 def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
     """Identify the model for each pair of a region's row and an origin day."""
-    settings, population = series.settings, series.population[regions]
-    longest = series.starts.shape[1] if settings.t0 else LONGEST_FIT
+    settings, population = series.settings, series.population[regions, origins]
+    longest = series.last_day + 1 if settings.t0 else LONGEST_FIT
     window = series.window(regions, origins, max(useful_days(settings.rho, longest), 2))
     rows = Rows.of(window.state, settings.rho, window.used)
     if settings.alpha and settings.omega:
@@ -52,7 +53,8 @@ def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
 
     ill = ((rows.state.active > 0) & (rows.weight > 0)).sum(axis=1)
     problems = {
-        "no_reports": (origins - window.end > SILENCE) | (series.latest["cases"][regions, origins] < 0),
+        "not_applicable": np.full(len(regions), series.ends[:, -1].max() < 0),
+        "no_reports": (origins - window.end > SILENCE) | (series.ends[regions, origins] < 0),
         "no_cases": window.state.active.max(axis=1) <= 0,
         "too_few_days": ill < _FEWEST_DAYS,
         "no_change": ~np.any([delta[:, -SILENCE:].any(axis=1) for delta in rows.delta], axis=0),
@@ -60,5 +62,7 @@ def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
         "infeasible": limit <= rows.floor,
     }
     status = np.select(list(problems.values()), list(problems), "ok")
-    beta, gamma, nu_tilde = (np.where(status == "ok", rate, 0) for rate in parameters[1:4])
+    beta, gamma, nu_tilde = (
+        np.where(status == "ok", rate, 0) for rate in (parameters.beta, parameters.gamma, parameters.nu_tilde)
+    )
     return Fits(window, rows, parameters._replace(beta=beta, gamma=gamma, nu_tilde=nu_tilde), status)

@@ -1,23 +1,21 @@
-"""The series that the model sees on a given day, and the rule for t₀.
-
-Gaps are interpolated once. A window never reaches past the last report known on its origin day, and up to
-that report the interpolation uses nothing later. So no window holds anything dated after its origin.
-"""
+"""The series that the model is fitted to on a given day, and the rule for t₀."""
 
 from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, change, interpolate, last_true
+from reportgen.arrays import Bools, Floats, Ints, change, pick
 from reportgen.config import ModelSettings
 from reportgen.model.dynamics import State
-from reportgen.sources.dataset import Counts, Dataset
-from reportgen.sources.quality import distrusted_active
+from reportgen.signals.history import Known
 
 LONGEST_FIT = 365  # days
 _SHORTEST_WAVE = 42  # days from one t₀ to the next
 _CONFIRMATION = 14  # days from a trough until it may become t₀
+_MOST_LATE = 0.02  # share of a total's recent cases that may lie with regions whose report is still to come
 
 
 class Window(NamedTuple):
@@ -28,6 +26,7 @@ class Window(NamedTuple):
     start: Ints  # t₀
     end: Ints  # Θ, the last report
     estimated: Bools  # active cases are reconstructed
+    has_deaths: Bools  # otherwise D is a placeholder of 0, and what follows from it is unknown
 
     @property
     def used(self) -> Floats:
@@ -42,65 +41,75 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
-    """Arrays of shape (regions, days). A place in them is given as paired `rows` and `origins`."""
+    """The model's view of one version of the data. A place in it is given as paired `rows` and `origins`."""
 
-    filled: Counts
-    latest: dict[str, Ints]  # for each series and day, the day of the last report; -1 before the first
-    first: Ints  # (regions,): the day of the first report
-    estimated: Bools
-    starts: Ints  # t₀ as the rule gives it on each day
-    population: Floats
-    settings: ModelSettings
+    known: Known
+    t0: int | None  # as a day of the dataset, if it is set by hand
 
-    @classmethod
-    def of(cls, dataset: Dataset, settings: ModelSettings) -> "Series":
-        counts = dataset.usable
-        filled = counts.map(interpolate)
-        latest = {name: last_true(~np.isnan(values)) for name, values in counts._asdict().items()}
-        first = (latest["cases"] >= 0).argmax(axis=1)
-        estimated = {
-            "auto": distrusted_active(counts),
-            "reported": (latest["active"] < 0) | (latest["recovered"] < 0),
-            "estimated": np.ones(counts.cases.shape, dtype=bool),
-        }[settings.active]
-        if settings.t0:
-            starts = np.broadcast_to(np.maximum(dataset.day(settings.t0), first)[:, None], counts.cases.shape)
-        else:
-            starts = wave_starts(change(filled.cases, 7), first)
-        return cls(filled, latest, first, estimated, starts, dataset.population, settings)
+    @property
+    def settings(self) -> ModelSettings:
+        return self.known.settings
 
-    def known(self, name: str, rows: Ints, origins: Ints, days: Ints) -> Floats:
-        """A series on (N, T) `days` as it was known at the origins; zero if it had no report yet."""
-        latest = self.latest[name][rows, origins][:, None]
-        return getattr(self.filled, name)[rows[:, None], np.clip(np.minimum(days, latest), 0, None)] * (
-            latest >= 0
-        )
+    @property
+    def last_day(self) -> int:
+        return self.ends.shape[1] - 1
 
-    def state(self, rows: Ints, origins: Ints, days: Ints) -> State:
-        """Ĩ, R̃ and D on (N, T) `days`. Estimated active cases are the cases of the last `recovery_days`."""
-        active, recovered, deaths, cases = (self.known(name, rows, origins, days) for name in Counts._fields)
-        estimated = self.estimated[rows, origins][:, None]
-        if estimated.any():
-            recent = np.maximum(
-                cases - self.known("cases", rows, origins, days - self.settings.recovery_days), 0
-            )
-            active = np.where(estimated, recent, active)
-            recovered = np.where(estimated, np.maximum(cases - recent - deaths, 0), recovered)
-        return State(active, recovered, deaths)
+    @property
+    def population(self) -> Floats:
+        """(regions, days)."""
+        return self.known.version.population
+
+    @cached_property
+    def ends(self) -> Ints:
+        """(regions, days): Θ on each day, the last complete report of cases; −1 before the first.
+
+        A summed total waits for its parts, as one that is late would look like a day without infections.
+        """
+        cases = self.known.timelines["cases"]
+        ends = cases.last_complete.copy()
+        if self.known.summed:
+            days = np.arange(ends.shape[1])
+            volume = pick(np.abs(change(cases.running, 28)), ends) * self.known.is_current("cases", days)
+            order = np.argsort(ends[:-1], axis=0, kind="stable")
+            late = np.cumsum(np.take_along_axis(volume[:-1], order, axis=0), axis=0)
+            needed = (late > _MOST_LATE * late[-1]).argmax(axis=0)
+            waited = np.take_along_axis(ends[:-1], order, axis=0)[needed, days]
+            ends[-1] = np.where(late[-1] > 0, waited, ends[-1])
+        return ends
+
+    @cached_property
+    def _starts(self) -> Ints:
+        """(regions, days): t₀ if the last report were on that day. It never lies in an earlier season."""
+        cases = self.known.timelines["cases"]
+        earliest = np.maximum(cases.season_start - 1, cases.first_report[:, None])
+        if self.t0 is not None:
+            return np.maximum(self.t0, earliest)
+        return np.maximum(wave_starts(change(cases.running, 7), cases.first_report), earliest)
+
+    @cached_property
+    def _estimated(self) -> Bools:
+        return self.known.estimated(np.arange(self.last_day + 1))
 
     def window(self, rows: Ints, origins: Ints, length: int | None = None) -> Window:
         """The days from t₀ to the last report, or the last `length` of them."""
-        end = np.maximum(self.latest["cases"][rows, origins], 0)
-        start = np.minimum(self.starts[rows, end], end)
+        end = np.maximum(self.ends[rows, origins], 0)
+        start = np.minimum(self._starts[rows, end], end)
         length = length or int((end - start).max()) + 1
         days = np.maximum(end[:, None] + np.arange(1 - length, 1), start[:, None])
-        state = self.state(rows, origins, days)
+        with_start = State(*self.known.compartments(rows, origins, np.hstack([start[:, None], days])))
+        before, state = with_start.at(0), with_start.last(length)
         # From the first report on, the paper's own case, nothing is subtracted unless the file starts late.
-        before = self.state(rows, origins, start[:, None]).at(0)
-        later = (start > self.first[rows]) | (before.recovered > np.maximum(before.active, 100))
+        first_report = self.known.timelines["cases"].first_report[rows]
+        later = (start > first_report) | (before.recovered > np.maximum(before.active, 100))
         offset = State(np.zeros(len(rows)), before.recovered * later, before.deaths * later)
         counted = State(*(series - base[:, None] for series, base in zip(state, offset, strict=True)))
-        return Window(counted, offset, start, end, self.estimated[rows, origins])
+        has_deaths = self.known.timelines["deaths"].last_report[rows, origins] >= start
+        return Window(counted, offset, start, end, self._estimated[rows, origins], has_deaths)
+
+
+def series_of(known: Known, first_date: date) -> Series:
+    t0 = known.settings.t0
+    return Series(known, (t0 - first_date).days if t0 else None)
 
 
 def wave_starts(weekly_cases: Floats, first: Ints) -> Ints:

@@ -3,8 +3,8 @@
 import hashlib
 import re
 
-from reportgen.sources import italy
-from reportgen.sources.names import fold
+from reportgen.signals import italy
+from reportgen.tables.names import fold
 
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d")  # Windows has no such files
 

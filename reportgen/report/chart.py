@@ -43,7 +43,3 @@ def stack(parts: Sequence[dict[str, Any]]) -> dict[str, np.ndarray]:
             [g[name].ravel() if name in g else np.full(n, blank) for g, n in zip(groups, sizes, strict=True)]
         )
     return table
-
-
-def significant(values: np.ndarray, digits: int = 4) -> np.ndarray:
-    return np.array([float(f"{value:.{digits}g}") for value in values.ravel().tolist()]).reshape(values.shape)

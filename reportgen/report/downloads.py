@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from reportgen.analysis.fit_tables import parameter_table, prediction_table
+from reportgen.analysis.gather import Analysis
+from reportgen.analysis.outlook import Outlook
+from reportgen.catalogue import SIRD
 from reportgen.csv_output import to_csv
-from reportgen.forecast.analysis import Analysis
 from reportgen.forecast.hubverse import to_table
-from reportgen.model.tables import parameter_table, prediction_table
-from reportgen.sources.dataset import Dataset
+from reportgen.signals.dataset import Dataset
 
 
 def fault_table(dataset: Dataset) -> pd.DataFrame:
@@ -21,18 +23,26 @@ def fault_table(dataset: Dataset) -> pd.DataFrame:
     return table.astype({"start": str, "end": str})
 
 
+def _week_columns(outlook: Outlook, names: list[str]) -> dict[str, float]:
+    figures = {"": outlook.weekly, "_per_100k": outlook.per_100k, "_change": outlook.change}
+    return {name + suffix: values[name] for name in names for suffix, values in figures.items()}
+
+
 def _summary_table(analysis: Analysis) -> pd.DataFrame:
-    rows = []
+    dataset, rows = analysis.dataset, []
     for region in analysis.regions:
         outlook = region.outlook
         row: dict[str, object] = {"region": region.name, "trend": outlook.trend}
-        for name in ("cases", "deaths"):
-            row |= {name: outlook.weekly[name], f"{name}_per_100k": outlook.per_100k[name]}
-            row[f"{name}_change"] = outlook.change[name]
+        row |= _week_columns(outlook, ["cases", "deaths"])
         low, high = outlook.reproduction_interval
         row |= {"reproduction": outlook.reproduction, "reproduction_low": low, "reproduction_high": high}
-        rows.append(row | {"doubling_days": outlook.doubling_days})
-    return pd.DataFrame(rows).round(4)
+        row |= {"doubling_days": outlook.doubling_days, "signal": dataset.headline.name}
+        row["week_ending"] = np.datetime64(
+            dataset.date_of(outlook.week.end) if outlook.week.end >= 0 else None, "D"
+        )
+        rows.append(row | _week_columns(outlook, [name for name in dataset.targets if name not in SIRD]))
+    table = pd.DataFrame(rows)
+    return table.round(dict.fromkeys(table.select_dtypes(float), 4))
 
 
 def published_tables(analysis: Analysis) -> dict[str, str]:
@@ -40,7 +50,7 @@ def published_tables(analysis: Analysis) -> dict[str, str]:
     dataset, fits = analysis.dataset, {region.row: region.fit for region in analysis.regions}
     tables = {"parameters": parameter_table(dataset, fits)}
     for model, forecast in analysis.backtest.forecasts.items():
-        tables[model] = to_table(forecast.since(dataset.last_day), dataset, list(fits))
+        tables[model] = to_table(forecast.at([dataset.last_day]), dataset, list(fits))
     return {name: to_csv(table) for name, table in tables.items()}
 
 

@@ -2,68 +2,110 @@
 
 import numpy as np
 
-from reportgen.arrays import DAY
-from reportgen.forecast.analysis import Analysis, RegionAnalysis
+from reportgen.analysis.gather import Analysis, RegionAnalysis
+from reportgen.arrays import DAY, Floats, significant
+from reportgen.catalogue import SIGNALS
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER
-from reportgen.forecast.quantiles import HORIZONS, MEDIAN, SHOWN, TARGETS
-from reportgen.report.chart import Chart, significant, stack
+from reportgen.forecast.quantiles import HORIZONS, MEDIAN, SHOWN
+from reportgen.report.chart import Chart, stack
+from reportgen.signals.dataset import Dataset
 
 BANDS = ("low_95", "low_50", "median", "high_50", "high_95")
-RECENT_DAYS = 84
 _PAST_ORIGINS = 260  # five years, which keeps a page small however long the series
-_MARKED = {"fall", "backlog", "leap", "missing", "swapped", "impossible"}
+_MARKED = {"fall", "backlog", "leap", "missing", "blank", "swapped", "impossible"}
 
 
-def forecast_chart(analysis: Analysis, region: RegionAnalysis) -> Chart:
-    """Every week of the past, every day of the recent past, and the four weeks ahead."""
-    dataset, last = analysis.dataset, analysis.dataset.last_day
-    faults = [fault for fault in dataset.faults if fault.region == region.name and fault.kind in _MARKED]
-    days = analysis.backtest.situation.origins
-    if not dataset.weekly:
-        days = np.union1d(days, np.arange(max(last - RECENT_DAYS, 0), last + 1))
-    parts, targets, ahead = [], [], {}
-    for target in TARGETS:
-        observed = analysis.observed(target, region.row, days).round()
-        if np.isnan(observed).all() and target != "cases":
+def main_targets(dataset: Dataset) -> list[str]:
+    """Those of the first chart, the headline first. Hospitals have charts of their own."""
+    others = (name for name in dataset.targets if not SIGNALS[name].hospital)
+    return list(dict.fromkeys([dataset.headline.name, *others]))
+
+
+def hospital_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]:
+    dataset, charts = analysis.dataset, {}
+    for name in dataset.targets:
+        if SIGNALS[name].hospital and not np.isnan(analysis.courses[name].settled[region.row]).all():
+            charts[name] = forecast_chart(analysis, region, [name])
+    return charts
+
+
+def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]) -> Chart:
+    """The past and the four weeks ahead, for the first `wanted` target and those others that have a past."""
+    dataset, row = analysis.dataset, region.row
+    ends = dataset.dates[-1] + 7 * DAY * HORIZONS
+    targets: list[str] = []
+    parts, ahead = [], {}
+    for target in wanted:
+        course = {
+            name: _tidy(values[row], target) for name, values in analysis.courses[target]._asdict().items()
+        }
+        if targets and all(np.isnan(values).all() for values in course.values()):
             continue
-        flags = np.full(len(days), None)
-        for fault in faults:
-            about = ("", "recovered", "active") if target == "active" else ("", target)
-            if fault.series in about and fault.start:
-                flags[np.searchsorted(days, dataset.day(fault.start))] = fault.kind
-        parts.append({"date": dataset.dates[days], "target": target, "observed": observed, "flag": flags})
         targets.append(target)
-        quantiles = analysis.backtest.forecasts[HEADLINE].values[target][region.row, -1][:, SHOWN]
+        flags = _flags(analysis, region, target)
+        parts.append({"date": dataset.dates[analysis.days], "target": target, **course, "flag": flags})
+        quantiles = analysis.backtest.forecasts[HEADLINE].values[target][row, -1][:, SHOWN]
         if not np.isnan(quantiles).any():
             ahead[target] = quantiles
-            bands = dict(zip(BANDS, quantiles.T, strict=True))
-            parts.append({"date": dataset.dates[-1] + 7 * DAY * HORIZONS, "target": target, **bands})
-    ends = (dataset.dates[-1] + 7 * DAY * HORIZONS).tolist()
-    return Chart("forecast", stack(parts), notes={"targets": targets, "ahead": ahead, "ends": ends})
+            parts.append({"date": ends, "target": target, **dict(zip(BANDS, quantiles.T, strict=True))})
+    table = stack(parts)
+    for name in ("estimate", "provisional"):  # they come last, and only where they are needed
+        if not np.isnan(values := table.pop(name)).all():
+            table[name] = values
+    notes = {"targets": targets, "ahead": ahead, "ends": ends.tolist()}
+    capacity = {
+        name: beds[row] for name, beds in dataset.capacity.items() if name in targets and beds[row] > 0
+    }
+    for name, beds in capacity.items():
+        table["capacity"] = np.where(table["target"] == name, beds, np.nan)
+    # In the page, an underscore sets a target's basis apart from its name.
+    drawn = table | {"target": np.char.replace(table["target"].astype(str), "_", "-")}
+    return Chart("forecast", table, drawn, notes | {"capacity": capacity})
+
+
+def _tidy(values: Floats, target: str) -> Floats:
+    return significant(values, 4) if SIGNALS[target].kind == "rate" else values.round()
+
+
+def _flags(analysis: Analysis, region: RegionAnalysis, target: str) -> np.ndarray:
+    """For each day of the chart, the kind of a fault in that target."""
+    dataset, flags = analysis.dataset, np.full(len(analysis.days), None)
+    about = ("", "recovered", "active") if target == "active" else ("", target)
+    for fault in dataset.faults_by_region.get(region.name, ()):
+        if fault.kind in _MARKED and fault.series in about and fault.start:
+            flags[np.searchsorted(analysis.days, dataset.day(fault.start))] = fault.kind
+    return flags
 
 
 def past_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     """What each model would have said on earlier origins."""
-    backtest, row = analysis.backtest, region.row
-    made = ~np.isnan(backtest.forecasts[HEADLINE].values["cases"][row, :-1, 0, MEDIAN])
+    backtest, row, headline = analysis.backtest, region.row, analysis.dataset.headline.name
+    made = ~np.isnan(backtest.forecasts[HEADLINE].values[headline][row, :-1, 0, MEDIAN])
     columns = np.flatnonzero(made)[-_PAST_ORIGINS:]
     if not len(columns):
         return None
     origins = analysis.dataset.dates[backtest.situation.origins[columns]][:, None]
-    targets = ["cases", "deaths"] if analysis.dataset.has_deaths else ["cases"]
+    flows = (name for name in main_targets(analysis.dataset) if SIGNALS[name].kind != "level")
+    targets = [
+        name
+        for name in dict.fromkeys([headline, *flows])
+        if backtest.situation.recent[name].reporting[row].any()
+    ]
     parts = []
     for target in targets:
         part = {"origin": origins, "date": origins + 7 * DAY * HORIZONS, "target": target}
         quantiles = backtest.forecasts[HEADLINE].values[target][row, columns][..., SHOWN]
         part |= dict(zip(BANDS, np.moveaxis(quantiles, -1, 0), strict=True))
         for model in (PAPER, BASELINE):
-            part[model] = backtest.forecasts[model].quantiles(target)[row, columns, :, MEDIAN]
+            if target in backtest.forecasts[model].values:
+                part[model] = backtest.forecasts[model].quantiles(target)[row, columns, :, MEDIAN]
         parts.append(part | {"observed": backtest.observed[target][row, columns]})
     table = stack(parts)
     # The page takes what happened from the forecast chart.
     drawn = {
-        name: significant(v, 3) if v.dtype.kind == "f" else v
-        for name, v in table.items()
+        name: significant(values, 3) if values.dtype.kind == "f" else values
+        for name, values in table.items()
         if name != "observed"
     }
+    drawn["target"] = np.char.replace(table["target"].astype(str), "_", "-")
     return Chart("past", table, drawn, {"targets": targets, "origins": len(columns)})

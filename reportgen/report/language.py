@@ -10,14 +10,19 @@ from typing import Any
 
 from babel import Locale, UnknownLocaleError
 from babel.dates import format_date
+from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 from babel.units import format_unit
 
+from reportgen.catalogue import SIGNALS
 from reportgen.config import suggest
 from reportgen.errors import ReportgenError
 
 FALLBACK = "en"
 UNKNOWN = "–"
+
+# Where the templates look for the labels that a signal gives under `[signals.NAME]`.
+_SIGNAL_LABELS = {"option": "options", "key": "keys", "column": "table", "noun": "faults.series"}
 
 
 def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
@@ -54,6 +59,11 @@ class Language:
             )
         self.code = code
         self.strings = read_strings(FALLBACK, folders) | read_strings(code, folders)
+        for name in SIGNALS:
+            for label, section in _SIGNAL_LABELS.items():
+                self.strings.setdefault(
+                    f"{section}.{name}", self.strings.get(f"signals.{name}.{label}", name)
+                )
         try:
             self.locale = Locale.parse(self.strings["locale"])
         except (ValueError, UnknownLocaleError) as error:
@@ -61,7 +71,7 @@ class Language:
         self._marks = {",": get_group_symbol(self.locale), ".": get_decimal_symbol(self.locale), "-": "−"}
         self._localise = str.maketrans(self._marks)
 
-    def text(self, key: str, count: float | None = None, **values: object) -> str:
+    def text(self, key: str, count: float | None = None, /, **values: object) -> str:
         """The string `key` with `values` filled in; its plural form for `count`, if that is given."""
         if count is not None:
             form = f"{key}.{self.locale.plural_form(round(count))}"
@@ -117,6 +127,12 @@ class Language:
 
     def date(self, day: date | None, pattern: str = "long") -> str:
         return _date(day, pattern, self.locale) if day else UNKNOWN
+
+    def listed(self, names: list[str], most: int = 4) -> str:
+        """Place names as in "A, B and C". Of a long list only the first are named."""
+        shown = [self.place(name) for name in names[: most if len(names) > most + 1 else None]]
+        rest = [self.text("units.more", len(names) - len(shown))] if len(shown) < len(names) else []
+        return format_list(shown + rest, locale=self.locale)
 
     def weekday(self, index: float) -> str:
         return self.locale.days["format"]["wide"][int(index)]

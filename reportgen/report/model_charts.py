@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from reportgen.arrays import DAY
-from reportgen.forecast.analysis import Analysis, RegionAnalysis
-from reportgen.model import reproduction
+from reportgen.analysis import table_one
+from reportgen.analysis.gather import Analysis, RegionAnalysis
+from reportgen.arrays import DAY, significant
 from reportgen.model.dynamics import State
 from reportgen.model.estimates import PREDICTION_DAYS, RegionFit
 from reportgen.model.explorations import CONTACT_CHANGES, SCENARIO_DAYS, Exploration
-from reportgen.report.chart import Chart, significant, stack
-from reportgen.sources import italy
+from reportgen.report.chart import Chart, stack
+from reportgen.signals import italy
 
 _SHOWN_DAYS = 90
 _FAN_STEP = 3  # days between the points of a forward prediction
@@ -20,13 +20,13 @@ def model_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]
     charts = _history(analysis, region.row)
     if view := region.exploration:
         today = analysis.dataset.dates[region.fit.end]
-        compartments = State._fields if analysis.dataset.has_deaths else State._fields[:2]
+        compartments = State._fields if region.fit.has_deaths else State._fields[:2]
         days = np.arange(region.fit.start, region.fit.end + 1)
-        reported = analysis.series.latest["cases"][region.row, days] == days
+        reported = analysis.dataset.latest.timelines["cases"].last_report[region.row, days] == days
         charts |= {name: _prediction(name, region.fit, view, today, reported) for name in compartments}
         charts["variation"] = _variation(view, today)
         charts["surface"] = _surface(region.fit, view, analysis.dataset.population[region.row])
-        charts["scenario"] = _scenario(view, today, analysis.dataset.has_deaths)
+        charts["scenario"] = _scenario(view, today, region.fit.has_deaths)
     return charts
 
 
@@ -110,13 +110,16 @@ def _scenario(view: Exploration, today: np.datetime64, has_deaths: bool) -> Char
 
 def _history(analysis: Analysis, row: int) -> dict[str, Chart]:
     charts = {}
-    for name, refitted in analysis.history.parameters.items():
+    for name, refitted in analysis.parameter_history.parameters.items():
         known = ~np.isnan(refitted[row])
-        if known.sum() > 1 and (name != "nu_tilde" or analysis.dataset.has_deaths):
-            dates, values = analysis.dataset.dates[analysis.history.origins[known]], refitted[row, known]
+        if known.sum() > 1:
+            dates, values = (
+                analysis.dataset.dates[analysis.parameter_history.origins[known]],
+                refitted[row, known],
+            )
             kind = "threshold" if name == "reproduction" else "history"
             notes = {"latest": values[-1], "typical": np.median(values)}
-            charts[name] = Chart(kind, {"date": dates, "value": significant(values)}, notes=notes)
+            charts[name] = Chart(kind, {"date": dates, "value": significant(values, 4)}, notes=notes)
     return charts
 
 
@@ -125,9 +128,9 @@ def hindsight_chart(analysis: Analysis) -> Chart | None:
     if not (analysis.reproduction and analysis.reproduction.prediction):
         return None
     dataset, predicted = analysis.dataset, analysis.reproduction.prediction.active
-    dates = np.datetime64(reproduction.FIRST_DAY) + np.arange(len(predicted)) * DAY
+    dates = np.datetime64(table_one.FIRST_DAY) + np.arange(len(predicted)) * DAY
     reported = dataset.reported.active[
-        dataset.regions.index(italy.NATION), dataset.day(reproduction.FIRST_DAY) :
+        dataset.regions.index(italy.NATION), dataset.day(table_one.FIRST_DAY) :
     ]
     observed = np.append(reported, np.full(len(dates), np.nan))[: len(dates)]
     actual = int(np.nanargmax(observed))
@@ -139,4 +142,4 @@ def hindsight_chart(analysis: Analysis) -> Chart | None:
         "passed": np.isfinite(observed[actual:]).sum() > 7,
     }
     table = {"date": dates, "observed": observed, "average": predicted.round()}
-    return Chart("hindsight", table, table | {"today": dates == np.datetime64(reproduction.LAST_DAY)}, notes)
+    return Chart("hindsight", table, table | {"today": dates == np.datetime64(table_one.LAST_DAY)}, notes)

@@ -7,23 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.forecast import archive
-from reportgen.forecast.analysis import Analysis, RegionAnalysis
+from reportgen.analysis.gather import Analysis, RegionAnalysis
+from reportgen.catalogue import SIGNALS
+from reportgen.faults import Fault
 from reportgen.forecast.backtest import HEADLINE
 from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.quantiles import MEDIAN
 from reportgen.parallel import parallel_map
 from reportgen.progress import track
+from reportgen.report import archive
 from reportgen.report.downloads import download_files
-from reportgen.report.forecast_charts import forecast_chart, past_chart
+from reportgen.report.forecast_charts import forecast_chart, hospital_charts, main_targets, past_chart
 from reportgen.report.model_charts import hindsight_chart, model_charts
-from reportgen.report.overview_charts import heatmap_chart, skill_chart, weekly_cases
+from reportgen.report.overview_charts import heatmap_chart, skill_chart, weekly_headline
 from reportgen.report.renderer import Renderer
 from reportgen.report.runtime import start_runtime
 from reportgen.report.sketches import sketch_forecast, sparkline
 from reportgen.report.staging import write
-from reportgen.sources import italy
-from reportgen.sources.faults import Fault
+from reportgen.signals import italy
 
 _SPARKLINE_WEEKS = 12
 _MOST_FAULTS = 40  # on a page; faults.csv has them all
@@ -47,20 +48,29 @@ def write_site(
 def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
     """What the overview and a region's page both need to know of a place."""
     analysis = renderer.analysis
-    charts = {"forecast": forecast_chart(analysis, region), **model_charts(analysis, region)}
+    hospitals = hospital_charts(analysis, region)
+    forecast = forecast_chart(analysis, region, main_targets(analysis.dataset))
+    charts = {"forecast": forecast, **hospitals, **model_charts(analysis, region)}
     return {
         "region": region,
         "charts": charts,
+        "hospitals": list(hospitals),
+        "hospitals_ahead": {
+            name: chart.notes["ahead"][name] for name, chart in hospitals.items() if chart.notes["ahead"]
+        },
+        "missing": [analysis.dataset.regions[row] for row in region.outlook.week.missing],
         "chart_folder": f"data/regions/{renderer.slug(region.name)}",
         "sketch": sketch_forecast(charts["forecast"], analysis.dataset.last_date),
         "reported_active": analysis.dataset.reported.active[region.row, region.fit.end],
     }
 
 
-def _bearing_on(analysis: Analysis, region: RegionAnalysis) -> list[Fault]:
+def _relevant_faults(analysis: Analysis, region: RegionAnalysis) -> list[Fault]:
     """The faults since t₀ or within the forecast's look-back, newest first. The total has everyone's."""
     dataset = analysis.dataset
-    since = min(dataset.dates[region.fit.start].item(), dataset.last_date - timedelta(weeks=WEEKS))
+    since = dataset.last_date - timedelta(weeks=WEEKS)
+    if analysis.has_model:
+        since = min(since, dataset.dates[region.fit.start].item())
     whole = region.name == dataset.total
     faults = [
         fault
@@ -74,7 +84,7 @@ def _bearing_on(analysis: Analysis, region: RegionAnalysis) -> list[Fault]:
 def _write_region(renderer: Renderer, row: int) -> None:
     region = renderer.analysis.regions[row]
     place = _place(renderer, region)
-    place["faults"] = _bearing_on(renderer.analysis, region)[:_MOST_FAULTS]
+    place["faults"] = _relevant_faults(renderer.analysis, region)[:_MOST_FAULTS]
     if past := past_chart(renderer.analysis, region):
         place["charts"]["past"] = past
     renderer.write_charts(place["chart_folder"], place["charts"])
@@ -83,14 +93,15 @@ def _write_region(renderer: Renderer, row: int) -> None:
 
 def _write_overview(renderer: Renderer) -> None:
     analysis = renderer.analysis
-    cases = weekly_cases(analysis)
-    if heatmap := heatmap_chart(analysis, cases):
+    weekly, headline = weekly_headline(analysis), analysis.dataset.headline
+    if heatmap := heatmap_chart(analysis, weekly):
         renderer.write_charts("data/charts", {"heatmap": heatmap})
     parts = [analysis.regions[row] for row in analysis.dataset.parts]
-    per_capita = not np.isnan(analysis.dataset.population).any()
+    per_capita = not np.isnan(analysis.dataset.population).any() and headline.kind != "rate"
 
     def burden(region: RegionAnalysis) -> float:
-        return np.nan_to_num((region.outlook.per_100k if per_capita else region.outlook.weekly)["cases"])
+        people = analysis.dataset.population[region.row] if per_capita else 1
+        return np.nan_to_num(region.outlook.week.estimate / people)
 
     renderer.write_page(
         "overview.html",
@@ -100,9 +111,16 @@ def _write_overview(renderer: Renderer) -> None:
         ranked=sorted(parts, key=burden, reverse=True),
         per_capita=per_capita,
         tiles=italy.REGIONS if analysis.dataset.italian and len(parts) > len(italy.REGIONS) / 2 else None,
-        sparklines=[sparkline(row[-_SPARKLINE_WEEKS:]) for row in cases],
-        expected=analysis.backtest.forecasts[HEADLINE].values["cases"][:, -1, 1, MEDIAN],  # in two weeks
+        sparklines=[sparkline(row[-_SPARKLINE_WEEKS:]) for row in weekly],
+        expected=analysis.backtest.forecasts[HEADLINE].values[headline.name][
+            :, -1, 1, MEDIAN
+        ],  # in two weeks
         heatmap=heatmap,
+        beds={
+            name: analysis.backtest.forecasts[HEADLINE].values[name][:, -1, 1, MEDIAN]
+            for name in analysis.dataset.targets
+            if SIGNALS[name].hospital
+        },
     )
 
 

@@ -9,15 +9,17 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxError
 
+from reportgen.analysis.gather import Analysis
+from reportgen.catalogue import SIGNALS
 from reportgen.config import Config
 from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
-from reportgen.forecast.analysis import Analysis
 from reportgen.report.addresses import slug
 from reportgen.report.chart import Chart
 from reportgen.report.language import FALLBACK, Language
 from reportgen.report.prose import ProseLoader
 from reportgen.report.staging import write
+from reportgen.report.wording import Wording
 from reportgen.resources import TEMPLATES
 
 _OLD_AFTER = {False: 4, True: 21}  # days, for daily and for weekly data
@@ -71,6 +73,8 @@ class Renderer:
         environment.globals |= {
             "analysis": self.analysis,
             "dataset": dataset,
+            "signals": SIGNALS,
+            "headline": dataset.headline.name,
             "config": self.config,
             "theme": self.theme,
             "slug": self.slug,
@@ -87,16 +91,19 @@ class Renderer:
             write(self.folder, f"{address}/{name}.csv", to_csv(chart.table))
 
     def write_page(self, template: str, address: str, **context: Any) -> None:
-        disease = self.config.disease or self.analysis.dataset.publisher.disease
+        dataset = self.analysis.dataset
+        disease = self.config.disease or dataset.publisher.disease
         for language in self.theme.languages:
             prefix = self.theme.prefix(language)
+            about = {name: Wording(language, signal, dataset.per) for name, signal in SIGNALS.items()}
             root = "../" * (prefix + address).count("/")
             default_title = (
                 language.text("site.title_of", disease=disease) if disease else language.text("site.title")
             )
             page = {
                 "lang": language,
-                "t": language.text,
+                "t": about[dataset.headline.name],
+                "about": about,
                 "address": address,
                 "root": root,
                 "home": root + prefix,

@@ -51,6 +51,13 @@ _CONFIG = {
     "axisY": {"gridColor": GRID, "domain": False, "ticks": False, "labelPadding": 6},
 }
 
+# A lone point between two gaps shows as its round cap.
+_BROKEN_AT_GAPS: dict[str, Any] = {
+    "invalid": "break-paths-filter-domains",
+    "strokeCap": "round",
+    "strokeJoin": "round",
+}
+
 Layers = list[alt.Chart]
 
 
@@ -96,7 +103,7 @@ def _bands() -> Layers:
 
 
 def _observed() -> alt.Chart:
-    return _series("observed").mark_line(color=INK, strokeWidth=2, strokeJoin="round")
+    return _series("observed").mark_line(color=INK, strokeWidth=2, **_BROKEN_AT_GAPS)
 
 
 def _dots() -> alt.Chart:
@@ -109,10 +116,19 @@ def _dots() -> alt.Chart:
 
 def forecast(log: bool = False) -> Layers:
     flags = (
-        _series("mark").transform_filter("datum.flag").transform_calculate(mark="max(datum.observed, bottom)")
+        _series("mark")
+        .transform_filter("datum.flag")
+        .transform_calculate(mark="max(datum.observed || datum.uncertain || 0, bottom)")
     )
     marks = flags.mark_point(shape="diamond", size=55, color=PAPER, fill=PAGE, opacity=1, clip=False)
-    return [*_frame(log), _today(), *_bands(), _observed(), marks]
+    uncertain = _series("uncertain").mark_line(
+        color=MUTED, strokeWidth=2, strokeDash=[1, 4], **_BROKEN_AT_GAPS
+    )
+    provisional = _series("provisional").mark_point(
+        size=22, color=MUTED, fill=PAGE, opacity=1, strokeWidth=1.5, clip=False
+    )
+    capacity = _series("capacity").mark_line(color=PAPER, strokeWidth=2, strokeDash=[6, 3])
+    return [*_frame(log), _today(), *_bands(), capacity, uncertain, _observed(), provisional, marks]
 
 
 def past() -> Layers:

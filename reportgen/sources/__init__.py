@@ -1,1 +1,1 @@
-"""Download, cache, decode and check a source. It ends as one `Dataset`."""
+"""Where bytes come from: files, downloads, the cache and the simulator."""

@@ -1,15 +1,9 @@
 """A seeded, simulated outbreak in fictional regions."""
 
-from datetime import date
-
 import numpy as np
+import pandas as pd
 
 from reportgen.arrays import DAY
-from reportgen.config import Config
-from reportgen.errors import DataError
-from reportgen.sources.assemble import assemble
-from reportgen.sources.dataset import Counts, Dataset, Publisher
-from reportgen.sources.grid import Grid
 
 _POPULATIONS = {
     "Ashmoor": 2_400_000,
@@ -25,10 +19,12 @@ _START = np.datetime64("2024-01-01")  # a Monday
 _DAYS = 410
 _SEED = 7
 _RECOVERY, _DEATH = 0.1, 0.001  # daily chances
+_ADMISSION, _DISCHARGE = 0.003, 0.11  # daily chances, for an active case and for a patient
+_TRANSFER, _STEP_DOWN = 0.012, 0.09  # daily chances of entering and of leaving intensive care
 _REPORTED_SAME_DAY = (0.4, 0.75, 0.9, 0.95, 0.95, 0.85, 0.55)  # Monday first; the rest is reported later
 
 
-def simulate_dataset(as_of: date | None = None) -> Dataset:
+def simulate_outbreak() -> pd.DataFrame:
     """A stochastic SIRD epidemic whose contact rate swings with the seasons, reported with delays."""
     random = np.random.default_rng(_SEED)
     population = np.array(list(_POPULATIONS.values()))
@@ -46,11 +42,34 @@ def simulate_dataset(as_of: date | None = None) -> Dataset:
         recovering, dying, _ = random.multinomial(active, [_RECOVERY, _DEATH, 1 - _RECOVERY - _DEATH]).T
         active, unreported = active + reported - recovering - dying, unreported - reported
         recovered, deaths = recovered + recovering, deaths + dying
-        history.append((active, recovered, deaths, active + recovered + deaths))
-    dates = _START + np.arange(_DAYS) * DAY
-    keep = dates <= np.datetime64(as_of or date.max)
-    if not keep.any():
-        raise DataError(f"There are no data up to {as_of}: the simulated outbreak starts on {_START}.")
-    counts = Counts(*np.array(history, dtype=float)[keep].transpose(1, 2, 0))
-    grid = Grid(dates[keep], list(_POPULATIONS), counts, population.astype(float), weekly=False)
-    return assemble(grid, False, Publisher("simulated", total="Exampleland"), Config(), [])
+        history.append((active, recovered, deaths))
+    active, recovered, deaths = np.array(history).transpose(1, 0, 2)
+    hospitalised, intensive_care = _hospitals(active, random)
+    columns = {
+        "date": (_START + np.arange(_DAYS) * DAY)[:, None],
+        "region": np.array(list(_POPULATIONS)),
+        "active": active,
+        "recovered": recovered,
+        "deaths": deaths,
+        "hospitalised": hospitalised,
+        "intensive_care": intensive_care,
+        "population": population,
+    }
+    return pd.DataFrame(
+        {name: np.broadcast_to(values, active.shape).ravel() for name, values in columns.items()}
+    )
+
+
+def _hospitals(active: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """People in hospital, and those of them in intensive care: shape (2, days, regions)."""
+    ward = intensive = np.zeros_like(active[0])
+    history = []
+    for ill in active:
+        transferred, discharged, _ = random.multinomial(
+            ward, [_TRANSFER, _DISCHARGE, 1 - _TRANSFER - _DISCHARGE]
+        ).T
+        stepped_down = random.binomial(intensive, _STEP_DOWN)
+        ward = ward + random.binomial(ill, _ADMISSION) + stepped_down - transferred - discharged
+        intensive = intensive + transferred - stepped_down
+        history.append((ward + intensive, intensive))
+    return np.array(history).transpose(1, 0, 2)

@@ -1,5 +1,6 @@
 """One file over HTTP, with time-outs, bounded retries and revalidation."""
 
+import re
 import time
 import zlib
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ import httpx
 
 from reportgen.errors import DownloadError
 from reportgen.sources import limits
-from reportgen.sources.decode import is_web_page
 
 ATTEMPTS = 3
 FIRST_PAUSE = 0.3  # seconds, doubled for each retry
@@ -30,6 +30,10 @@ class _PassingError(DownloadError):
     def __init__(self, message: str, retry_after: float = 0) -> None:
         super().__init__(message)
         self.retry_after = retry_after
+
+
+def is_web_page(content: bytes) -> bool:
+    return bool(re.match(rb"(\xef\xbb\xbf)?\s*<(!doctype|!--|html|head|body|\?xml)", content[:200], re.I))
 
 
 def download(url: str, known: Download | None, timeout: float, patience: float) -> Download:

@@ -64,7 +64,9 @@
         figure.querySelector(`[data-shows=${name}]`).textContent = text;
         figure.querySelector(`[data-control=${name}]`).setAttribute("aria-valuetext", text);
       }
-      figure.querySelector("[data-key=flag]")?.toggleAttribute("hidden", !shown.rows.some((row) => row.flag));
+      for (const name of ["flag", "estimate", "provisional", "capacity"]) {
+        figure.querySelector(`[data-key=${name}]`)?.toggleAttribute("hidden", !shown.rows.some((row) => row[name] != null));
+      }
       if (shown.height) plot.style.height = `${shown.height}px`;
       clearReadout();
       chart.view?.finalize();

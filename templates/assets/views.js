@@ -9,42 +9,62 @@ window.chartViews = (() => {
   const most = (numbers) => numbers.reduce((a, b) => Math.max(a, b), -Infinity);
   const least = (numbers) => numbers.reduce((a, b) => Math.min(a, b), Infinity);
   const lastObserved = (rows) => rows.findLast((row) => row.observed != null);
-  const ofTarget = (rows, target) => rows.filter((row) => row.target === (target ?? rows[0].target).split("_")[0]);
+  const ofTarget = (rows, target) => {
+    const name = (target ?? rows[0].target).replace("_estimated", "").replaceAll("_", "-");
+    return rows.filter((row) => row.target === name);
+  };
+  const isWhole = (rows) => values(rows, "observed", "median").every(Number.isInteger);
 
   function ceiling(rows, whole, clipped) {
-    const data = Math.max(most(values(rows, ...whole)), 1);
-    return Math.max(data, Math.min(most(values(rows, ...clipped)), HEADROOM * data), 4);
+    const person = isWhole(rows) ? 1 : 0; // a rate has no smallest step
+    const data = Math.max(most(values(rows, ...whole)), person);
+    return Math.max(data, Math.min(most(values(rows, ...clipped)), HEADROOM * data), 4 * person);
   }
 
   // Forecast lines start from the observation at their origin.
   function anchored(rows, origin, names) {
-    const start = Object.fromEntries(names.map((name) => [name, Math.max(origin?.observed, 0)]));
+    const start = Object.fromEntries(names.map((name) => [name, Math.max(origin?.observed ?? origin?.estimate, 0)]));
     return rows.map((row) => (row === origin ? { ...row, ...start, today: true, anchor: names } : row));
+  }
+
+  // Estimated and provisional weeks make a line of their own, which joins the reported ones beside them.
+  function withUncertain(rows) {
+    const own = (row) => row?.estimate ?? row?.provisional;
+    const beside = (at) => own(rows[at - 1]) != null || own(rows[at + 1]) != null;
+    return rows.map((row, at) => ({ ...row, uncertain: own(row) ?? (beside(at) ? row.observed : null) }));
   }
 
   function forecast({ rows: all, controls }) {
     let rows = ofTarget(all, controls.target);
-    const today = rows.findLast((row) => row.median == null);
-    if (controls.range !== "all") rows = rows.filter((row) => row.date >= today.date - 84 * DAY);
-    else if (rows.length > 120) rows = rows.filter((row) => row.flag || (row.date - today.date) % (7 * DAY) === 0);
-    rows = anchored(rows, today.observed == null ? null : today, BANDS);
-    if (controls.scale !== "log") return { rows, top: ceiling(rows, ["observed", "median"], BANDS) };
-    const lowest = least(values(rows, "observed", "median", "low_50").map((value) => Math.max(value, 1)));
+    const now = rows.findLast((row) => row.median == null).date;
+    if (controls.range !== "all") rows = rows.filter((row) => row.date >= now - 84 * DAY);
+    else if (rows.length > 120) rows = rows.filter((row) => row.flag || (row.date - now) % (7 * DAY) === 0);
+    rows = withUncertain(rows).map((row) => (row.date === now ? { ...row, today: true } : row));
+    const start = rows.findLast((row) => row.date > now - 28 * DAY && (row.observed ?? row.estimate) != null);
+    if (rows.some((row) => row.median != null)) {
+      rows = anchored(rows, start, BANDS).map((row) => ({ ...row, today: row.date === now }));
+    }
+    const whole = ["observed", "uncertain", "median", "capacity"];
+    if (controls.scale !== "log") return { rows, top: ceiling(rows, whole, BANDS) };
+    const positive = values(rows, "observed", "median", "low_50").map((value) => (Number.isInteger(value) ? Math.max(value, 1) : value));
+    const lowest = least(positive.filter((value) => value > 0));
     const bottom = 10 ** Math.floor(Math.log10(lowest === Infinity ? 1 : lowest));
-    const data = most(values(rows, "observed", "median"));
-    const top = Math.max(Math.min(most(values(rows, "observed", ...BANDS)), 10 * data) * 1.1, 10 * bottom);
+    const data = most(values(rows, ...whole));
+    const top = Math.max(Math.min(most(values(rows, ...whole, ...BANDS)), 10 * data) * 1.1, 10 * bottom);
     return { rows, kind: "forecast-log", bottom, top };
   }
 
   function past({ rows: all, controls, other, words }) {
     const origin = [...new Set(values(all, "origin"))][controls.origin];
     const made = ofTarget(all, controls.target).filter((row) => row.origin === origin);
-    const weeks = ofTarget(other("forecast"), controls.target ?? "cases")
+    const weeks = ofTarget(other("forecast"), controls.target ?? all[0].target)
       .filter((row) => row.median == null && (row.date - origin) % (7 * DAY) === 0)
       .filter((row) => row.date >= origin - 70 * DAY && row.date <= origin + 28 * DAY);
     const byDate = new Map(weeks.map(({ date, observed }) => [date, { date, observed }]));
     for (const row of made) byDate.set(row.date, { ...byDate.get(row.date), ...row });
-    const rows = anchored([...byDate.values()], byDate.get(origin), [...BANDS, "paper", "baseline"]);
+    const lines = [...BANDS, "paper", "baseline"].filter((name) => values(made, name).length);
+    const start = byDate.get(origin);
+    const rows = anchored([...byDate.values()], start?.observed == null ? null : start, lines);
     const top = ceiling(rows, ["observed", "median"], [...BANDS, "paper"]);
     return { rows, top, shows: { origin: words.date(origin) } };
   }

@@ -18,7 +18,12 @@ REGION = "regions/ashmoor.html"
 
 @pytest.mark.parametrize(
     ("address", "name", "options"),
-    [(REGION, "forecast", 4), (REGION, "past", 1), ("track-record.html", "skill", 2)],
+    [
+        (REGION, "forecast", 4),
+        (REGION, "past", 1),
+        ("track-record.html", "skill", 4),
+        (REGION, "intensive_care", 1),
+    ],
 )
 def test_each_choice_redraws_its_chart(visit, demo_site, address, name, options):
     figure = visit(demo_site / address).locator(f"#chart-{name}")
@@ -91,7 +96,7 @@ def test_language_and_theme_switches_under_a_sub_path(visit, demo_site):
             page.wait_for_url(f"**/report/it/{REGION}")
             expect(page.locator("#theme")).to_have_attribute("aria-pressed", "true")
             assert page.evaluate("getComputedStyle(document.body).backgroundColor") != light
-            assert draw_all(page) == 12
+            assert draw_all(page) == 14
         finally:
             server.shutdown()
 

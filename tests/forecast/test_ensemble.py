@@ -9,13 +9,8 @@ from hypothesis import strategies as st
 import reportgen
 from benchmarks import skill
 from reportgen.forecast.scores import summarise
-from reportgen.sources.demo import simulate_dataset
-from tests.support import daily, read
-
-
-def medians(data, target="cases", **options):
-    table = reportgen.forecast_weeks(data, **options)
-    return table.query("target == @target and output_type_id == '0.5'")["value"].to_numpy()
+from reportgen.loading import simulate_dataset
+from tests.support import daily, medians, read
 
 
 def gappy_outbreak():
@@ -32,7 +27,7 @@ def test_nothing_after_the_origin_matters(later):
     table.loc[after, ["active", "recovered", "deaths", "population"]] *= 3
     found = reportgen.backtest(read(table[~after] if later == "deleted" else table), origin, origin).forecasts
     for model, forecasts in found.items():
-        assert len(forecasts) == 9 * 3 * 4 * 23
+        assert len(forecasts) == 9 * (3 if model == "paper" else 5) * 4 * 23
         assert forecasts.equals(expected[model].query("origin_date == @origin").reset_index(drop=True))
 
 
@@ -135,7 +130,8 @@ def test_skill_in_italy_and_its_regions(feed):
     assert skill.ratios(scores, "EuroCOVIDhub-baseline", skill.HUB).iloc[-1].tolist() == pytest.approx(
         [1.26, 1.71], abs=0.006
     )
-    table = summarise(scores, ["baseline", "paper"], range(20)).query("model == 'ensemble'")
+    table = summarise(scores, ["baseline", "paper"], range(20))
+    table = table.query("model == 'ensemble' and target in ('cases', 'deaths', 'active')")
     assert len(table) == 15 and (table[["wis_vs_baseline", "wis_vs_paper"]] < 1).all(axis=None)
     assert table["coverage_50"].between(0.44, 0.58).all() and table["coverage_95"].between(0.90, 0.98).all()
 
@@ -145,3 +141,18 @@ def test_skill_in_eight_countries(reference):
         reportgen.load_data(reference / "hub" / "countries.csv"), skill.FIRST, skill.LAST, (skill.HUB,)
     )
     assert (skill.geometric_mean(skill.ratios(scores, "ensemble", skill.HUB)) <= [0.8, 0.85]).all()
+
+
+def test_skill_for_hospitals(feed):
+    scores = skill.scored(feed, skill.HOSPITALS_FIRST, skill.HOSPITALS_LAST)
+    table = summarise(scores, ["baseline"], feed.parts).query("model == 'ensemble' and horizon == 'all'")
+    table = table.set_index("target").loc[["hospitalised", "intensive_care"]]
+    assert (table["wis_vs_baseline"] <= 0.65).all() and table["coverage_95"].between(0.90, 0.98).all()
+
+
+def test_the_diseases_settings_move_the_forecast_of_deaths():
+    cases = (200 * 1.03 ** np.arange(42)).round()
+    data = daily(cases, (cases / 10).round())
+    assert medians(data, "deaths", fatality_drift=0.1)[-1] > 1.2 * medians(data, "deaths")[-1]
+    later, sooner = (medians(data, "deaths", death_delay_days=days)[-1] for days in (30, 4))
+    assert later > 1.1 * sooner

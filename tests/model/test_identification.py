@@ -9,7 +9,7 @@ from reportgen.model.dynamics import State
 from reportgen.model.identification import identify, least_squares
 from reportgen.model.regression import Rows
 from tests import literal
-from tests.support import read, sird
+from tests.support import compartments, read, sird
 
 RATES = ["beta", "gamma", "nu_tilde"]
 
@@ -34,14 +34,14 @@ def test_the_free_fit_beats_the_literal_grid_in_every_region(paper_data):
     assert found["loss"].iloc[-1] <= 2_990_200
     assert (found[RATES] >= 0).all(axis=None) and found["omega"].between(0, 1).all()
     for row, fit in enumerate(found.itertuples()):
-        data = np.array(paper_data.reported[:3])[:, row]
+        data = compartments(paper_data)[:, row]
         assert fit.loss <= literal.algorithm_1(data, fit.population) * (1 + 1e-12)
         assert fit.loss == pytest.approx(literal.inner_step(data, fit.pool, fit.alpha, 0.9)[0])
 
 
 def test_a_negative_rate_is_constrained(paper_data):
     data, pool = (
-        np.array(paper_data.reported[:3])[:, paper_data.regions.index("Marche")],
+        compartments(paper_data)[:, paper_data.regions.index("Marche")],
         0.0681818 * 1525271 / 25.9947,
     )
     assert literal.inner_step(data, pool, 25.9947, 0.9, constrained=False)[1][1] < 0

@@ -5,7 +5,7 @@ import pytest
 from reportgen.model.dynamics import Parameters, State, reproduction_number, simulate
 from reportgen.model.prediction import find_peak, predict, predict_one_step
 from tests import literal
-from tests.support import sird
+from tests.support import compartments, sird
 
 TRUE = Parameters(*np.array([[10], [0.2], [0.05], [0.01], [5e4]]))
 START = State(*np.array([[100.0], [0], [0]]))
@@ -16,7 +16,7 @@ def test_algorithm_2_equals_the_reference_file(paper_data, reference):
     printed = Parameters(
         *np.array([[63.135], [0.21542], [0.017129], [0.011832], [0.12384 * 60359546 / 63.135]])
     )
-    predicted = predict(State(*np.array(paper_data.reported[:3])[:, -1:]), printed, 60)
+    predicted = predict(State(*compartments(paper_data)[:, -1:]), printed, 60)
     assert np.array(predicted)[:, 0] == pytest.approx(expected, abs=5.1e-4)
 
 

@@ -3,11 +3,11 @@ from string import Formatter
 
 import pytest
 
+from reportgen.faults import DESCRIPTIONS
 from reportgen.model.fitting import REASONS
 from reportgen.report.addresses import slug
 from reportgen.report.language import Language, read_strings
 from reportgen.resources import TEMPLATES
-from reportgen.sources.faults import DESCRIPTIONS
 
 ENGLISH, ITALIAN = (Language(code, [TEMPLATES]) for code in ("en", "it"))
 
@@ -15,11 +15,17 @@ ENGLISH, ITALIAN = (Language(code, [TEMPLATES]) for code in ("en", "it"))
 @pytest.mark.parametrize("folder", sorted((TEMPLATES / "languages").iterdir()), ids=lambda path: path.name)
 def test_every_language_is_complete(folder):
     def fields(text):
-        return {name for _, name, _, _ in Formatter().parse(text) if name}
+        return {name for _, name, _, _ in Formatter().parse(text) if name} - {
+            "noun",
+            "Noun",
+            "subject",
+            "the",
+            "of",
+        }
 
-    strings = read_strings(folder.name, [TEMPLATES])
-    assert {key: fields(strings[key]) for key in ENGLISH.strings} == {
-        k: fields(v) for k, v in ENGLISH.strings.items()
+    strings, english = (read_strings(code, [TEMPLATES]) for code in (folder.name, "en"))
+    assert {key: fields(strings[key]) for key in english} == {
+        key: fields(text) for key, text in english.items()
     }
     assert {path.name for path in folder.iterdir()} == {
         path.name for path in (TEMPLATES / "languages/en").iterdir()

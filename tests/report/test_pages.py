@@ -1,8 +1,6 @@
 import csv
-import gzip
 import re
 from pathlib import Path
-from urllib.parse import urldefrag
 from xml.etree import ElementTree
 
 import numpy as np
@@ -11,35 +9,10 @@ import pytest
 
 import reportgen
 from reportgen.report.specs import KINDS, build_specs
+from tests.report.checks import check
 from tests.support import Page, daily, outbreak
 
 WHO = "who/WHO-COVID-19-global-data.csv"
-COLUMNS = {
-    "observed": "date,region,active,recovered,deaths,cases",
-    "parameters": "region,alpha,beta,gamma,nu_tilde,omega,population,loss,status",
-    "prediction": "date,region,active,recovered,deaths",
-    "forecasts": "origin_date,target,horizon,location,target_end_date,output_type,output_type_id,value",
-}
-
-
-def check(site):
-    """What holds for every site. Returns its pages."""
-    pages = {path: Page(path) for path in site.absolute().rglob("*.html")}
-    for path, page in pages.items():
-        assert not re.search(r"\b(nan|NaN|inf|NaT|Undefined)\b|>None<|wzxhzdk", page.text), path
-        assert len(gzip.compress(path.read_bytes())) <= 150_000, path
-        assert len(page.ids) == len(set(page.ids)), path
-        assert re.search(r"(Data to|Dati al)", page.text), path
-        for link in {*page.loads, *(link for link in page.links if not link.startswith("https://"))}:
-            address, fragment = urldefrag(link)
-            target = (path.parent / address).resolve() if address else path
-            assert target.is_file() and target.is_relative_to(site.resolve()), (path, link)
-            assert not fragment or fragment in pages[target].ids, (path, link)
-    for name, columns in COLUMNS.items():
-        text = (site / "data" / f"{name}.csv").read_text()
-        assert text.startswith(columns) and not re.search(r"\b(nan|inf|NaT|None)\b", text), name
-        assert not re.search(r",-\d", text), name
-    return pages
 
 
 @pytest.mark.parametrize(
@@ -54,7 +27,7 @@ def test_the_feed_builds_on_any_date(real_site, as_of):
     assert parameters.query("status == 'ok'").iloc[:, :9].notna().all(axis=None)
     assert parameters.query("status != 'ok'")["reason"].notna().all()
     assert as_of == "2020-02-26" or parameters["status"].iloc[-1] == "ok"
-    assert len(pd.read_csv(site / "data" / "forecasts.csv")) == 21 * 3 * 4 * 23
+    assert len(pd.read_csv(site / "data" / "forecasts.csv")) == 21 * 5 * 4 * 23
 
 
 def test_the_reproduction_page_sets_the_prediction_beside_what_happened(real_site):

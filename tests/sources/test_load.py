@@ -8,8 +8,8 @@ import pytest
 
 import reportgen
 from reportgen.errors import DataError, DownloadError
+from reportgen.loading import load, load_or_simulate
 from reportgen.sources import download, limits
-from reportgen.sources.load import load, load_or_simulate
 from tests.support import answer, outbreak_csv, snapshot, stall
 
 OLD, NEW = outbreak_csv(days=20), outbreak_csv(days=21)

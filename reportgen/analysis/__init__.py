@@ -1,0 +1,1 @@
+"""All that the pages show, gathered before anything is rendered."""

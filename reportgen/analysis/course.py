@@ -1,0 +1,50 @@
+"""Each signal's past as the charts show it: what is reported, what is estimated, and what is provisional."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reportgen.arrays import Floats, Ints, moving_sum
+from reportgen.catalogue import SIGNALS
+from reportgen.forecast.quantiles import weekly_origins
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import Known
+
+RECENT_DAYS = 84
+
+
+class Course(NamedTuple):
+    """Weekly values of shape (regions, days). At most one of the three is known for a day."""
+
+    observed: Floats
+    estimate: Floats  # a part of the week is unknown, and was filled in
+    provisional: Floats  # as reported so far
+
+    @property
+    def settled(self) -> Floats:
+        return np.where(np.isnan(self.observed), self.estimate, self.observed)
+
+
+def chart_days(dataset: Dataset) -> Ints:
+    """Every week of the past and, for daily data, every day of the recent past."""
+    weeks = weekly_origins(dataset.last_day)
+    recent = np.arange(max(dataset.last_day - RECENT_DAYS, 0), dataset.last_day + 1)
+    return weeks if dataset.weekly else np.union1d(weeks, recent)
+
+
+def course_of(known: Known, name: str, days: Ints) -> Course:
+    reported, filled = known.weeks(name, days)
+    windows = known.recent(name, days[-1:], RECENT_DAYS + 7)
+    end = windows.end
+    if known.summed and windows.reporting[-1, 0]:  # its window also has the parts that are late
+        daily = windows.daily[-1, 0]
+        weekly = daily if SIGNALS[name].kind == "level" else moving_sum(daily, 7)
+        position = days - end[-1, 0] + len(weekly) - 1
+        lacking = np.isnan(filled[-1]) & (position >= 0) & (position < len(weekly))
+        filled[-1, lacking] = weekly[position[lacking]]
+    settled = (days <= end) | ~windows.reporting & (days[-1] - days > RECENT_DAYS)
+    return Course(
+        observed=np.where(settled, reported, np.nan),
+        estimate=np.where(settled & np.isnan(reported), filled, np.nan),
+        provisional=np.where(settled, np.nan, filled),
+    )

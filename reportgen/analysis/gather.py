@@ -1,0 +1,96 @@
+"""Everything that the report shows, gathered before anything is rendered."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from reportgen.analysis.course import Course, chart_days, course_of
+from reportgen.analysis.outlook import Outlook, assess
+from reportgen.analysis.record import TrackRecord, track_record
+from reportgen.analysis.table_one import Reproduction, reproduce
+from reportgen.arrays import Floats, Ints
+from reportgen.config import ModelSettings
+from reportgen.forecast.backtest import Backtest, run_backtest
+from reportgen.forecast.paper import refit
+from reportgen.model.estimates import RegionFit, fit_region
+from reportgen.model.explorations import Exploration, explore
+from reportgen.model.series import Series, series_of
+from reportgen.parallel import parallel_map
+from reportgen.progress import announce, track
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
+
+_DAILY_HISTORY = 150  # days; parameters of a longer series are refitted weekly
+
+
+@dataclass(frozen=True)
+class RegionAnalysis:
+    row: int
+    name: str
+    outlook: Outlook
+    fit: RegionFit
+    exploration: Exploration | None
+
+
+@dataclass(frozen=True)
+class ParameterHistory:
+    origins: Ints
+    parameters: dict[str, Floats]  # (regions, origins); NaN where there is no fit
+
+
+@dataclass(frozen=True)
+class Analysis:
+    dataset: Dataset
+    history: History
+    days: Ints  # of `courses`
+    courses: dict[str, Course]  # by target
+    backtest: Backtest
+    parameter_history: ParameterHistory
+    regions: list[RegionAnalysis]
+    record: TrackRecord
+    reproduction: Reproduction | None
+
+    @property
+    def lead(self) -> RegionAnalysis | None:
+        """The place that the overview is about: the total, or the only region."""
+        return self.regions[-1] if self.dataset.total or len(self.regions) == 1 else None
+
+    @property
+    def has_model(self) -> bool:
+        """The paper's model needs cases, and says nothing about a source without them."""
+        return "cases" in self.dataset.signals
+
+
+def analyse(dataset: Dataset, settings: ModelSettings, jobs: int = 1) -> Analysis:
+    history = History(dataset, settings)
+    announce("Forecasting")
+    backtest = run_backtest(history, dataset.last_day)
+    series, outlooks = series_of(history.today, dataset.dates[0].item()), assess(history, backtest.situation)
+    rows, days = range(len(dataset.regions)), chart_days(dataset)
+    fits = track(parallel_map(partial(_fit_and_explore, series), rows, jobs), "Fitting regions", len(rows))
+    return Analysis(
+        dataset=dataset,
+        history=history,
+        days=days,
+        courses={name: course_of(history.today, name, days) for name in dataset.targets},
+        backtest=backtest,
+        parameter_history=_parameter_history(dataset, series, backtest),
+        regions=[
+            RegionAnalysis(row, dataset.regions[row], outlooks[row], *fit) for row, fit in enumerate(fits)
+        ],
+        record=track_record(history, backtest),
+        reproduction=reproduce(dataset),
+    )
+
+
+def _fit_and_explore(series: Series, row: int) -> tuple[RegionFit, Exploration | None]:
+    fit = fit_region(series, row)
+    return fit, explore(fit, series.population[row, -1], series.settings.alpha_max) if fit.ok else None
+
+
+def _parameter_history(dataset: Dataset, series: Series, backtest: Backtest) -> ParameterHistory:
+    if backtest.refits and dataset.last_day < _DAILY_HISTORY and not dataset.weekly:
+        days = np.arange(dataset.last_day + 1)
+        return ParameterHistory(days, refit(series, days).parameters)
+    return ParameterHistory(backtest.situation.origins, backtest.refits.parameters if backtest.refits else {})

@@ -1,0 +1,102 @@
+"""Each signal's latest week: its value, and its change on the week before, like with like."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.arrays import Floats, pick
+from reportgen.catalogue import SIGNALS
+from reportgen.signals.history import ESTIMATED_ACTIVE, Known
+from reportgen.signals.windows import Windows
+
+_LEAST_COMPARABLE = 0.5  # share of the week that must be known in both weeks for a change to be stated
+_NEGLIGIBLE = 0.02  # share of a total that may lie in provisional reports, and be taken as reported
+
+
+@dataclass(frozen=True)
+class LastWeek:
+    """NaN stands for unknown. For a level, the week's value is that of its last day."""
+
+    end: int  # the day of the last complete report; −1 if there is none
+    provisional_days: int  # the reported days after it
+    value: float  # exactly as reported
+    estimate: float  # with any gaps filled in
+    change: float  # as a share; infinite for a rise from zero
+    per_100k: float
+    lost: Floats  # for each of the last three weeks, oldest first, the share that is guessed
+    days_of_data: int  # in this season, up to three weeks
+    missing: list[int]  # the parts of a total that have no complete report on `end`
+
+
+def last_weeks(known: Known, name: str, today: int) -> list[LastWeek]:
+    """For every region."""
+    windows = known.recent(name, np.array([today]), 21)
+    return [_last_week(known, name, today, windows, row) for row in range(len(windows.end))]
+
+
+def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) -> LastWeek:
+    origin, kind = np.array([today]), SIGNALS[name].kind
+    end, daily = int(windows.end[row, 0]), windows.daily[row, 0]
+    lost = windows.lost[row, 0].reshape(3, 7).mean(axis=1)
+    estimated = known.estimated(origin)[:, 0] & (name == "active")
+    course = known.timelines[ESTIMATED_ACTIVE if estimated[row] else name]
+    provisional_days = int(course.last_report[row, -1] - course.last_complete[row, -1])
+
+    parts, weights, missing = np.array([row]), np.ones(1), []
+    if known.summed and row == len(windows.end) - 1:
+        every_weight = known.weights(name, windows.reporting, origin)[:, 0]
+        parts, weights = np.flatnonzero(every_weight), every_weight[every_weight > 0]
+        reached = windows.end[:, 0] if lost[-1] > _NEGLIGIBLE else course.last_report[:, -1]
+        missing = np.flatnonzero((windows.end[:-1, 0] >= 0) & (reached[:-1] < end)).tolist()
+    exact, fortnight = _reported(known, name, parts, estimated[parts], end)
+
+    value = float(exact @ weights) if len(parts) and not np.isin(missing, parts).any() else math.nan
+    estimate = float(daily[-1] if kind == "level" else daily[-7:].sum())
+    if today < 7 and math.isnan(estimate) and kind != "level":
+        value = estimate = float(np.nansum(daily))  # all that there has been so far
+    change = _change(fortnight * weights[:, None], estimate, kind == "level")
+    if end < 0 or today - provisional_days - end >= 7:
+        value = estimate = change = math.nan
+    value = float(np.maximum(value, 0))
+    people = known.population(origin)[parts, 0].sum() if kind != "rate" else math.nan
+    return LastWeek(
+        end=end,
+        provisional_days=provisional_days,
+        value=value,
+        estimate=float(np.maximum(estimate, 0)) if math.isnan(value) else value,
+        change=change,
+        per_100k=float(value / people * 1e5) if people > 0 else math.nan,
+        lost=lost,
+        days_of_data=int((~np.isnan(daily)).sum()),
+        missing=missing,
+    )
+
+
+def _reported(
+    known: Known, name: str, rows: np.ndarray, estimated: np.ndarray, end: int
+) -> tuple[Floats, Floats]:
+    """For each of `rows`, the week to `end` as reported, and its last 14 days but for guessed ones."""
+    days = end + np.arange(-13, 1)
+    exact, fortnight = np.full(len(rows), np.nan), np.full((len(rows), len(days)), np.nan)
+    for chosen, series in ((~estimated, name), (estimated, ESTIMATED_ACTIVE)):
+        course, own = known.timelines[series], rows[chosen]
+        complete = course.last_complete[own, -1:]
+        season_start = pick(course.season_start[own], complete)
+        cells = np.ix_(own, np.maximum(days, 0))
+        usable = (days >= season_start) & (days <= complete) & ~course.lost[cells]
+        fortnight[chosen] = np.where(usable, course.daily[cells], np.nan)
+        exact[chosen] = course.weekly[own, max(end, 0)]
+    return exact, fortnight
+
+
+def _change(fortnight: Floats, whole_week: float, is_level: bool) -> float:
+    """Over the regions and weekdays that are known in both weeks."""
+    this, before = (
+        (fortnight[:, [13]], fortnight[:, [6]]) if is_level else (fortnight[:, 7:], fortnight[:, :7])
+    )
+    paired = ~np.isnan(this + before)
+    new, old = float(this[paired].sum()), float(before[paired].sum())
+    if not paired.any() or min(new, old) < 0 or new < _LEAST_COMPARABLE * whole_week or new == old == 0:
+        return math.nan
+    return round(new / old - 1, 12) if old > 0 else math.inf

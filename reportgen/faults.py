@@ -1,0 +1,63 @@
+"""Something wrong in a source that does not stop it from being read."""
+
+from dataclasses import dataclass
+from datetime import date
+
+DESCRIPTIONS = {
+    # In how the file is written
+    "encoding": "not UTF-8, so read as Windows-1252; set `encoding` if names look wrong",
+    "thousands": "'{text}' is read as a whole number with a thousands separator; `decimal` overrides that",
+    "unclosed_quote": "unclosed quote; the line is read on its own, so no later row is lost",
+    "skipped_line": "skipped, as it is no data row: {text}",
+    "repeated_header": "repeated header, skipped",
+    "duplicate": "{value:,.0f} duplicate rows dropped, exact copies of earlier ones",
+    "respelled": "also spelled '{text}'; read as one region",
+    # In the figures
+    "missing": "missing report, read as unknown",
+    "blank": "no figure for {series}, read as unknown",
+    "break": "no reports for {value:,.0f} days; read as a break between seasons, and nothing is filled in",
+    "provisional": "the newest {series} look incomplete; trend and forecast rest on the days before. "
+    "Set `incomplete_days` to say how many days are still being filled in, or to 0 if none is",
+    "fall": "cumulative {series} fall by {value:,.0f}",
+    "backlog": "backlog of {value:,.0f} {series} in one report",
+    "frozen": "recovered frozen while cases rise by {value:,.0f}",
+    "inflated": "active inflated by unrecorded recoveries: {value:,.0f}, with {other:,.0f} cases in 28 days",
+    "no_active": "no active cases reported",
+    "mismatch": "cases differ from active + recovered + deaths by {value:,.0f}",
+    "weekday": "weekday pattern: {text}s have {value:.2f} of the mean cases",
+    "swapped": "values swapped between regions: these continue the series of {text}; set aside",
+    "impossible": "impossible {series}: {value:,.0f} is negative or too many for the population; set aside",
+    "leap": "cumulative {series} leap from {other:,.0f} to {value:,.0f}",
+    "future": "dated in the future",
+    "incomplete": "only {value:,.0f} of {other:,.0f} regions have a row",
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str
+    region: str = ""
+    start: date | None = None
+    end: date | None = None
+    series: str = ""
+    value: float = 0.0
+    other: float = 0.0
+    text: str = ""
+    line: int | None = None
+    unit: str = ""  # the reporting unit, where it is only a part of `region`
+    grave: bool = False  # the day's figures cannot be believed
+
+    @property
+    def last_day(self) -> date | None:
+        return self.end or self.start
+
+    @property
+    def description(self) -> str:
+        return DESCRIPTIONS[self.kind].format_map(vars(self))
+
+    def __str__(self) -> str:
+        when = f"{self.start} to {self.end}" if self.end and self.end != self.start else str(self.start or "")
+        where = ", ".join(
+            filter(None, [f"line {self.line}" if self.line else "", self.unit or self.region, when])
+        )
+        return f"{where}: {self.description}" if where else self.description

@@ -1,0 +1,103 @@
+"""Members for a signal that follows another, as deaths and hospital beds follow cases."""
+
+import math
+
+import numpy as np
+
+from reportgen.arrays import Floats, ratio
+from reportgen.forecast import constants
+from reportgen.forecast.members.growth import capped, damped_growth, pooled_growth
+from reportgen.forecast.members.inputs import Inputs, Leader
+from reportgen.forecast.situation import growth, roughness
+
+_FEWEST_LAGS = 5  # weeks of the leader that a week of the follower rests on
+
+
+def _exposure(given: Inputs, leader: Leader, lag_days: float, elasticity: float) -> tuple[Floats, Floats]:
+    """(Σ k(l) · leader(t − l))^elasticity for the past and the coming weeks, with a bell-shaped kernel k."""
+    lag = lag_days / 7
+    lags = np.arange(max(_FEWEST_LAGS, math.ceil(lag) + 2))
+    kernel = np.exp(-0.5 * ((lags - lag) / constants.LAG_SPREAD) ** 2)
+    path = leader.path + 1
+    weeks = path.shape[-1]
+    weighted = np.sum([kernel[each] * path[..., lags[-1] - each : weeks - each] for each in lags], axis=0)
+    exposure = weighted**elasticity
+    return exposure[..., : -given.steps], exposure[..., -given.steps :]
+
+
+def lagged_flow(given: Inputs, leader: Leader) -> Floats:
+    """The flow follows the leader's of the weeks before, at the ratio seen lately.
+
+    The ratio is averaged over more weeks where counts are few or erratic. It drifts with the typical
+    region's, as a milder variant reaches them together, and for deaths by the setting `fatality_drift`.
+    """
+    is_deaths = given.signal.name == "deaths"
+    lag_days = given.settings.death_delay_days if is_deaths else given.signal.lag_days
+    past, future = _exposure(given, leader, lag_days, constants.ELASTICITY)
+    own = given.own.weekly[..., -past.shape[-1] :]
+    fortnight, fortnight_before = np.s_[..., -2:], np.s_[..., -4:-2]
+
+    memory = np.minimum(roughness(given.own.weekly) / 3 + 1 / np.sqrt(own[fortnight].sum(axis=-1) + 1), 0.8)
+    weights = memory[..., None] ** np.arange(past.shape[-1])[::-1]
+    share = (own * weights).sum(axis=-1) / (past * weights).sum(axis=-1)
+
+    earlier_share = own[fortnight_before].sum(axis=-1) / past[fortnight_before].sum(axis=-1)
+    trend = growth(own[fortnight].sum(axis=-1), earlier_share * past[fortnight].sum(axis=-1)) / 2
+    drift = (
+        constants.SHARE_MOMENTUM * leader.recent.typical(trend) + is_deaths * given.settings.fatality_drift
+    )
+    return share[..., None] * future * np.exp(drift[..., None] * given.weeks_ahead)
+
+
+def damped_trend(given: Inputs, _leader: Leader) -> Floats:
+    """The flow's own trend over three weeks, fading. It holds when testing changes."""
+    oldest, before, last = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
+    rate = growth(last + before, before + oldest)
+    level = (2 * last + before * np.exp(rate)) / 3
+    return level[..., None] * np.exp(
+        capped(rate)[..., None] * np.cumsum(constants.DAMPING**given.weeks_ahead)
+    )
+
+
+def lagged_level(given: Inputs, leader: Leader) -> Floats:
+    """The level moves as the leader's flow of the weeks before does, from where it stands today.
+
+    Where the typical region's level has lately run ahead of that or behind it, the gap goes on opening.
+    """
+    past, future = _exposure(given, leader, given.signal.lag_days, constants.LEVEL_ELASTICITY)
+    before, last = np.moveaxis(given.own.weekly[..., -2:], -1, 0)
+    expected = before * past[..., -1] / past[..., -2]
+    gap = growth(last, expected)
+    drift = constants.LEVEL_MOMENTUM * (given.own.typical(gap) + gap) / 2
+    fading = np.cumsum(constants.LEVEL_DAMPING ** (given.weeks_ahead - 1))
+    level = last + (expected - last) / (2 + last / constants.SMALL_COUNT)  # a few beds are mostly chance
+    return level[..., None] * future / past[..., -1:] * np.exp(drift[..., None] * fading)
+
+
+def own_growth(given: Inputs, _leader: Leader) -> Floats:
+    """The geometric mean of the region's own fading growth and the typical region's."""
+    return np.sqrt(damped_growth(given) * pooled_growth(given))
+
+
+def sird_removal(given: Inputs, cases: Leader) -> Floats:
+    """The SIRD balance dI/dt = new − mI, with the weekly rate of removal m of the last two weeks."""
+    oldest, before, active = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
+    removed = cases.past[..., -2:].sum(axis=-1) - (active - oldest)
+    rate = np.clip(ratio(removed, oldest / 2 + before + active / 2), 1e-3, 7)
+    weeks = []
+    for new in np.moveaxis(cases.future, -1, 0):
+        active = active * np.exp(-rate) - new * np.expm1(-rate) / rate
+        weeks.append(active)
+    return np.stack(weeks, axis=-1)
+
+
+def first_in_first_out(given: Inputs, cases: Leader) -> Floats:
+    """Today's active cases are the newest ones, and each will stay as long as the oldest of them has."""
+    active, ages = given.own.last[..., None], cases.past.shape[-1]
+    all_cases = cases.past.sum(axis=-1, keepdims=True)
+    newer = all_cases - np.cumsum(cases.past, axis=-1)
+    still_ill = np.clip(ratio(active - newer, cases.past), 0, 1)
+    never_leave = np.maximum(active - all_cases, 0)
+    path = cases.path
+    weeks = [(path[..., week : week + ages] * still_ill).sum(axis=-1) for week in given.weeks_ahead]
+    return np.stack(weeks, axis=-1) + never_leave

@@ -1,0 +1,81 @@
+"""Members that carry a signal's own growth forward."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reportgen.arrays import Floats
+from reportgen.forecast import constants
+from reportgen.forecast.members.inputs import Inputs
+from reportgen.forecast.situation import Recent, roughness, weekly_growth
+from reportgen.model.dynamics import Parameters, State, step
+
+
+class Momentum(NamedTuple):
+    level: Floats  # in the last week
+    growth: Floats
+    turn: Floats  # how much growth has changed in two weeks
+
+
+def momentum(own: Recent) -> Momentum:
+    """Last week's growth, updated by the last days. Erratic reporters lean on two weeks instead."""
+    two_weeks_ago, week_before, last_week = np.moveaxis(weekly_growth(own.weekly[..., -4:]), -1, 0)
+    trust = 1 / (1 + roughness(own.weekly) ** 2)
+    noise = (1 - trust) * (last_week - week_before)
+    shared = constants.POOLED_ACCELERATION
+    acceleration = shared * own.typical(own.acceleration) + (1 - shared) * trust * own.acceleration
+    current = last_week - noise / 2 + constants.ACCELERATION_GAIN * acceleration
+    return Momentum(own.last * np.exp(-noise / 3), capped(current), capped(current - two_weeks_ago))
+
+
+def capped(rate: Floats) -> Floats:
+    return np.clip(rate, -constants.MAX_GROWTH, constants.MAX_GROWTH)
+
+
+def _extrapolate(given: Inputs, start: Momentum) -> Floats:
+    """g(h) = damping · g(h − 1) + momentum · turn / h − exhaustion − crowding; y(h) = y(h − 1) e^g(h)."""
+    level, rate, weeks = start.level, start.growth, []
+    usual = np.log(given.own.weekly + constants.SMALL_COUNT).mean(axis=-1)
+    for week in given.weeks_ahead:
+        exhaustion = constants.EXHAUSTION * np.maximum(np.log(level + constants.SMALL_COUNT) - usual, 0)
+        crowding = constants.CROWDING * np.minimum(np.nan_to_num(level / given.population), 0.1)
+        rate = constants.DAMPING * rate + constants.MOMENTUM * start.turn / week
+        rate = np.minimum(rate - exhaustion - crowding, constants.MAX_GROWTH)
+        level = level * np.exp(rate)
+        weeks.append(level)
+    return np.stack(weeks, axis=-1)
+
+
+def damped_growth(given: Inputs) -> Floats:
+    """The region's own growth, capped and fading, and slowed the more it has already risen."""
+    return _extrapolate(given, momentum(given.own))
+
+
+def pooled_growth(given: Inputs) -> Floats:
+    """The same, with the growth of the typical region: waves and holidays reach regions together."""
+    own, typical = momentum(given.own), given.own.typical
+    return _extrapolate(given, Momentum(own.level, typical(own.growth), typical(own.turn)))
+
+
+def drifting_sird(given: Inputs) -> Floats:
+    """The paper's equation (3), with the contact rate that explains today's growth drifting toward R = 1.
+
+    People are infectious for one generation time, so γ is its inverse, and β(t) S/(S + I) = γ + r(t) for a
+    daily growth r that fades. The susceptible pool runs down where the population is known.
+    """
+    start = momentum(given.own)
+    gamma = np.full_like(start.level, min(1 / given.settings.generation_days, 0.5))
+    daily_growth = start.growth * np.sqrt(constants.DAMPING) / 7
+    new_today = start.level / 7 * np.exp(3 * daily_growth)  # the week's mean is that of three days ago
+    active = new_today / np.maximum(gamma + daily_growth, gamma / 4)
+    at_least = np.where(given.population > 0, 2, 1e6) * (active + 1)
+    susceptible = np.fmax(constants.POOL_SHARE * given.population, at_least)
+    exposure = susceptible / (susceptible + active)
+    zero = np.zeros_like(active)
+    state, cumulative = State(active, zero, zero), [active]
+    for day in range(1, 7 * given.steps + 1):
+        beta = np.maximum(gamma + daily_growth * constants.DAMPING ** (day / 7), gamma / 4) / exposure
+        susceptible, state = step(susceptible, state, Parameters(zero + 1, beta, gamma, zero, zero))
+        if day % 7 == 0:
+            cumulative.append(state.cases)
+    return np.maximum(np.diff(np.stack(cumulative, axis=-1)), 0)

@@ -1,0 +1,36 @@
+"""What a member is given."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reportgen.arrays import Floats
+from reportgen.catalogue import Signal
+from reportgen.config import ModelSettings
+from reportgen.forecast.situation import Recent
+
+
+class Leader(NamedTuple):
+    """The signal that moves first, in the weeks of the signal that follows it."""
+
+    recent: Recent
+    past: Floats  # (regions, origins, weeks)
+    future: Floats  # (regions, origins, steps): the ensemble's median
+
+    @property
+    def path(self) -> Floats:
+        return np.concatenate([self.past, self.future], axis=-1)
+
+
+class Inputs(NamedTuple):
+    """A member forecasts the `steps` weeks after the signal's last report, in multiples of its unit."""
+
+    signal: Signal
+    own: Recent
+    steps: int
+    population: Floats  # (regions, origins); NaN where unknown, or where the signal does not count cases
+    settings: ModelSettings
+
+    @property
+    def weeks_ahead(self) -> np.ndarray:
+        return np.arange(1, self.steps + 1)

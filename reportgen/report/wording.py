@@ -1,0 +1,39 @@
+"""A language's sentences and numbers about one signal.
+
+The plain strings speak of cases. For another signal, the string `key` is looked up as `signals.NAME.key`,
+then `kinds.KIND.key`, then `kinds.any.key`, and may use the signal's words, such as `{noun}`.
+"""
+
+from reportgen.catalogue import Signal
+from reportgen.report.language import Language
+
+_WORDS = ("noun", "subject", "the", "of")
+
+
+class Wording:
+    def __init__(self, language: Language, signal: Signal, per: int | None) -> None:
+        self.language, self.signal = language, signal
+        kinds = [] if signal.name == "cases" else [f"kinds.{signal.kind}.", "kinds.any."]
+        self._prefixes = [f"signals.{signal.name}.", *kinds]
+        self.words = {word: language.strings[f"signals.{signal.name}.{word}"] for word in _WORDS}
+        self.words["Noun"] = self.words["noun"][:1].upper() + self.words["noun"][1:]
+        is_per_head = signal.kind == "rate" and per
+        self.words["per"] = language.text("units.per", people=language.whole(per or 0)) if is_per_head else ""
+
+    def __call__(self, key: str, count: float | None = None, **values: object) -> str:
+        strings = self.language.strings
+        own = (prefix + key for prefix in self._prefixes)
+        found = next((each for each in own if each in strings or f"{each}.other" in strings), key)
+        if count is not None:
+            values = {"count": self.reported(count), **values}
+        return self.language.text(found, count, **self.words | values)
+
+    def reported(self, value: float) -> str:
+        return self.language.rounded(value, 3) if self._has_fraction(value) else self.language.whole(value)
+
+    def rough(self, value: float) -> str:
+        """An estimate, to two significant figures."""
+        return self.language.rounded(value, 2) if self._has_fraction(value) else self.language.people(value)
+
+    def _has_fraction(self, value: float) -> bool:
+        return self.signal.kind == "rate" and abs(value) < 100

@@ -1,0 +1,1 @@
+"""What was measured, where, and what was known on a given day."""

@@ -1,0 +1,111 @@
+"""From the rows of a long table to arrays of shape (units, days), one set for each version."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reportgen.arrays import DAY, Bools, Dates, Floats, Ints, carry_forward, next_true, pick
+from reportgen.catalogue import COLUMNS, SIGNALS, SIRD
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One version of a source. Weekly rows fill one day in seven, and leave the rest NaN."""
+
+    dates: Dates
+    units: list[str]
+    listed: Bools  # the unit has a row for the day, blank or not
+    values: dict[str, Floats]  # by signal: flows of people as running totals, rates and levels as given
+    new: dict[str, Floats]  # each row's own amount, for the signals that the source gives so
+    population: Floats  # NaN until the source has given one
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A source's rows, in the order of publication."""
+
+    units: list[str]
+    unit: Ints
+    dates: Dates
+    published: Dates | None  # each row's `as_of`, where the source has versions
+    values: dict[str, Floats]  # by key of `[columns]`
+
+    @cached_property
+    def _days(self) -> Ints:
+        return (self.dates - self.dates.min()).astype(np.int64)
+
+    @cached_property
+    def _version_ends(self) -> Ints:
+        """For each version, the number of rows that had been published with it."""
+        changes: list[int] | Ints = (
+            [] if self.published is None else np.flatnonzero(self.published[1:] != self.published[:-1]) + 1
+        )
+        return np.append(changes, len(self.dates)).astype(np.int64)
+
+    @cached_property
+    def newest_days(self) -> Ints:
+        """For each version, the day of its newest row."""
+        return np.maximum.accumulate(self._days)[self._version_ends - 1]
+
+    def latest(self) -> Grid:
+        return next(self.grids([len(self.newest_days) - 1]))
+
+    def grids(self, versions: list[int]) -> Iterator[Grid]:
+        """The `versions`, which must ascend. Each cell has the value that was published last."""
+        shape = len(self.units), int(self._days.max()) + 1
+        listed = np.zeros(shape, dtype=bool)
+        cells = {key: np.full(shape, np.nan) for key in self.values}
+        start = 0
+        for version, end in enumerate(self._version_ends[: versions[-1] + 1]):
+            place = self.unit[start:end], self._days[start:end]
+            listed[place] = True
+            for key, values in self.values.items():
+                cells[key][place] = values[start:end]
+            start = int(end)
+            if version in versions:
+                days = int(self.newest_days[version]) + 1
+                known = {key: values[:, :days].copy() for key, values in cells.items()}
+                yield make_grid(self.dates.min(), self.units, listed[:, :days].copy(), known)
+
+
+def make_grid(first: np.datetime64, units: list[str], listed: Bools, cells: dict[str, Floats]) -> Grid:
+    """`cells` has an array of shape (units, days) for each key of `[columns]` that the source has."""
+    unknown = np.full(listed.shape, np.nan)
+    values, new = dict.fromkeys(SIRD, unknown), {}
+    for key, signal in COLUMNS.items():
+        if key not in cells:
+            continue
+        values[signal.name] = cells[key]
+        if key == signal.new_key or signal.kind == "rate":
+            new[signal.name] = cells[key]
+        if key == signal.new_key:
+            values[signal.name] = np.where(np.isnan(cells[key]), np.nan, np.nancumsum(cells[key], axis=1))
+    values |= _complete_compartments(*(values[name] for name in SIRD))
+    values = {name: values[name] for name in dict.fromkeys([*SIRD, *SIGNALS]) if name in values}
+    dates = first + np.arange(listed.shape[1]) * DAY
+    return Grid(dates, units, listed, values, new, _first_population(cells.get("population", unknown)))
+
+
+def _complete_compartments(
+    active: Floats, recovered: Floats, deaths: Floats, cases: Floats
+) -> dict[str, Floats]:
+    """Derive what is lacking from cases = active + recovered + deaths, until the source starts to give it."""
+
+    def not_yet_given(series: Floats) -> Bools:
+        return ~np.logical_or.accumulate(~np.isnan(series), axis=1)
+
+    dead = np.where(not_yet_given(deaths), 0, deaths)
+    return {
+        "cases": np.where(not_yet_given(cases), active + recovered + dead, cases),
+        "active": np.where(not_yet_given(active), cases - recovered - dead, active),
+        "recovered": np.where(not_yet_given(recovered), cases - active - dead, recovered),
+    }
+
+
+def _first_population(given: Floats) -> Floats:
+    """Each unit's first population, from the day on which it is given."""
+    positive = np.where(given > 0, given, np.nan)
+    first = pick(positive, next_true(~np.isnan(positive))[:, :1])
+    return np.where(np.isnan(carry_forward(positive)), np.nan, first)

@@ -1,0 +1,173 @@
+"""Which of a file's reporting units make up each region of the report, and which is the total."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.arrays import Bools, Floats, carry_forward, ratio
+from reportgen.catalogue import Signal
+from reportgen.config import Config, suggest
+from reportgen.errors import DataError
+from reportgen.signals import italy
+from reportgen.signals.grid import Grid
+from reportgen.signals.publishers import Publisher
+from reportgen.tables.names import fold, means_total, tidy
+
+_NEARLY = 0.03  # share by which a total's row may differ from the sum of its parts
+
+
+@dataclass(frozen=True)
+class Regions:
+    members: dict[str, list[int]]  # each region's rows of the grid; the total, if any, comes last
+    total: str | None
+    summed: bool  # the total is our sum, and no row of the source
+    given_population: Floats  # (regions,): from the settings, which win over the source; else NaN
+    usual_population: Floats  # (regions,): from our reference tables, for as long as the source gives none
+
+    def population(self, grid: Grid) -> Floats:
+        """Shape (regions, days). The total's is that of the regions that have begun to report."""
+        given = self.given_population[:, None]
+        own = np.stack([grid.population[rows].sum(axis=0) for rows in self.members.values()])
+        people = np.where(
+            np.isnan(given), np.where(np.isnan(own), self.usual_population[:, None], own), given
+        )
+        if self.total:
+            begun = np.logical_or.accumulate(self.listed(grid)[:-1], axis=1)
+            parts = np.where(begun.any(axis=0), np.where(begun, people[:-1], 0).sum(axis=0), np.nan)
+            people[-1] = np.where(
+                np.isnan(given[-1]) if self.summed else np.isnan(people[-1]), parts, people[-1]
+            )
+        return people
+
+    def listed(self, grid: Grid) -> Bools:
+        return np.stack([grid.listed[rows].any(axis=0) for rows in self.members.values()])
+
+    def add_as_reported(self, signal: Signal, values: Floats, grid: Grid, population: Floats) -> Floats:
+        """For `observed.csv`. A silent part counts with its last running total; a rate is that of the rest.
+
+        Active cases are carried forward with the running totals that they balance. Any other level is
+        unknown while a part is silent.
+        """
+        if signal.kind == "rate":
+            merged = self._each(lambda rows: _mean_rate(values[rows], grid.population[rows]))
+            if self.summed:
+                merged[-1] = _mean_rate(merged[:-1], population[:-1])
+            return merged
+        if signal.kind == "level" and signal.name != "active":
+            return self._each(lambda rows: _sum_if_whole(values[rows]))
+        return self._each(lambda rows: _sum_of_last_reports(values[rows]))
+
+    def add_if_known(self, signal: Signal, values: Floats, grid: Grid) -> Floats:
+        """For the models. A region is unknown while one of its units is.
+
+        A total that we add up is put together anew at each origin (`totals.py`), so its row here only tells
+        when any of its parts reported.
+        """
+        if signal.kind == "rate":
+            merged = self._each(lambda rows: _mean_rate(values[rows], grid.population[rows]))
+        else:
+            merged = self._each(lambda rows: _sum_if_whole(values[rows]))
+        if self.summed:
+            merged[-1] = _sum_of_last_reports(merged[:-1])
+        return merged
+
+    def _each(self, combine: Callable[[list[int]], Floats]) -> Floats:
+        return np.stack([combine(rows) for rows in self.members.values()])
+
+
+def _sum_of_last_reports(parts: Floats) -> Floats:
+    if len(parts) == 1:
+        return parts[0]
+    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(carry_forward(parts), axis=0))
+
+
+def _sum_if_whole(parts: Floats) -> Floats:
+    """The sum on the days when every part that has begun to report does so."""
+    if len(parts) == 1:
+        return parts[0]
+    begun = ~np.isnan(carry_forward(parts))
+    return np.where(begun.any(axis=0), np.where(begun, parts, 0).sum(axis=0), np.nan)
+
+
+def _mean_rate(rates: Floats, population: Floats) -> Floats:
+    """The rate of those who report, weighted by population; unknown if one of them has none."""
+    if len(rates) == 1:
+        return rates[0]
+    people = np.where(np.isnan(rates), 0, population)
+    return ratio((np.nan_to_num(rates) * people).sum(axis=0), people.sum(axis=0), np.nan)
+
+
+def choose_regions(
+    grid: Grid, headline: Signal, italian: bool, publisher: Publisher, config: Config
+) -> Regions:
+    members = _members(grid.units, italy.PARENTS if italian else {})
+    own_total = _own_total(members, grid, headline, italian, config)
+    chosen = {find_region(name, list(members), "regions", italian) for name in config.regions}
+    names = sorted(chosen or members.keys() - {own_total}, key=lambda name: (fold(name), name))
+    total = None
+    if config.total is not False and len(names) > 1:
+        if own_total and (not chosen or own_total in chosen):
+            total, names = own_total, [name for name in names if name != own_total]
+        else:
+            total = _name_total(len(names), italian, publisher, config)
+            members[total] = [row for name in names for row in members[name]]
+    given = {
+        find_region(name, list(members), "populations", italian): n for name, n in config.populations.items()
+    }
+    usual = italy.POPULATIONS if italian else {}
+    weighable = all(
+        name in given or name in usual or grid.population[members[name], -1].sum() > 0 for name in names
+    )
+    if total != own_total and headline.kind == "rate" and not weighable:
+        total = None  # rates cannot be totalled without populations
+    names += [total] if total else []
+    return Regions(
+        members={name: members[name] for name in names},
+        total=total,
+        summed=bool(total) and (total != own_total or (bool(chosen) and own_total not in chosen)),
+        given_population=np.array([given.get(name, np.nan) for name in names]),
+        usual_population=np.array([usual.get(name, np.nan) for name in names]),
+    )
+
+
+def _members(units: list[str], parents: dict[str, str]) -> dict[str, list[int]]:
+    members: dict[str, list[int]] = {}
+    for row, unit in enumerate(units):
+        if parents.get(unit) in units:
+            raise DataError(f"{parents[unit]} is listed as well as its part {unit}. Remove one or the other.")
+        members.setdefault(parents.get(unit, unit), []).append(row)
+    return members
+
+
+def _name_total(regions: int, italian: bool, publisher: Publisher, config: Config) -> str:
+    if isinstance(config.total, str) and tidy(config.total):
+        return tidy(config.total)
+    if italian and regions == len(italy.REGIONS):
+        return italy.NATION
+    return "Total" if config.regions else publisher.total
+
+
+def _own_total(
+    members: dict[str, list[int]], grid: Grid, headline: Signal, italian: bool, config: Config
+) -> str | None:
+    """The file's own total row, which must not be counted twice."""
+    if len(members) < 2:
+        return None
+    for name in members:
+        if name == config.total or means_total(name) or (italian and name == italy.NATION):
+            return name
+    values = np.nan_to_num(grid.values[headline.name])
+    largest = int(values.sum(axis=1).argmax())
+    parts = values.any(axis=1).sum() - 1  # two could add up to a third by chance
+    rest = values.sum(axis=0) - values[largest]
+    adds_up = parts > 2 and np.abs(values[largest] - rest).sum() <= _NEARLY * values[largest].sum()
+    return grid.units[largest] if adds_up and headline.kind != "rate" else None
+
+
+def find_region(name: str, regions: list[str], setting: str, italian: bool) -> str:
+    spellings = {fold(region): region for region in regions}
+    usual = (italian and italy.reporting_unit(name)) or name
+    if name not in regions and fold(usual) not in spellings:
+        raise DataError(f"`{setting}` names '{name}', which the data do not have. {suggest(name, regions)}")
+    return name if name in regions else spellings[fold(usual)]

@@ -1,0 +1,100 @@
+"""A signal's last weeks as they were known at each origin, and the total of the regions in them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reportgen.arrays import Bools, Floats, Ints, fieldwise, ratio
+from reportgen.signals.timeline import SILENCE, Timeline
+
+_SHARE_DAYS = 14  # over which a region's share of the others is measured
+_VOLUME_DAYS = 28  # over which a region's weight in the total is measured
+
+
+class Windows(NamedTuple):
+    """Arrays whose first two axes are regions and origins. Days run oldest first, up to `end`."""
+
+    daily: Floats  # NaN before the season's first day
+    lost: Floats  # the share of `daily` that is a guess
+    end: Ints  # the last complete report
+    reporting: Bools  # there is enough to forecast from
+    fractional: Bools  # the values are no counts of people
+
+
+def windows_of(timeline: Timeline, origins: Ints, length: int) -> Windows:
+    rows = np.arange(len(timeline.daily))[:, None]
+    end = timeline.last_complete[:, origins]
+    days = end[..., None] + np.arange(1 - length, 1)
+    season_start = timeline.season_start[rows, np.maximum(end, 0)]
+    in_season = (days >= season_start[..., None]) & (end[..., None] >= 0)
+    cells = rows[..., None], np.maximum(days, 0)
+    daily = np.where(in_season, timeline.daily[cells], np.nan)
+    reporting = (
+        (end > timeline.first_report[:, None]) & (origins - end <= SILENCE) & ~np.isnan(daily[..., -1])
+    )
+    lost = (timeline.lost[cells] & in_season).astype(float)
+    return Windows(daily, lost, end, reporting, timeline.fractional[:, origins])
+
+
+def with_total(windows: Windows, weights: Floats) -> Windows:
+    """`windows` with its last row replaced by the sum of the others, each times its (parts, origins) weight.
+
+    The sum compares like with like. A region that no longer reports is left out of every day. One that is
+    late, or began late, gets on its missing days the share of the others that it had beside them.
+    """
+    parts = fieldwise(lambda values: values[:-1], windows)
+    counted = weights > 0
+    daily = np.where(counted[..., None], parts.daily * weights[..., None], np.nan)
+    volume = np.nansum(np.abs(daily[..., -_VOLUME_DAYS:]), axis=-1)
+    volume = np.where(volume.sum(axis=0) > 0, volume, counted)
+    end = _weighted_median(parts.end, volume)
+    daily, lost = (_shifted(values, end - parts.end) for values in (daily, parts.lost))
+
+    present = ~np.isnan(daily)
+    in_season = 2 * (present * volume[..., None]).sum(axis=0) >= volume.sum(axis=0)[:, None]
+    in_season = np.logical_or.accumulate(in_season & present.any(axis=0), axis=-1)
+    missing = counted[..., None] & in_season & ~present
+    if missing.any():
+        daily = np.where(missing, _share_of_the_others(daily, missing), daily)
+    total = np.where(in_season, np.nansum(daily, axis=0), np.nan)
+    guessed = np.nansum(np.abs(daily) * np.where(missing, 1, lost), axis=0)
+    row = Windows(
+        daily=total,
+        lost=np.minimum(ratio(guessed, np.abs(total)), 1),
+        end=end,
+        reporting=counted.sum(axis=0) > 0,
+        fractional=(parts.fractional & counted).sum(axis=0) > 0,
+    )
+    return fieldwise(lambda values, last: np.concatenate([values, last[None]]), parts, row)
+
+
+def _weighted_median(days: Ints, weights: Floats) -> Ints:
+    """At each origin, the latest day that regions with half of the weight have reached."""
+    order = np.argsort(-days, axis=0, kind="stable")
+    reached = np.cumsum(np.take_along_axis(weights, order, axis=0), axis=0)
+    middle = (2 * reached >= reached[-1]).argmax(axis=0)
+    return np.take_along_axis(np.take_along_axis(days, order, axis=0), middle[None], axis=0)[0]
+
+
+def _shifted(values: Floats, days: Ints) -> Floats:
+    """Windows that end `days` later than they did; NaN where they then reach beyond what they held."""
+    if not days.any():
+        return values
+    steps = np.arange(values.shape[-1]) + days[..., None]
+    inside = (steps >= 0) & (steps < values.shape[-1])
+    return np.where(inside, np.take_along_axis(values, np.where(inside, steps, 0), axis=-1), np.nan)
+
+
+def _share_of_the_others(daily: Floats, missing: Bools) -> Floats:
+    """For each region and day, the sum of the unbroken regions times its share on its nearest known days."""
+    present = ~np.isnan(daily)
+    others = np.nansum(np.where(missing.any(axis=-1, keepdims=True), 0, daily), axis=0)
+    seen = np.cumsum(present, axis=-1)
+    estimates = []
+    for nearest in (present & (seen <= _SHARE_DAYS), present & (seen > seen[..., -1:] - _SHARE_DAYS)):
+        own = np.where(nearest, daily, 0).sum(axis=-1, keepdims=True)
+        beside = (nearest * others).sum(axis=-1, keepdims=True)
+        held = ratio(own, nearest.sum(axis=-1, keepdims=True))
+        # Much smaller neighbours say little about a region, so it is then held at its own mean.
+        estimates.append(np.where(beside > np.abs(own) / 4, ratio(own, beside) * others, held))
+    return np.where(seen == 0, *estimates)
