@@ -14,6 +14,7 @@ from reportgen.model.estimates import fit_region
 from reportgen.model.series import series_of
 from reportgen.signals.history import History
 from reportgen.signals.reading import read_dataset
+from reportgen.sources.fetch import File
 
 POPULATION = 20_000_000.0
 NOISES = {
@@ -54,7 +55,7 @@ def measure(noise: tuple[float, float, float], outbreaks: int, seed: int) -> dic
         dates = np.datetime64("2024-01-01") + np.arange(data.active.shape[1]) * np.timedelta64(1, "D")
         columns = {name: series[0] for name, series in data._asdict().items()}
         table = {"date": dates, **columns, "population": np.full(len(dates), POPULATION)}
-        dataset = read_dataset(to_csv(table).encode(), Config())
+        dataset = read_dataset([File("simulated", to_csv(table).encode())], Config())
         figures = fit_region(series_of(History(dataset, Config().model).today, dates[0].item()), 0).figures
         hits.append([figures[name].low <= value <= figures[name].high for name, value in truth.items()])
     return dict(zip(truth, np.mean(hits, axis=0), strict=True))

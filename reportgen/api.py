@@ -1,6 +1,6 @@
 """The functions behind `reportgen fit`, `check` and `backtest`, which are also the Python API."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -27,14 +27,17 @@ Regions = str | Iterable[str] | None
 
 
 def load_data(
-    source: str | Path | None = None,
+    source: str | Path | Sequence[str | Path] | None = None,
     *,
     as_of: date | str | None = None,
     config: Config | None = None,
     offline: bool = False,
 ) -> Dataset:
-    """Read a file or URL; by default the source in `config`, or else the Protezione Civile feed."""
-    config = (config or Config()).override(source=str(source) if source else None)
+    """Read a file or URL, or several as one; by default the source in `config`, or else the Protezione
+    Civile feed.
+    """
+    sources = [str(each) for each in source] if isinstance(source, list | tuple) else str(source or "")
+    config = (config or Config()).override(source=sources or None)
     return load(config, as_date(as_of) if as_of else None, offline=offline)
 
 

@@ -37,6 +37,7 @@ def build_site(
     dataset = (
         simulate_dataset(as_of) if demo else load_or_simulate(config, as_of, offline=offline, strict=strict)
     )
+    dataset.warn_of_assumptions()
     dataset.require_plausible(strict)
     check_replaceable(out, dataset.simulated)
 

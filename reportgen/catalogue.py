@@ -21,6 +21,7 @@ class Signal:
     kind: Kind
     headers: str = ""  # of a flow's running total, or of a rate or level
     new_headers: str = ""  # of a flow's new counts
+    words: str = ""  # that name it in a header or label, in any language
     led_by: tuple[str, ...] = ()  # signals that move first; the forecast follows the first that is reported
     lag_days: float = 0.0  # behind the signal that leads it
     forecast: bool = True
@@ -51,15 +52,28 @@ SIGNALS = {
             "total confirmed, cases, casi, confirmed, confirmed cases, casi confermati, confermati, contagi",
             new_headers="new cases, daily cases, weekly cases, cases new, new confirmed, daily new cases, "
             "nuovi casi, nuovi positivi, nuovi contagi, casi giornalieri, casi settimanali",
+            words="case cases confirmed infections casi caso casos confirmados confirmes cas falle faelle "
+            "fallzahl "
+            "fall infektionen bestatigte gevallen besmettingen przypadki przypadkow zakazenia tilfeller "
+            "tapaukset "
+            "vaka kasus случаи случаев заражений 确诊 病例 感染 陽性 확진",
             repeats=True,
         ),
-        Signal("incidence", "rate", headers="incidence, incidence rate, incidenza, tasso di incidenza"),
+        Signal(
+            "incidence",
+            "rate",
+            headers="incidence, incidence rate, incidenza, tasso di incidenza",
+            words="incidence incidenza incidencia inzidenz incidentie",
+        ),
         Signal(
             "admissions",
             "flow",
             headers="cumulative admissions, total admissions, cum admissions",
             new_headers="new admissions, admissions, hospital admissions, daily admissions, "
             "weekly admissions, new hospital admissions, nuovi ricoveri, ricoveri",
+            words="admission admissions admitted hospitalisations hospitalizations ricoveri ingresos "
+            "internacoes "
+            "hospitalizaciones hospitalisierungen ziekenhuisopnames opnames",
             led_by=_INFECTIONS,
             lag_days=5,
         ),
@@ -72,6 +86,13 @@ SIGNALS = {
             new_headers="new deaths, daily deaths, weekly deaths, deaths new, new deceased, "
             "daily new deaths, nuovi decessi, nuovi deceduti, nuovi morti, decessi giornalieri, "
             "decessi settimanali",
+            words="death deaths dead died deceased fatalities decessi deceduti morti muertes muertos "
+            "fallecidos "
+            "defunciones decesos obitos obito mortes deces morts todesfalle todesfaelle todesfall tote "
+            "verstorbene "
+            "sterbefalle overleden sterfgevallen zgony zgonow avlidna dode kuolemat olum vefat meninggal "
+            "смерти "
+            "смертей умерло 死亡 사망",
             led_by=(*_INFECTIONS, "admissions"),  # its lag is the setting `death_delay_days`
         ),
         Signal(
@@ -80,6 +101,7 @@ SIGNALS = {
             headers="active, totale positivi, totale attualmente positivi, active cases, "
             "attualmente positivi, casi attivi, attivi, currently infected, currently positive, "
             "current cases, infected, positivi",
+            words="active attivi activos ativos actifs aktive",
             led_by=("cases",),
         ),
         Signal(
@@ -88,6 +110,8 @@ SIGNALS = {
             headers="hospitalised, totale ospedalizzati, hospitalized, in hospital, hosp patients, "
             "hospital patients, currently hospitalised, currently hospitalized, hospitalized currently, "
             "ospedalizzati, ricoverati",
+            words="hospital hosp hospitalised hospitalized inpatients ospedalizzati hospitalizados "
+            "hospitalises",
             led_by=("admissions", *_INFECTIONS),
             lag_days=7,
             hospital=True,
@@ -97,6 +121,7 @@ SIGNALS = {
             "level",
             headers="intensive care, terapia intensiva, icu, in icu, icu patients, in intensive care, "
             "in icu currently",
+            words="icu intensivecare uci uti reanimation intensivstation",
             led_by=("admissions", *_INFECTIONS),
             lag_days=9,
             hospital=True,
@@ -107,6 +132,7 @@ SIGNALS = {
             headers="recovered, dimessi guariti, total recovered, cumulative recovered, recoveries, "
             "total recoveries, guariti, totale guariti, guariti totali, dimessi, cured",
             new_headers="new recovered, new recoveries, daily recovered, nuovi guariti",
+            words="recovered recoveries guariti recuperados curados gueris genesene genesen hersteld 治愈",
             forecast=False,
             repeats=True,
         ),

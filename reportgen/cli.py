@@ -39,7 +39,7 @@ def _data_options(parser: argparse.ArgumentParser, source_flag: bool = True) -> 
         add(
             "--source",
             metavar="PATH_OR_URL",
-            help="CSV, TSV, gzip or xlsx (default: the Protezione Civile feed)",
+            help="a file, folder, pattern or URL (default: the Protezione Civile feed)",
         )
     add("--as-of", type=_date, metavar="DATE", help="ignore the data after this date")
     add("--config", type=Path, metavar="FILE", help="settings (default: reportgen.toml, if there is one)")
@@ -88,8 +88,11 @@ def _parser() -> argparse.ArgumentParser:
 
     fit = command("fit", "print the paper's parameters: CSV to a pipe, a table to a terminal")
 
-    check = command("check", "list a source's faults")
-    check.add_argument("source", nargs="?", metavar="SOURCE", help="a path or URL (default: as for build)")
+    check = command("check", "say how a source is read, and list its faults")
+    check.add_argument(
+        "source", nargs="*", metavar="SOURCE", help="a path or URL, or several (default: as for build)"
+    )
+    check.add_argument("--all", action="store_true", help="list every fault, and not only a few of each kind")
     check.add_argument("--csv", action="store_true", help="print observed.csv; the faults go to stderr")
     _data_options(check, source_flag=False)
 
@@ -129,6 +132,8 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         "--source", metavar="PATH_OR_URL", help="the project's data (default: a simulated example)"
     )
+    init.add_argument("--config", type=Path, metavar="FILE", help="settings that the source needs to be read")
+    init.add_argument("--offline", action="store_true", help="make no request")
     init.add_argument(
         "--requirement", metavar="SPEC", help="how the workflow installs reportgen, as git+https://…"
     )

@@ -10,6 +10,7 @@ from reportgen import api, project
 from reportgen.build import build_site
 from reportgen.config import Config, load_config
 from reportgen.csv_output import to_csv
+from reportgen.describe import faults_by_kind, how_it_was_read
 from reportgen.errors import UsageError
 from reportgen.files import write_atomically
 from reportgen.parallel import available_cores
@@ -66,6 +67,7 @@ def build(options: Namespace) -> None:
 
 def fit(options: Namespace) -> None:
     data, config = _load(options)
+    data.warn_of_assumptions()
     data.require_plausible(strict=False)
     table = api.fit(data, options.region, **config.model.model_dump())
     if count := (table["active_basis"] == "estimated").sum():
@@ -79,10 +81,11 @@ def fit(options: Namespace) -> None:
 
 
 def check(options: Namespace) -> None:
+    options.source = options.source if len(options.source) > 1 else next(iter(options.source), None)
     data, _ = _load(options)
     report = sys.stderr if options.csv else sys.stdout
-    for fault in data.faults:
-        print(f"{fault.kind}: {fault}", file=report)
+    faults = [f"{fault.kind}: {fault}" for fault in data.faults] if options.all else faults_by_kind(data)
+    print(*how_it_was_read(data), *(["", *faults] if faults else []), "", sep="\n", file=report)
     cadence = "weekly" if data.weekly else "daily"
     size = f"regions: {len(data.parts)}; faults: {len(data.faults)}"
     print(f"Read {cadence} rows from {data.dates[0]} to {data.last_date}; {size}.", file=report)
@@ -115,6 +118,12 @@ def serve(options: Namespace) -> None:
 
 
 def init(options: Namespace) -> None:
-    for path in project.create(options.folder, options.source, options.requirement):
+    for path in project.create(
+        options.folder,
+        options.source,
+        options.requirement,
+        load_config(options.config) if options.config else None,
+        options.offline,
+    ):
         print(path)
     print(f"Next: run `reportgen build` in {options.folder}, and see its README.md.", file=sys.stderr)

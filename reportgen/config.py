@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -22,6 +22,8 @@ from reportgen.errors import ReportgenError, UsageError
 
 FILE_NAME = "reportgen.toml"
 
+Item = TypeVar("Item")
+
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choice nearest to `word`."""
@@ -32,6 +34,13 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 def is_url(source: str) -> bool:
     return source.lower().startswith(("http://", "https://"))
+
+
+def as_list(setting: Item | list[Item] | None) -> list[Item]:
+    """A setting that may be given as one value or as several."""
+    if setting is None or setting == "":
+        return []
+    return setting if isinstance(setting, list) else [setting]
 
 
 class Section(BaseModel):
@@ -48,8 +57,10 @@ class Section(BaseModel):
 class _TableColumns(Section):
     """The header in the source for each of our columns, where it is not a known synonym."""
 
-    date: str | None = None
-    region: str | None = None
+    date: str | Annotated[list[str], Field(min_length=1, max_length=3)] | None = None
+    region: str | Annotated[list[str], Field(min_length=1)] | None = None
+    indicator: str | None = None
+    value: str | None = None
     as_of: str | None = None
     population: str | None = None
 
@@ -97,7 +108,7 @@ class Config(Section):
     templates: Path | None = None
     archive: Path | None = None
 
-    source: str | None = None
+    source: str | Annotated[list[str], Field(min_length=1)] | None = None
     cache: Path = Path("data/cache")
     timeout: float = Field(default=10.0, gt=0)
     encoding: str | None = None
@@ -105,11 +116,21 @@ class Config(Section):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     columns: Columns = Columns()
+    guess: bool = True
+    layout: Literal["long", "line_list", "wide"] | None = None
+    where: dict[str, str | int | list[str | int]] = {}
+    sum_over: list[str] = []
+    missing: list[str | int] | None = None
+    absent_rows: Literal["unknown", "zero"] | None = None
+    duplicates: Literal["last", "sum"] | None = None
+    weeks: Literal["iso", "mmwr"] | None = None
+    week_dates: Literal["start", "end"] | None = None
     per: int | None = Field(default=None, gt=0)
     incomplete_days: int | None = Field(default=None, ge=0, le=28)
 
     place: str | None = None
     regions: list[str] = []
+    leave_out: list[str] | None = None
     aliases: dict[str, str] = {}
     populations: dict[str, Annotated[float, Field(gt=0)]] = {}
     total: str | bool = True
@@ -141,6 +162,10 @@ class Config(Section):
             raise ValueError("must start with https:// or http://")
         return url.rstrip("/") + "/" if url else None
 
+    @property
+    def sources(self) -> list[str]:
+        return as_list(self.source)
+
     def override(self, **settings: Any) -> "Config":
         """A copy with the settings that are not None, whether top-level or of `[model]`."""
         merged = self.model_dump()
@@ -168,8 +193,11 @@ def load_config(path: str | Path | None = None) -> Config:
         raise ReportgenError(f"{path}: {_explain(error)}") from None
     folders = {key: getattr(config, key) for key in ("templates", "archive", "cache")}
     located: dict[str, Any] = {key: path.parent / folder for key, folder in folders.items() if folder}
-    if config.source and not is_url(config.source):
-        located["source"] = str(path.parent / Path(config.source).expanduser())
+    sources = [
+        each if is_url(each) else str(path.parent / Path(each).expanduser()) for each in config.sources
+    ]
+    if sources:
+        located["source"] = sources if isinstance(config.source, list) else sources[0]
     return config.model_copy(update=located)
 
 

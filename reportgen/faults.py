@@ -8,10 +8,21 @@ DESCRIPTIONS = {
     "encoding": "not UTF-8, so read as Windows-1252; set `encoding` if names look wrong",
     "thousands": "'{text}' is read as a whole number with a thousands separator; `decimal` overrides that",
     "unclosed_quote": "unclosed quote; the line is read on its own, so no later row is lost",
-    "skipped_line": "skipped, as it is no data row: {text}",
+    "skipped_line": "skipped, as it is no data row",
     "repeated_header": "repeated header, skipped",
     "duplicate": "{value:,.0f} duplicate rows dropped, exact copies of earlier ones",
     "respelled": "also spelled '{text}'; read as one region",
+    "renamed": "continues {text} under a new name; read as one region. `[aliases]` makes that explicit",
+    "assumed": "no header says what '{text}' counts, so it is read as {series}; if not, name it under "
+    "[columns]",
+    "unread": "the column '{text}' is not read; if it holds deaths or another signal, name it under "
+    "[columns]",
+    "suppressed": "{value:,.0f} cells of {series} such as '{text}' are read as unknown",
+    "fractional": "'{text}' has fractions, so these are not whole counts; for a rate, set columns.incidence",
+    "undated": "{value:,.0f} undated {series} are left out",
+    "undated_rows": "{value:,.0f} undated rows are left out",
+    "subtotal": "{text} is the sum of other regions, and is left out so that they are not counted twice",
+    "like_a_sum": "{text} looks like a sum of other regions; if it is, name it in `total` or `leave_out`",
     # In the figures
     "missing": "missing report, read as unknown",
     "blank": "no figure for {series}, read as unknown",
@@ -33,6 +44,19 @@ DESCRIPTIONS = {
 }
 
 
+_ABOUT_READING = {
+    "renamed",
+    "assumed",
+    "unread",
+    "suppressed",
+    "fractional",
+    "undated",
+    "undated_rows",
+    "subtotal",
+    "like_a_sum",
+}
+
+
 @dataclass(frozen=True)
 class Fault:
     kind: str
@@ -50,6 +74,11 @@ class Fault:
     @property
     def last_day(self) -> date | None:
         return self.end or self.start
+
+    @property
+    def is_about_reading(self) -> bool:
+        """Something was assumed or left out that bears on every total."""
+        return self.kind in _ABOUT_READING
 
     @property
     def description(self) -> str:

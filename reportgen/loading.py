@@ -3,16 +3,15 @@
 import logging
 import os
 from datetime import date
-from pathlib import Path
 
-from reportgen.config import Config, is_url
+from reportgen.config import Config
 from reportgen.csv_output import to_csv
 from reportgen.errors import DataError, DownloadError
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.publishers import SIMULATOR
 from reportgen.signals.reading import read_dataset
 from reportgen.sources.demo import simulate_outbreak
-from reportgen.sources.fetch import Reading, read_file, read_url, shown
+from reportgen.sources.fetch import File, Policy, read_source, shown
 
 log = logging.getLogger(__name__)
 
@@ -29,20 +28,25 @@ def load(
 ) -> Dataset:
     """Read the configured source, by default the Protezione Civile feed."""
 
-    def read_download(content: bytes) -> Reading[Dataset]:
-        whole = read_dataset(content, config)
-        wanted = read_dataset(content, config, as_of) if as_of else whole
-        return Reading(wanted, worth_keeping=not (strict and whole.implausible()))
+    def is_worth_keeping(files: list[File], dataset: Dataset) -> bool:
+        """The cache must serve later dates too, so the whole download has to be readable."""
+        try:
+            whole = read_dataset(files, config) if as_of else dataset
+        except DataError:
+            return False
+        return not (strict and whole.implausible())
 
-    source = config.source or os.environ.get("REPORTGEN_FEED_URL") or FEED
+    sources = config.sources or [os.environ.get("REPORTGEN_FEED_URL") or FEED]
     try:
-        if is_url(source):
-            return read_url(
-                source, config, read_download, offline=offline, strict=strict, impatient=impatient
-            )
-        return read_dataset(read_file(Path(source)), config, as_of)
+        return read_source(
+            sources,
+            config,
+            Policy(offline, strict, impatient),
+            lambda files: read_dataset(files, config, as_of),
+            is_worth_keeping,
+        )
     except DataError as error:
-        raise DataError(f"{shown(source)}: {error}") from None
+        raise DataError(f"{', '.join(map(shown, sources[:3]))}: {error}") from None
 
 
 def load_or_simulate(config: Config, as_of: date | None, *, offline: bool, strict: bool) -> Dataset:
@@ -62,6 +66,8 @@ def load_or_simulate(config: Config, as_of: date | None, *, offline: bool, stric
 
 def simulate_dataset(as_of: date | None = None) -> Dataset:
     try:
-        return read_dataset(to_csv(simulate_outbreak()).encode(), Config(), as_of, SIMULATOR)
+        return read_dataset(
+            [File("simulated", to_csv(simulate_outbreak()).encode())], Config(), as_of, SIMULATOR
+        )
     except DataError as error:
         raise DataError(f"The simulated outbreak: {error}") from None

@@ -4,7 +4,8 @@ import base64
 import csv
 import hashlib
 import io
-import json
+import logging
+import tempfile
 import zipfile
 from importlib import metadata
 from pathlib import Path
@@ -12,26 +13,29 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from reportgen import resources
-from reportgen.config import FILE_NAME, is_url
+from reportgen.config import FILE_NAME, Config, is_url
 from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
-from reportgen.loading import simulate_dataset
+from reportgen.loading import load, simulate_dataset
+from reportgen.sources.fetch import local_paths
+from reportgen.tables.doubt import Settings, merged, to_toml
+
+log = logging.getLogger(__name__)
 
 _DISTRIBUTION = "sird-reportgen"
 _EXAMPLE = "example.csv"
 
 
-def create(folder: Path, source: str | None, requirement: str | None) -> list[Path]:
-    """Write the project's files, unless one of them exists already."""
-    files: dict[str, bytes] = {}
-    if source is None:
-        example = simulate_dataset().observed().query("region != 'Exampleland'")
-        files[_EXAMPLE] = to_csv(example).encode()
-    elif not is_url(source):
-        original = Path(source)
-        source = original.name
-        if original.resolve() != (folder / source).resolve():
-            files[source] = original.read_bytes()
+def create(
+    folder: Path,
+    source: str | None,
+    requirement: str | None,
+    given: Config | None = None,
+    offline: bool = False,
+) -> list[Path]:
+    """Write the project's files, unless one of them exists already. `given` helps to read the source."""
+    given = (given or Config()).override(source=source)
+    settings, files = _data_and_settings(folder, given, offline)
     if requirement is None:
         name, wheel = _own_wheel()
         files[f"vendor/{name}"], requirement = wheel, f"./vendor/{name}"
@@ -41,7 +45,14 @@ def create(folder: Path, source: str | None, requirement: str | None) -> list[Pa
         undefined=StrictUndefined,
         keep_trailing_newline=True,
     )
-    context = {"source": json.dumps(source or _EXAMPLE, ensure_ascii=False), "example": source is None}
+    tables = {key: settings.pop(key) for key, value in list(settings.items()) if isinstance(value, dict)}
+    context = {
+        "example": not given.source,
+        "title": to_toml({"title": settings.pop("title", "Outbreak report")}).strip(),
+        "source": to_toml({"source": settings.pop("source")}).strip(),
+        "settings": to_toml(settings).strip(),
+        "tables": {name: to_toml(table).strip() for name, table in tables.items() if table},
+    }
     for name in (FILE_NAME, "README.md"):
         files[name] = environment.get_template(name).render(context).encode()
     files["requirements.txt"] = f"{requirement}\n".encode() + resources.PINS.read_bytes()
@@ -56,6 +67,48 @@ def create(folder: Path, source: str | None, requirement: str | None) -> list[Pa
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     return [folder / name for name in files]
+
+
+def _data_and_settings(folder: Path, given: Config, offline: bool) -> tuple[Settings, dict[str, bytes]]:
+    """The project's settings, with the reading of its source written down, and its copies of local files."""
+    if not given.source:
+        example = simulate_dataset().observed().query("region != 'Exampleland'")
+        return {"title": "Example report (simulated data)", "source": _EXAMPLE}, {
+            _EXAMPLE: to_csv(example).encode()
+        }
+    sources: list[str] = []
+    copies: dict[str, bytes] = {}
+    for source in given.sources:
+        paths = [] if is_url(source) else local_paths(source)
+        sources += [path.name for path in paths] or [source]
+        copies |= {
+            path.name: path.read_bytes() for path in paths if path.resolve() != (folder / path.name).resolve()
+        }
+    if len(set(sources)) < len(sources):
+        raise ReportgenError("Two of the source's files have the same name. Rename one.")
+    own = given.model_dump(mode="json", exclude_defaults=True, exclude={"cache", "archive", "templates"})
+    return merged(
+        merged(_reading(given, offline), own), {"source": sources if len(sources) > 1 else sources[0]}
+    ), copies
+
+
+def _reading(given: Config, offline: bool) -> Settings:
+    """A source that cannot be read yet still gets its project, in which the settings can then be worked
+    out.
+    """
+    try:
+        with tempfile.TemporaryDirectory() as cache:
+            dataset = load(given.override(cache=cache), offline=offline)
+    except ReportgenError as error:
+        log.warning("%s\nThe project is written without settings for reading its source.", error)
+        return {}
+    dataset.warn_of_assumptions()
+    if dataset.how_read.settings["layout"] == "line_list" and not all(map(is_url, given.sources)):
+        log.warning(
+            "The project holds a copy of the line list. The site shows only counts, but do not make the "
+            "repository public."
+        )
+    return {"guess": False, **dataset.how_read.settings}
 
 
 def _own_wheel() -> tuple[str, bytes]:

@@ -13,6 +13,7 @@ from reportgen.config import Config
 from reportgen.forecast.backtest import run_backtest
 from reportgen.signals.history import History
 from reportgen.signals.reading import read_dataset
+from reportgen.sources.fetch import File
 
 
 def sird(beta, gamma, nu_tilde, pool, alpha=10, days=60, start=100.0):
@@ -53,7 +54,9 @@ def outbreak_csv(*arguments, **options):
 def read(content, as_of=None, **settings):
     if isinstance(content, pd.DataFrame):
         content = content.to_csv(index=False)
-    return read_dataset(content.encode() if isinstance(content, str) else content, Config(**settings), as_of)
+    return read_dataset(
+        [File("table", content.encode() if isinstance(content, str) else content)], Config(**settings), as_of
+    )
 
 
 def daily(cases, deaths=None, population=5e6, start="2024-01-01"):

@@ -1,6 +1,7 @@
 """Each signal's latest week: its value, and its change on the week before, like with like."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,10 +30,9 @@ class LastWeek:
     missing: list[int]  # the parts of a total that have no complete report on `end`
 
 
-def last_weeks(known: Known, name: str, today: int) -> list[LastWeek]:
-    """For every region."""
+def last_weeks(known: Known, name: str, today: int, rows: Iterable[int]) -> list[LastWeek]:
     windows = known.recent(name, np.array([today]), 21)
-    return [_last_week(known, name, today, windows, row) for row in range(len(windows.end))]
+    return [_last_week(known, name, today, windows, row) for row in rows]
 
 
 def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) -> LastWeek:

@@ -77,7 +77,7 @@ def assess(history: History, now: Situation) -> list[Outlook]:
     """For every region."""
     dataset, known = history.dataset, history.today
     signal, today = dataset.headline, dataset.last_day
-    weeks = {name: last_weeks(known, name, today) for name in dataset.targets}
+    weeks = {name: last_weeks(known, name, today, range(len(dataset.regions))) for name in dataset.targets}
     last_positive = last_true(known.timelines[signal.name].daily > 0)[:, -1]
     if dataset.summed:
         last_positive[-1] = last_positive[:-1].max()

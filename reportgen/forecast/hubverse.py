@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from reportgen.arrays import DAY, Ints
+from reportgen.config import Config
 from reportgen.csv_output import spreadsheet_safe
 from reportgen.errors import DataError
 from reportgen.forecast.backtest import MODELS
 from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast
 from reportgen.signals.dataset import Dataset
-from reportgen.sources.fetch import read_file
+from reportgen.sources.fetch import File, read_file
 from reportgen.tables.dates import parse_dates
+from reportgen.tables.formats import read_table
 from reportgen.tables.names import fold
-from reportgen.tables.numbers import parse_numbers
-from reportgen.tables.table import read_named_columns
+from reportgen.tables.numbers import infer_decimal, parse_numbers
 
 log = logging.getLogger(__name__)
 
@@ -51,13 +52,14 @@ def to_table(forecast: Forecast, dataset: Dataset, rows: list[int]) -> pd.DataFr
 def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
     """The forecasts in a hubverse file that match the dataset's regions and the `origins`."""
     try:
-        columns, delimiter = read_named_columns(read_file(path), _NEEDED)
-        quantile = columns["output_type"].mapped(lambda text: fold(text) == "quantile").astype(bool)
-        columns = {name: column.take(quantile) for name, column in columns.items()}
-        made, due = (parse_dates(columns[name], None) for name in ("origin_date", "target_end_date"))
-        numbers = parse_numbers(
-            {name: columns[name] for name in ("output_type_id", "value")}, None, delimiter, []
-        )
+        table = read_table(File(path.name, read_file(path)), Config(), [])
+        if lacking := [name for name in _NEEDED if not table.find(name)]:
+            raise DataError(f"found no header with the columns {', '.join(lacking)}.")
+        table = table.take(table.named("output_type", "").where(lambda text: fold(text) == "quantile"))
+        columns = {name: table.named(name, "") for name in _NEEDED}
+        made, due = (parse_dates(columns[name], None).dates for name in ("origin_date", "target_end_date"))
+        decimal = infer_decimal([columns["output_type_id"], columns["value"]], table.delimiter, []) or "."
+        numbers = {name: parse_numbers(columns[name], decimal) for name in ("output_type_id", "value")}
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     places = {fold(region): row for row, region in enumerate(dataset.regions)}
@@ -77,7 +79,7 @@ def read_forecast(path: Path, dataset: Dataset, origins: Ints) -> Forecast:
     )
     values[tuple(index[:, matched])] = numbers["value"][matched]
     if (conflicts := values[tuple(index[:, matched])] - numbers["value"][matched] != 0).any():
-        line = columns["value"].lines[matched][conflicts][0]
+        line = table.origin.lines[matched][conflicts][0]
         raise DataError(
             f"{path}: line {line}: the value is blank, or differs from another for the same quantile."
         )

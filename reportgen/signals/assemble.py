@@ -13,19 +13,21 @@ from reportgen.config import Config
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.signals import cadence, italy, provisional, quality, timeline
-from reportgen.signals.dataset import BySignal, Dataset, Version, Versions
+from reportgen.signals.dataset import BySignal, Dataset, HowRead, Version, Versions
 from reportgen.signals.grid import Grid, Rows
+from reportgen.signals.places import Places
 from reportgen.signals.publishers import Publisher
 from reportgen.signals.regions import Regions, choose_regions, find_region
 from reportgen.signals.timeline import Timeline
 
 
 def assemble(
-    rows: Rows, grid: Grid, italian: bool, publisher: Publisher, config: Config, faults: list[Fault]
+    rows: Rows, places: Places, publisher: Publisher, how_read: HowRead, config: Config, faults: list[Fault]
 ) -> Dataset:
-    """`grid` is the latest version of `rows`, and `faults` are those of reading them."""
+    """`faults` are those of reading the rows."""
+    grid, italian = rows.latest(), places.italian
     headline, weekly = _headline(grid, config), cadence.is_weekly(grid.listed)
-    regions = choose_regions(grid, headline, italian, publisher, config)
+    regions = choose_regions(grid, headline, italian, publisher, config, faults)
     usable, set_aside = quality.set_aside(grid)
     latest = _version(usable, regions, weekly, config.incomplete_days)
     reported = {
@@ -57,6 +59,8 @@ def assemble(
         weekly=weekly,
         italian=italian,
         publisher=publisher,
+        how_read=how_read._replace(settings=how_read.settings | regions.settings),
+        other_names=places.other_names,
         faults=tuple(sorted(relevant, key=lambda fault: fault.start or date.min)),
     )
 

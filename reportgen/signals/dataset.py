@@ -17,6 +17,7 @@ from reportgen.errors import DataError, ReportgenError
 from reportgen.faults import Fault
 from reportgen.signals.publishers import SIMULATOR, Publisher
 from reportgen.signals.timeline import Timeline
+from reportgen.tables.doubt import Settings
 from reportgen.tables.names import fold
 
 log = logging.getLogger(__name__)
@@ -40,6 +41,17 @@ class Version:
     timelines: dict[str, Timeline]  # a total that we add up has rows here too, which only date its reports
     usable: BySignal  # as reported, without the values set aside as swapped or impossible
     population: Floats  # (regions, days): NaN until it is known
+
+
+class HowRead(NamedTuple):
+    settings: Settings  # of `reportgen.toml`, with which nothing would have to be guessed
+    unread: list[str]  # headers
+    rows: int
+
+    @property
+    def shape(self) -> Settings:
+        """The settings that hold for the file up to any date. A total may begin later."""
+        return {key: value for key, value in self.settings.items() if key != "leave_out" or value}
 
 
 class Versions(NamedTuple):
@@ -67,6 +79,8 @@ class Dataset:
     weekly: bool
     italian: bool  # the regions are Italy's
     publisher: Publisher
+    how_read: HowRead
+    other_names: dict[str, str]  # codes and names that stand beside a region's in the source, and that region
     faults: tuple[Fault, ...]
 
     @property
@@ -156,6 +170,10 @@ class Dataset:
         if fault.series not in SIGNALS:
             return True
         return abs(fault.value) >= np.nan_to_num(self.latest.usable[fault.series][:, -1]).max() / 100
+
+    def warn_of_assumptions(self) -> None:
+        for fault in [fault for fault in self.faults if fault.is_about_reading][:10]:
+            log.warning("%s", fault)
 
     def require_plausible(self, strict: bool) -> None:
         """Warn if the newest day is implausible; if `strict`, refuse it. Old blemishes pass."""

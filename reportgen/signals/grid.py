@@ -8,6 +8,7 @@ import numpy as np
 
 from reportgen.arrays import DAY, Bools, Dates, Floats, Ints, carry_forward, next_true, pick
 from reportgen.catalogue import COLUMNS, SIGNALS, SIRD
+from reportgen.tables.column import Origin
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ class Rows:
     dates: Dates
     published: Dates | None  # each row's `as_of`, where the source has versions
     values: dict[str, Floats]  # by key of `[columns]`
+    origin: Origin
+    absent_are_zero: bool = False  # the source has rows only where there were cases
+
+    @cached_property
+    def step(self) -> int:
+        """Days from one row to the next where none is absent: a week, if all fall on one weekday."""
+        return 7 if not (self._days % 7).any() and self._days.max() >= 14 else 1
 
     @cached_property
     def _days(self) -> Ints:
@@ -67,7 +75,19 @@ class Rows:
             if version in versions:
                 days = int(self.newest_days[version]) + 1
                 known = {key: values[:, :days].copy() for key, values in cells.items()}
-                yield make_grid(self.dates.min(), self.units, listed[:, :days].copy(), known)
+                has_row = listed[:, :days].copy()
+                if self.absent_are_zero:
+                    has_row = _with_zeros(known, has_row, self.step)
+                yield make_grid(self.dates.min(), self.units, has_row, known)
+
+
+def _with_zeros(cells: dict[str, Floats], listed: Bools, step: int) -> Bools:
+    """Give the new counts a zero on each day without a row. Returns the days that then have one."""
+    absent = ~listed & (np.arange(listed.shape[1]) % step == 0)
+    for key, values in cells.items():
+        if key in COLUMNS and key == COLUMNS[key].new_key:
+            values[absent] = 0
+    return listed | absent
 
 
 def make_grid(first: np.datetime64, units: list[str], listed: Bools, cells: dict[str, Floats]) -> Grid:

@@ -1,61 +1,84 @@
-"""From a file's bytes to a dataset, step by step."""
+"""From a source's bytes to a dataset, step by step."""
 
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
-import numpy as np
-
-from reportgen.catalogue import COLUMNS
 from reportgen.config import Config
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.signals import row_checks
 from reportgen.signals.assemble import assemble
-from reportgen.signals.dataset import Dataset
-from reportgen.signals.grid import Rows
+from reportgen.signals.dataset import Dataset, HowRead
 from reportgen.signals.places import identify_places
-from reportgen.signals.publishers import UNKNOWN, Publisher, publisher_of
-from reportgen.tables.dates import parse_dates
-from reportgen.tables.numbers import parse_numbers
-from reportgen.tables.table import read_table
+from reportgen.signals.publishers import PROTEZIONE_CIVILE, Publisher, publisher_of
+from reportgen.signals.rows import absent_rows_are_zero, combine_rows
+from reportgen.sources.fetch import File
+from reportgen.tables.doubt import Choice, Doubt, Settings, merged
+from reportgen.tables.formats import read_tables
+from reportgen.tables.long import read_long
+from reportgen.tables.table import Table
+
+_MOST_ROWS_TO_TRY = 100_000  # of a table on which each reading is tried before it is offered
 
 
 def read_dataset(
-    content: bytes, config: Config, as_of: date | None = None, publisher: Publisher | None = None
+    files: list[File], config: Config, as_of: date | None = None, publisher: Publisher | None = None
 ) -> Dataset:
-    """Rows dated or published after `as_of` are dropped as soon as that is known, so they affect nothing."""
+    """With `as_of`, the later rows still help to tell how the file is written, but no figure of theirs
+    counts.
+    """
     faults: list[Fault] = []
-    table = read_table(content, config, faults)
-    publisher = publisher or publisher_of(table.header.cells)
-    when = {
-        name: parse_dates(table.columns[name], config.date_order)
-        for name in ("date", "as_of")
-        if name in table.columns
-    }
-    if as_of:
-        available = np.maximum.reduce(list(when.values()))
-        keep = available <= np.datetime64(as_of)
-        if not keep.any():
-            raise DataError(f"there are no data up to {as_of}: the first date is {available.min()}.")
-        table, when = table.take(keep), {name: dates[keep] for name, dates in when.items()}
-    counts = {name: column for name, column in table.columns.items() if name not in (*when, "region")}
-    values = parse_numbers(counts, config.decimal, table.delimiter, faults)
-    places = identify_places(table, when["date"], config, faults)
-    order = np.argsort(when["as_of"], kind="stable") if "as_of" in when else slice(None)
-    rows = Rows(
-        places.units,
-        places.codes[order],
-        when["date"][order],
-        when["as_of"][order] if "as_of" in when else None,
-        {key: column[order] for key, column in values.items()},
-    )
-    lines = table.lines[order]
-    row_checks.check_span(lines, rows.dates, len(rows.units))
-    if places.italian:
-        row_checks.check_lone_dates(lines, rows)
-    row_checks.check_duplicates(lines, rows, faults)
-    grid = rows.latest()
-    for key, column in counts.items():
-        running = key in COLUMNS and COLUMNS[key].kind == "flow" and key == COLUMNS[key].name
-        if running and publisher is UNKNOWN and "cum" not in column.title.lower():
-            row_checks.check_cumulative(grid.values[key], key, column.title)
-    return assemble(rows, grid, places.italian, publisher, config, faults)
+    table = read_tables(files, config, faults)
+    publisher = publisher or publisher_of(table.titles)
+    if publisher.settings:
+        given = {key for key, title in config.columns if title}
+        config = _with(
+            config,
+            {
+                "columns": {
+                    key: title
+                    for key, title in publisher.settings.items()
+                    if table.find(title) and not {key, f"new_{key}"} & given
+                }
+            },
+        )
+    elif as_of and config.guess:
+        with suppress(DataError):
+            config = _with(config, _read(table, config, None, publisher, []).how_read.shape)
+    try:
+        return _read(table, config, as_of, publisher, faults)
+    except Doubt as doubt:
+        working = [choice for choice in doubt.choices if _works(choice, table, config, as_of, publisher)]
+        raise Doubt(doubt.question, working or doubt.choices) from None
+
+
+def _read(
+    table: Table, config: Config, as_of: date | None, publisher: Publisher, faults: list[Fault]
+) -> Dataset:
+    long = read_long(table, config, as_of, faults)
+    places = identify_places(long, publisher is PROTEZIONE_CIVILE, config, faults)
+    rows = combine_rows(long, places, config, faults)
+    are_zero = config.absent_rows == "zero" or (not config.absent_rows and absent_rows_are_zero(long, rows))
+    rows = replace(rows, absent_are_zero=are_zero)
+    row_checks.check_span(rows)
+    if places.italian and not are_zero:
+        row_checks.check_lone_dates(rows)
+    has_new_counts = any(measure.form == "new" for measure in long.measures)
+    absent_rows = {"absent_rows": "zero" if are_zero else "unknown"} if has_new_counts else {}
+    how = HowRead(long.settings | absent_rows, long.unread, len(long.table))
+    return assemble(rows, places, publisher, how, config, faults)
+
+
+def _with(config: Config, settings: Settings) -> Config:
+    return Config.checked(merged(config.model_dump(), settings))
+
+
+def _works(choice: Choice, table: Table, config: Config, as_of: date | None, publisher: Publisher) -> bool:
+    """A reading that only leads to a further question still helps."""
+    if len(table) <= _MOST_ROWS_TO_TRY:
+        try:
+            _read(table, _with(config, choice.settings), as_of, publisher, [])
+        except DataError as error:
+            return isinstance(error, Doubt)
+    return True

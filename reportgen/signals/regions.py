@@ -9,16 +9,18 @@ from reportgen.arrays import Bools, Floats, carry_forward, ratio
 from reportgen.catalogue import Signal
 from reportgen.config import Config, suggest
 from reportgen.errors import DataError
+from reportgen.faults import Fault
 from reportgen.signals import italy
 from reportgen.signals.grid import Grid
 from reportgen.signals.publishers import Publisher
+from reportgen.signals.totals import Sums, find_sums, require_no_successors
+from reportgen.tables.doubt import Settings
 from reportgen.tables.names import fold, means_total, tidy
-
-_NEARLY = 0.03  # share by which a total's row may differ from the sum of its parts
 
 
 @dataclass(frozen=True)
 class Regions:
+    settings: Settings  # with which the same would be chosen
     members: dict[str, list[int]]  # each region's rows of the grid; the total, if any, comes last
     total: str | None
     summed: bool  # the total is our sum, and no row of the source
@@ -99,12 +101,16 @@ def _mean_rate(rates: Floats, population: Floats) -> Floats:
 
 
 def choose_regions(
-    grid: Grid, headline: Signal, italian: bool, publisher: Publisher, config: Config
+    grid: Grid, headline: Signal, italian: bool, publisher: Publisher, config: Config, faults: list[Fault]
 ) -> Regions:
     members = _members(grid.units, italy.PARENTS if italian else {})
-    own_total = _own_total(members, grid, headline, italian, config)
+    own_total, groups = _find_sums(grid, headline, italian, config, faults)
+    unwanted = {fold(name) for name in config.leave_out or ()}
+    left_out = {*groups, *(name for name in members if fold(name) in unwanted)}
     chosen = {find_region(name, list(members), "regions", italian) for name in config.regions}
-    names = sorted(chosen or members.keys() - {own_total}, key=lambda name: (fold(name), name))
+    names = sorted(chosen or members.keys() - {own_total, *left_out}, key=lambda name: (fold(name), name))
+    if not names:
+        raise DataError("`leave_out` leaves no region.")
     total = None
     if config.total is not False and len(names) > 1:
         if own_total and (not chosen or own_total in chosen):
@@ -123,6 +129,12 @@ def choose_regions(
         total = None  # rates cannot be totalled without populations
     names += [total] if total else []
     return Regions(
+        settings={
+            "leave_out": sorted(left_out),
+            **({"total": own_total} if own_total and config.total is True else {}),
+        }
+        if len(grid.units) > 1 and not italian
+        else {},
         members={name: members[name] for name in names},
         total=total,
         summed=bool(total) and (total != own_total or (bool(chosen) and own_total not in chosen)),
@@ -148,21 +160,25 @@ def _name_total(regions: int, italian: bool, publisher: Publisher, config: Confi
     return "Total" if config.regions else publisher.total
 
 
-def _own_total(
-    members: dict[str, list[int]], grid: Grid, headline: Signal, italian: bool, config: Config
-) -> str | None:
-    """The file's own total row, which must not be counted twice."""
-    if len(members) < 2:
-        return None
-    for name in members:
-        if name == config.total or means_total(name) or (italian and name == italy.NATION):
-            return name
-    values = np.nan_to_num(grid.values[headline.name])
-    largest = int(values.sum(axis=1).argmax())
-    parts = values.any(axis=1).sum() - 1  # two could add up to a third by chance
-    rest = values.sum(axis=0) - values[largest]
-    adds_up = parts > 2 and np.abs(values[largest] - rest).sum() <= _NEARLY * values[largest].sum()
-    return grid.units[largest] if adds_up and headline.kind != "rate" else None
+def _find_sums(grid: Grid, headline: Signal, italian: bool, config: Config, faults: list[Fault]) -> Sums:
+    """With `leave_out` set, the settings decide, and a place that looks like a sum is only pointed out."""
+    units = grid.units
+    named = next((name for name in units if name == config.total or (italian and name == italy.NATION)), None)
+    if italian or len(units) < 2:
+        return Sums(named if len(units) > 1 else None)
+    is_decided = config.leave_out is not None
+    found = find_sums(
+        grid, headline, named, ask=not is_decided and not config.regions and config.total is not False
+    )
+    if not is_decided:
+        if not found.total and not config.regions and config.total is not False:
+            require_no_successors(grid, headline)
+        faults += [Fault("subtotal", text=name) for name in found.groups if not config.regions]
+        return found
+    total = found.total if found.total and (found.total == named or means_total(found.total)) else None
+    unheeded = {found.total, *found.groups} - {total, None, *(config.leave_out or ())}
+    faults += [Fault("like_a_sum", text=name) for name in sorted(filter(None, unheeded))]
+    return Sums(total)
 
 
 def find_region(name: str, regions: list[str], setting: str, italian: bool) -> str:

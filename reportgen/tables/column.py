@@ -1,30 +1,114 @@
-"""A column of text that knows on which line each value stood."""
+"""A column of text that knows where each value stood."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from reportgen.arrays import Bools, Ints
 from reportgen.errors import DataError
+from reportgen.tables.names import fold, header_key
+
+ABSENT = "\0"  # the text of a cell whose file, one of several, has no such column
 
 
-@dataclass(frozen=True)
+class Origin(NamedTuple):
+    """For each row, its line and its file."""
+
+    lines: Ints
+    files: Ints
+    file_names: tuple[str, ...]
+
+    def take(self, rows: Bools | Ints) -> "Origin":
+        return Origin(self.lines[rows], self.files[rows], self.file_names)
+
+    def describe(self, row: int) -> str:
+        line = f"line {self.lines[row]}"
+        return f"{self.file_names[self.files[row]]}, {line}" if len(self.file_names) > 1 else line
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
     title: str
     texts: list[str]  # each distinct text once
     codes: Ints  # for each row, an index into `texts`
-    lines: Ints
+    origin: Origin
 
-    def take(self, keep: Bools) -> "Column":
-        used, codes = np.unique(self.codes[keep], return_inverse=True)
-        return Column(self.title, [self.texts[code] for code in used], codes, self.lines[keep])
+    @cached_property
+    def key(self) -> str:
+        return header_key(self.title)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """How many rows have each text."""
+        return np.bincount(self.codes, minlength=len(self.texts))
+
+    def take(self, rows: Bools | Ints, origin: Origin | None = None) -> "Column":
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.texts)) > 0
+        texts = self.texts if used.all() else [self.texts[code] for code in np.flatnonzero(used)]
+        renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        return Column(self.title, texts, renumbered, origin or self.origin.take(rows))
 
     def mapped(self, function: Callable[[str], int]) -> Ints:
         """`function` of every row's text."""
         return np.array([function(text) for text in self.texts], dtype=np.int64)[self.codes]
 
+    def where(self, test: Callable[[str], object]) -> Bools:
+        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+
+    def has(self, label: str) -> Bools:
+        """The rows with `label`, in any case and punctuation if none has it exactly."""
+        exact = self.where(lambda text: text.strip() == label.strip())
+        return exact if exact.any() else self.where(lambda text: fold(text) == fold(label))
+
+    def share(self, test: Callable[[str], object], ignoring: Callable[[str], object]) -> float:
+        """Of the rows that are not ignored, the share that pass `test`. A sample of the texts decides."""
+        sample = [
+            code
+            for code in range(0, len(self.texts), len(self.texts) // 300 + 1)
+            if not ignoring(self.texts[code])
+        ]
+        passed = [code for code in sample if test(self.texts[code])]
+        return float(self.counts[passed].sum() / self.counts[sample].sum()) if sample else 0.0
+
+    def renamed(self, texts: Sequence[str]) -> "Column":
+        """With each text replaced. Those that become the same are joined."""
+        index = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        codes = np.array([index[text] for text in texts], dtype=np.int32)[self.codes]
+        return Column(self.title, list(index), codes, self.origin)
+
     def error(self, code: int, problem: str) -> DataError:
-        """An error about the text `code`, at the first line that has it."""
-        line = self.lines[np.argmax(self.codes == code)]
-        return DataError(f"line {line}: '{self.texts[code][:40]}' in column '{self.title}' {problem}")
+        return DataError(f"{self.locate(code)} {problem}")
+
+    def locate(self, code: int) -> str:
+        """The text `code`, at the first line that has it."""
+        line = self.origin.describe(int(np.argmax(self.codes == code)))
+        return f"{line}: '{self.texts[code][:40]}' in column '{self.title}'"
+
+
+def groups(*keys: Ints) -> Ints:
+    """For each row, the number of its combination of `keys`, from 0 up and in their sorted order."""
+    combined, size = np.zeros(len(keys[0]), dtype=np.int64), 1
+    for key in keys if len(keys[0]) else ():
+        span = int(key.max()) - int(key.min()) + 1
+        if size * span >= 2**62:
+            combined = np.unique(combined, return_inverse=True)[1]
+            size = int(combined.max()) + 1
+        combined, size = combined * span + (key - key.min()), size * span
+    if size > 4 * len(combined):
+        return np.unique(combined, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(combined, minlength=size) > 0) - 1)[combined]
+
+
+def count_groups(*keys: Ints) -> int:
+    return int(groups(*keys).max(initial=-1)) + 1
+
+
+def first_rows(group: Ints) -> Ints:
+    """For each group, the first row that is in it."""
+    first = np.empty(int(group.max(initial=-1)) + 1, dtype=np.int64)
+    first[group[::-1]] = np.arange(len(group))[::-1]
+    return first

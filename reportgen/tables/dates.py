@@ -1,53 +1,100 @@
-"""Dates as people write them. One order of day and month holds for a whole file."""
+"""Dates and weeks as people write them. One order of day and month holds for a whole file."""
 
 import re
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from epiweeks import Week
 
 from reportgen.arrays import Dates
 from reportgen.tables.column import Column
+from reportgen.tables.doubt import Choice, Doubt
+from reportgen.tables.names import fold
+from reportgen.tables.table import DAY_ZERO
 
-_ENGLISH = "jan feb mar apr may jun jul aug sep oct nov dec"
-_ITALIAN = "gen feb mar apr mag giu lug ago set ott nov dic"
-_MONTHS = {name: number for names in (_ENGLISH, _ITALIAN) for number, name in enumerate(names.split(), 1)}
+# How the months' names begin, in English, Italian, Spanish, Portuguese, French, German and Dutch.
+_MONTHS = (
+    "jan gen ene|feb fev|mar mrz mrt maa|apr abr avr|may mag mai mei|jun giu juin|jul lug juil|aug ago aou|"
+    "sep set|oct ott out okt|nov|dec dic dez"
+)
+_MONTH_NUMBERS = {
+    start: number for number, starts in enumerate(_MONTHS.split("|"), 1) for start in starts.split()
+}
 _TIME = re.compile(
-    r"((?<=\d)t|,?\s+)\d{1,2}(:\d\d|\.\d\d\.\d\d)[\d:.,]*\s*([ap]m)?\s*(z|utc|gmt|cest|cet)?([+-][\d:]+)?$"
+    r"((?<=\d)t|,?\s+)\d{1,2}(:\d\d|\.\d\d\.\d\d)[\d:.,]*\s*([ap]m)?\s*(z|utc|gmt|cest|cet)?\s?([+-][\d:]+)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|marted|mer|gio|ven|sab|dom)[^\W\d]*\.?,?\s+")
-_SHAPE = re.compile(r"(\d+|[a-z]{3,9})[-/., ]+(\d+|[a-z]{3,9})[-/., ]+(\d+)\.?")
+_SHAPE = re.compile(r"([0-9]+|[^\W\d]{3,10})[-/., ]+([0-9]+|[^\W\d]{3,10})[-/., ]+([0-9]+)\.?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
-_WEEK = re.compile(r"(\d{4})-?w(\d\d?)")
+_WEEK = re.compile(r"(\d{4})[-/_ ]?(?:w|kw|ew|se|s)[- ]?(\d\d?)")
+_BARE_WEEK = re.compile(r"(19[89]\d|20\d\d)(?:[-/_](\d\d?)|(\d\d))")  # or a month
 _SERIAL = re.compile(r"([2-6]\d{4})([.,]\d+(e\+\d+)?)?")  # a spreadsheet's day number, 1954 to 2091
-_ORDERS = ("dmy", "mdy")
+_EPOCH = re.compile(r"1\d{9}(\d{3})?")  # seconds or milliseconds since 1970, as JSON files have them
+_ORDERS = {"dmy": "The day comes first", "mdy": "The month comes first", "ymd": "The year comes first"}
 
 
+class ParsedDates(NamedTuple):
+    dates: Dates
+    order: str | None  # if it matters
+    weeks: str | None  # if the dates are numbered weeks
+
+
+@lru_cache(maxsize=2**16)
 def _bare(text: str) -> str:
     text = _WEEKDAY.sub("", _TIME.sub("", text.strip().lstrip("'\ufeff").lower()))
-    return re.sub(r"(?<=\d)(st|nd|rd|th|°)", "", text)
+    text = re.sub(r"(?<=\d)\s*[年月년월]\s*", "-", text).rstrip("日일").replace(" de ", " ")
+    return re.sub(r"(?<=\d)(st|nd|rd|th|°|er)", "", text)
+
+
+def month_number(text: str) -> int | None:
+    name = fold(text)
+    return _MONTH_NUMBERS.get(name[:4]) or _MONTH_NUMBERS.get(name[:3])
+
+
+@lru_cache(maxsize=2**16)
+def plainly_a_date(text: str) -> bool:
+    """Whether `text` has the shape of a date, possible or not, and cannot be a number."""
+    if not 6 <= len(text) <= 60:
+        return False
+    if shape := _SHAPE.fullmatch(bare := _bare(text)):
+        grouped_number = all(len(part) == 3 for part in shape.groups()[1:])
+        return not grouped_number and all(part.isdigit() or month_number(part) for part in shape.groups())
+    return bool(_WEEK.fullmatch(bare) or (_BARE_WEEK.fullmatch(bare) and not bare.isdigit()))
 
 
 @lru_cache(maxsize=2**16)
 def looks_like_date(text: str) -> bool:
-    """Whether `text` has the shape of a date, possible or not."""
-    if len(text) > 60:
-        return False
-    bare = _bare(text)
-    if shape := _SHAPE.fullmatch(bare):
-        return all(part.isdigit() or part[:3] in _MONTHS for part in shape.groups())
-    return any(pattern.fullmatch(bare) for pattern in (_COMPACT, _WEEK, _SERIAL))
+    """Also takes numbers that may be dates."""
+    numbers = (_COMPACT, _BARE_WEEK, _SERIAL, _EPOCH)
+    return plainly_a_date(text) or (len(text) <= 60 and any(each.fullmatch(_bare(text)) for each in numbers))
 
 
-def _parse(text: str, order: str) -> date | None:
+def numbered_week(text: str) -> tuple[int, int] | None:
+    """The year and the week."""
+    week = _WEEK.fullmatch(_bare(text)) or _BARE_WEEK.fullmatch(_bare(text))
+    return (int(week[1]), int(week[week.lastindex or 2])) if week else None
+
+
+def may_be_months(texts: list[str]) -> bool:
+    return all(
+        _BARE_WEEK.fullmatch(_bare(text)) and (numbered_week(text) or (0, 0))[1] <= 12 for text in texts
+    )
+
+
+def _parse(text: str, order: str, weeks: str, day_zero: date) -> date | None:
+    """A week is dated by its last day: Sunday for ISO 8601, and Saturday for the CDC's MMWR."""
     bare = _bare(text)
     try:
-        if week := _WEEK.fullmatch(bare):
-            return date.fromisocalendar(int(week[1]), int(week[2]), 7)
+        if week := numbered_week(text):
+            return Week(*week, system="cdc" if weeks == "mmwr" else "iso").enddate()
         if serial := _SERIAL.fullmatch(bare):
-            return date(1899, 12, 30) + timedelta(int(serial[1]))
-        shape = _COMPACT.fullmatch(bare) or _SHAPE.fullmatch(bare)
-        assert shape, "only text that looks like a date is parsed"
+            return day_zero + timedelta(int(serial[1]))
+        if _EPOCH.fullmatch(bare):
+            return date(1970, 1, 1) + timedelta(seconds=int(bare[:10]))
+        if not (shape := _COMPACT.fullmatch(bare) or _SHAPE.fullmatch(bare)):
+            return None
         parts = shape.groups()
         if parts[0].isalpha():
             order = "mdy"
@@ -59,26 +106,48 @@ def _parse(text: str, order: str) -> date | None:
         if len(year) not in (2, 4):
             return None
         century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-        return date(century + int(year), _MONTHS.get(month[:3]) or int(month), int(day))
+        return date(century + int(year), month_number(month) or int(month), int(day))
     except (ValueError, OverflowError):
         return None
 
 
-def parse_dates(column: Column, order: str | None) -> Dates:
-    """Every row's date. The time of day and its zone are ignored."""
-    orders = [order] if order else list(_ORDERS)
+def parse_dates(
+    column: Column, order: str | None, weeks: str | None = None, day_zero: date = DAY_ZERO
+) -> ParsedDates:
+    """Every row's date. The time of day and its zone are ignored.
+
+    Weeks are ISO's unless `weeks` says otherwise, or one of them exists only in the MMWR's calendar.
+    """
+    has_weeks = any(map(numbered_week, column.texts))
+    if has_weeks and not weeks:
+        fits = {
+            each: all(_parse(text, "ymd", each, day_zero) for text in column.texts)
+            for each in ("iso", "mmwr")
+        }
+        weeks = "mmwr" if fits["mmwr"] and not fits["iso"] else "iso"
+    order_matters = any(re.match(r"\d\d?[-/., ]+\d", _bare(text)) for text in column.texts)
+    orders = [order] if order else ["dmy", "mdy"] if order_matters else ["dmy"]
     if not order and all(re.fullmatch(r"\d\d-\d\d-\d\d", _bare(text)) for text in column.texts):
         orders.append("ymd")
-    readings = [[_parse(text, each) for text in column.texts] for each in orders]
-    best = min(readings, key=lambda reading: reading.count(None))
-    if None in best:
-        raise column.error(best.index(None), "is an impossible date, or in another order than the rest.")
-    for reading in readings:
-        if None not in reading and reading != best:
-            code = next(code for code, day in enumerate(reading) if day != best[code])
-            raise column.error(
-                code,
-                f"is ambiguous, {best[code]} or {reading[code]}: is the day or the month first? Say which in "
-                'reportgen.toml, with date_order = "dmy", "mdy" or "ymd".',
-            )
-    return np.array(best, dtype="datetime64[D]")[column.codes]
+    readings = {
+        each: [_parse(text, each, weeks or "iso", day_zero) for text in column.texts] for each in orders
+    }
+    best = min(readings, key=lambda each: readings[each].count(None))
+    if None in readings[best]:
+        problem = (
+            f"is no week of the {weeks} calendar."
+            if has_weeks
+            else "is an impossible date, or in another order than the rest."
+        )
+        raise column.error(readings[best].index(None), problem)
+    possible = {each: reading for each, reading in readings.items() if None not in reading}
+    if any(reading != readings[best] for reading in possible.values()):
+        code = next(
+            code for code, days in enumerate(zip(*possible.values(), strict=True)) if len(set(days)) > 1
+        )
+        choices = [
+            Choice(f"{_ORDERS[each]}: {days[code]}", {"date_order": each}) for each, days in possible.items()
+        ]
+        raise Doubt(f"{column.locate(code)} is ambiguous: is the day or the month first?", choices)
+    dates = np.array(readings[best], dtype="datetime64[D]")[column.codes]
+    return ParsedDates(dates, best if order_matters else None, weeks if has_weeks else None)

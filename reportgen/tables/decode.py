@@ -1,13 +1,9 @@
-"""From bytes to lines of text, or to the rows of a workbook."""
+"""From bytes to lines of text."""
 
 import codecs
-import gzip
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
-from datetime import date
 
 from reportgen.errors import DataError
 from reportgen.faults import Fault
@@ -29,25 +25,6 @@ def _stray_byte_as_windows(error: UnicodeError) -> tuple[str, int]:
 
 # Files edited in two programs mix both encodings, so the fallback works byte by byte.
 codecs.register_error("reportgen-cp1252", _stray_byte_as_windows)
-
-
-def unpack(content: bytes) -> bytes:
-    """`content` without its gzip wrapping, if it has one."""
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    try:
-        with gzip.open(io.BytesIO(content)) as file:
-            while file.read(2**22):  # measure first, so that a bomb costs no memory
-                limits.enforce("bytes", file.tell(), " once unpacked")
-        return gzip.decompress(content)
-    except (OSError, EOFError, zlib.error) as error:
-        raise DataError(f"the gzip file is damaged or cut short ({error}).") from None
-
-
-def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DataError("this is an old .xls or a password-protected workbook. Save it as .xlsx or CSV.")
-    return content.startswith(b"PK\x03\x04")
 
 
 def text_lines(content: bytes, encoding: str | None, faults: list[Fault]) -> Iterator[str]:
@@ -78,7 +55,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _check_unmarked(content: bytes, faults: list[Fault]) -> None:
     if b"\0" in content[:4096]:
-        raise DataError("this is a binary file. Give a CSV, TSV, gzip or xlsx file.")
+        raise DataError("this is a binary file. Give a CSV, JSON, Parquet or spreadsheet file.")
     if content.isascii():
         return
     try:
@@ -91,36 +68,3 @@ def _check_unmarked(content: bytes, faults: list[Fault]) -> None:
                 'in reportgen.toml, as in: encoding = "cp1251".'
             ) from None
         faults.append(Fault("encoding", line=line))
-
-
-def workbook_sheets(content: bytes) -> dict[str, Iterator[list[str]]]:
-    """The rows of each sheet, as text."""
-    import openpyxl  # slow to import, and seldom needed
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            limits.enforce("bytes", sum(item.file_size for item in archive.infolist()), " once unpacked")
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except DataError:
-        raise
-    except Exception as error:  # openpyxl lets every kind of error out of a damaged file
-        raise DataError(f"this is no readable xlsx workbook ({error}).") from None
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
-    return {sheet.title: _sheet_rows(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
-
-
-def _sheet_rows(rows: Iterator[tuple[object, ...]]) -> Iterator[list[str]]:
-    try:
-        for row in rows:
-            yield [_cell_text(cell) for cell in row]
-    except Exception as error:  # as above
-        raise DataError(f"the xlsx workbook is damaged ({error}).") from None
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, date):
-        return cell.isoformat()
-    if isinstance(cell, float):  # the exponent keeps 1.234 from looking like a thousands separator
-        return f"{cell:.0f}" if cell.is_integer() else f"{cell:.17e}"
-    return "" if cell is None else str(cell)

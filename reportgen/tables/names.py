@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _TOTALS = re.compile(r"(grand |sub ?)?(total[eis]?|sum|somma)( (generale|complessivo|nazionale))?")
 _WHOLES = {"all", "all regions", "overall", "national", "world", "global", "tutte le regioni"}
@@ -23,3 +24,15 @@ def tidy(name: str) -> str:
 
 def means_total(name: str) -> bool:
     return bool(_TOTALS.fullmatch(fold(name))) or fold(name) in _WHOLES
+
+
+@lru_cache(maxsize=4096)
+def header_key(cell: str) -> str:
+    """A header without case, spaces, footnote marks or a unit in brackets."""
+    bare = re.sub(r"\((n\.?|no\.?|count|people|persons|units?)\)", "", cell[:300], flags=re.I)
+    return fold(bare).replace(" ", "")
+
+
+def words_of(name: str) -> list[str]:
+    """Folded, and split at capitals and digits as well: `newCases7` has three."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:300])).split()

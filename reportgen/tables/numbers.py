@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Collection
 
 import numpy as np
 
 from reportgen.arrays import Floats
 from reportgen.faults import Fault
-from reportgen.tables.column import Column
+from reportgen.tables.column import ABSENT, Column
+from reportgen.tables.doubt import Choice, Doubt
 
 _UNKNOWN = {
     "",
@@ -26,7 +28,13 @@ _UNKNOWN = {
     "nd",
     "n.d.",
     "n/d",
+    ABSENT,
 }
+_SUPPRESSED = re.compile(
+    r"([<≤]=?|under|less than) ?\d+|\d ?(-|–|to) ?\d|\*+|[x:~c]|\[[a-z]\]|suppressed|withheld|masked|unknown"
+)
+_PLACEHOLDERS = ("-99", "-999", "-9999", "-99999", "-88", "-888", "-77")
+UNCALCULATED = "=…"  # the text of a formula without a stored result
 _LARGEST = 1e12
 _OTHER_MARK = {".": ",", ",": "."}
 _PATTERNS = {
@@ -46,46 +54,84 @@ def _bare(text: str) -> str:
     return " ".join(text.lower().replace("−", "-").split()).lstrip("'")
 
 
+def is_blank(text: str) -> bool:
+    return _bare(text) in _UNKNOWN
+
+
+def is_unknown(text: str) -> bool:
+    """Blank, or withheld as in `<5`."""
+    return is_blank(text) or bool(_SUPPRESSED.fullmatch(_bare(text)))
+
+
+def looks_like_number(text: str) -> bool:
+    return text.isdecimal() or (
+        len(text) < 60 and any(each.fullmatch(_bare(text)) for each in _PATTERNS.values())
+    )
+
+
+def is_numeric(column: Column) -> bool:
+    return column.share(looks_like_number, ignoring=is_unknown) > 0.8
+
+
+def placeholders(column: Column) -> list[str]:
+    """Numbers such as −99 that stand for no value: they are most of the column's negative numbers."""
+    negative = {
+        _bare(text): int(count)
+        for text, count in zip(column.texts, column.counts, strict=True)
+        if text.lstrip().startswith(("-", "−")) and not is_blank(text)
+    }
+    found = [text for text in negative if text.removesuffix(".0") in _PLACEHOLDERS]
+    return found if 2 * sum(negative[text] for text in found) > sum(negative.values()) else []
+
+
 def _parse(text: str, decimal: str) -> float | None:
-    if text.isdecimal():
+    if text.isdecimal() and len(text) < 100:
         return float(text)
     text = _bare(text)
-    if text in _UNKNOWN:
+    if is_unknown(text):
         return math.nan
     if not _PATTERNS[decimal].fullmatch(text):
         return None
     return float(re.sub(f"[{_OTHER_MARK[decimal]} '’]", "", text).replace(",", "."))
 
 
-def parse_numbers(
-    columns: dict[str, Column], decimal: str | None, delimiter: str, faults: list[Fault]
-) -> dict[str, Floats]:
-    """Every row's value in each column, NaN where the cell is blank."""
-    decimal = decimal or _infer_decimal(list(columns.values()), delimiter, faults)
-    parsed = {}
-    for name, column in columns.items():
-        values = [_parse(text, decimal) for text in column.texts]
-        if None in values:
-            raise column.error(values.index(None), f"is not a number (the decimal mark is '{decimal}').")
-        numbers = np.array(values, dtype=float)
-        if (huge := np.abs(numbers) > _LARGEST).any():
-            raise column.error(int(huge.argmax()), "is too large to count people.")
-        parsed[name] = numbers[column.codes]
-    return parsed
+def parse_numbers(column: Column, decimal: str, missing: Collection[str] = ()) -> Floats:
+    """Every row's value, NaN where it is unknown or listed in `missing`."""
+    absent = {_bare(text) for text in missing}
+    values = [
+        math.nan if absent and _bare(text) in absent else _parse(text, decimal) for text in column.texts
+    ]
+    if None in values:
+        code = values.index(None)
+        if column.texts[code] == UNCALCULATED:
+            raise column.error(
+                code,
+                "is a formula without a stored result. Open the file in a spreadsheet program and save it "
+                "again.",
+            )
+        choice = Choice(
+            "It means that the value is unknown", {"missing": [*missing, column.texts[code].strip()]}
+        )
+        raise Doubt(f"{column.locate(code)} is not a number (the decimal mark is '{decimal}').", [choice])
+    numbers = np.array(values, dtype=float)
+    if (huge := np.abs(numbers) > _LARGEST).any():
+        raise column.error(int(huge.argmax()), "is too large to count people.")
+    return numbers[column.codes]
 
 
-def _infer_decimal(columns: list[Column], delimiter: str, faults: list[Fault]) -> str:
+def infer_decimal(columns: list[Column], delimiter: str, faults: list[Fault]) -> str | None:
+    """None if no number has a mark."""
     doubtful = []
     for column in columns:
         for code, text in enumerate(column.texts):
-            if ("." in text or "," in text) and _bare(text) not in _UNKNOWN:
+            if ("." in text or "," in text) and not is_unknown(text):
                 fitting = [mark for mark in _OTHER_MARK if _parse(text, mark) is not None]
                 if len(fitting) == 1:
                     return fitting[0]
                 if fitting:
                     doubtful.append((column, code))
     if not doubtful:
-        return "."
+        return None
     # Only values like 1.234 are left. People come in whole numbers, so the mark groups thousands if the
     # rest of the column agrees: no large value goes without it, and small ones have no decimals.
     column, code = doubtful[0]
@@ -94,10 +140,10 @@ def _infer_decimal(columns: list[Column], delimiter: str, faults: list[Fault]) -
     customary = (mark, delimiter) in ((",", ","), (".", ";"))
     mixed = any(mark not in each.texts[at] for each, at in doubtful)
     if mixed or any(len(text) > 3 for text in plain) or not (plain or customary):
-        raise column.error(
-            code,
-            f"is ambiguous: is '{mark}' the decimal mark or a thousands separator? Give the decimal mark in "
-            'reportgen.toml, with decimal = "." or ",".',
-        )
+        choices = [
+            Choice("It separates thousands", {"decimal": _OTHER_MARK[mark]}),
+            Choice("It is the decimal mark", {"decimal": mark}),
+        ]
+        raise Doubt(f"{column.locate(code)} is ambiguous: what does '{mark}' mean?", choices)
     faults.append(Fault("thousands", text=column.texts[code].strip()))
     return _OTHER_MARK[mark]

@@ -95,7 +95,7 @@ def test_a_broken_or_silently_cut_download_never_replaces_the_cache(server, body
 def test_strict_refuses_a_broken_download(server):
     server.script = [answer(body=OLD), answer(body="nonsense")]
     days(server)
-    with pytest.raises(DataError, match="no date column"):
+    with pytest.raises(DataError, match="no data rows"):
         days(server, strict=True)
 
 

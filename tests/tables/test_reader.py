@@ -110,23 +110,22 @@ REFUSED = {
     "cut workbook": (SAME["xlsx"][:900], "xlsx"),
     "two sheets": (workbook(A=TABLE, B=TABLE), 'sheet = "A"'),
     "unknown code page": (CLEAN.replace("Città", "Москва").encode("cp1251"), "encoding"),
-    "unknown headers": ("day,stuff\n2024-01-01,3\n", r"\[columns\]"),
+    "unknown headers": ("day,this,that\n2024-01-01,3,4\n", r"\[columns\]"),
     "twin columns": ("date,cases,Cases\n2024-01-01,3,4\n", "two columns"),
-    "day or month": (dated("%d/%m/%Y").head(20), "line 4.*date_order"),
-    "thousands or decimals": ("date,cases\n2024-01-01,1.234\n2024-01-02,1.567\n", "line 2.*decimal"),
+    "day or month": (dated("%d/%m/%Y").head(20), "(?s)line 4.*date_order"),
+    "thousands or decimals": ("date,cases\n2024-01-01,1.234\n2024-01-02,1.567\n", "(?s)line 2.*decimal"),
     "impossible date": (CLEAN.replace("2024-02-03", "2024-02-30"), "line 68.*impossible date"),
     "no date": (CLEAN.replace("2024-02-03", "soon"), "line 68.*not a date"),
     "stray year": (CLEAN.replace("2024-02-03", "2042-02-03", 1), "line 68.*mistyped"),
     "no number": (lines(HEADER, "2024-01-01,A,many,0,0,9"), "line 2: 'many' in column 'active'"),
-    "no region": (lines(HEADER, "2024-01-01,,1,0,0,9"), "line 2.*blank"),
     "conflict": (lines(CLEAN + "2024-01-01,South,7,0,0,4000000"), "lines 3 and 92.*South on 2024-01-01"),
     "cut row": (CLEAN[:-15], "line 91 has .* cut short"),
     "unquoted comma": (lines(HEADER, "2024-01-01,A,1,234,0,0,9"), "line 2 has 7 cells"),
     "reordered header": (lines(CLEAN + "date,region,recovered,active,deaths,population"), "another order"),
     "monthly": ("date,cases\n2024-01-31,1\n2024-02-29,2\n2024-03-31,3\n", "Daily or weekly"),
     "new counts as cumulative": (
-        TABLE[["date", "region"]].assign(cases=np.arange(90) % 7),
-        'new_cases = "cases"',
+        TABLE[["date", "region"]].assign(total_cases=np.arange(90) % 7),
+        'new_cases = "total_cases"',
     ),
 }
 
@@ -144,7 +143,7 @@ def test_settings_settle_what_is_ambiguous():
     assert read(REFUSED["thousands or decimals"][0], decimal=".").reported.cases.tolist() == [[1.234, 1.567]]
     assert "Москва" in read(REFUSED["unknown code page"][0], encoding="cp1251").regions
     assert read(REFUSED["two sheets"][0], sheet="B").observed().equals(EXPECTED)
-    mapped = read(REFUSED["new counts as cumulative"][0], columns={"new_cases": "cases"})
+    mapped = read(REFUSED["new counts as cumulative"][0], columns={"new_cases": "total_cases"})
     assert mapped.reported.cases[-1, -1] == (np.arange(90) % 7).sum()
 
 

@@ -1,0 +1,32 @@
+"""Time and memory to read a line list, at a tenth of a million rows and at a million.
+
+python -m benchmarks.line_list
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.speed import run
+
+
+def write_line_list(path: Path, rows: int) -> Path:
+    random = np.random.default_rng(0)
+    people = {
+        "case_id": np.char.add("c", np.arange(rows).astype(str)),
+        "date": random.choice(pd.date_range("2024-01-01", periods=400), rows),
+        "county": np.char.add("County ", random.integers(50, size=rows).astype(str)),
+        "age": random.integers(100, size=rows),
+        "sex": random.choice(["F", "M"], rows),
+    }
+    pd.DataFrame(people).to_csv(path, index=False)
+    return path
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for rows in (100_000, 1_000_000, 3_000_000):
+            seconds, memory = run("check", write_line_list(Path(scratch) / "people.csv", rows), repeats=1)
+            print(f"{rows:>9,} rows: {seconds:.1f} s, {memory:.0f} MB")

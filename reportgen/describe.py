@@ -1,0 +1,133 @@
+"""What `reportgen check` prints: how a source was read, and its faults by kind."""
+
+from collections import defaultdict
+from datetime import date
+
+import numpy as np
+
+from reportgen.analysis.last_week import last_weeks
+from reportgen.arrays import significant
+from reportgen.catalogue import COLUMNS, SIGNALS
+from reportgen.config import ModelSettings, as_list
+from reportgen.faults import Fault
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
+
+_MOST_NAMES = 12
+_EXAMPLES = 3  # of each kind of fault
+_RECENT_DAYS = 28
+_HARMLESS = ("weekday", "break")
+_ROLES = {
+    "date": "the date",
+    "as_of": "the day of publication",
+    "region": "the region",
+    "population": "the population",
+    "indicator": "what each row measures",
+    "value": "each row's figure",
+}
+_LAYOUTS = {
+    "line_list": "a line list: each row is one case",
+    "wide": "a wide table, with dates or regions as columns",
+    "long": "a table with a row for each date",
+}
+_NOTES = {
+    ("weeks", "iso"): "Weeks are ISO weeks, which end on Sunday.",
+    ("weeks", "mmwr"): "Weeks are MMWR weeks, which end on Saturday.",
+    ("week_dates", "start"): "Each date is a week's first day, and is moved to its last.",
+    (
+        "week_dates",
+        "end",
+    ): 'Each date is taken as a week\'s last day. If it is the first, set week_dates = "start".',
+    ("absent_rows", "zero"): "Only dates with cases have rows, so the others count as zero.",
+}
+
+
+def how_it_was_read(data: Dataset) -> list[str]:
+    settings = data.how_read.settings
+    lines = [f"Read as {_LAYOUTS[settings['layout']]}; {data.how_read.rows:,} rows."]
+    roles = [(" + ".join(as_list(title)), _role(key)) for key, title in settings["columns"].items()]
+    roles += [
+        (title, "added up, or its row for all where there is one") for title in settings.get("sum_over", ())
+    ]
+    roles += [
+        (title, f"only {_listed([str(each) for each in as_list(kept)])}")
+        for title, kept in settings["where"].items()
+    ]
+    width = min(max(len(title) for title, _ in roles), 32)
+    lines += [f"  {title:{width}}  {role}" for title, role in roles]
+    if data.how_read.unread:
+        lines.append(f"Columns left out: {_listed(data.how_read.unread, 40)}")
+    lines += [note for (key, value), note in _NOTES.items() if settings.get(key) == value]
+    versions = f", in {len(data.versions.newest_days)} versions" if data.versions else ""
+    lines.append(
+        f"Period: {'weekly' if data.weekly else 'daily'}, {data.dates[0]} to {data.last_date}{versions}"
+    )
+    lines.append(f"Regions ({len(data.parts)}): {_listed(list(data.regions[: len(data.parts)]))}")
+    if data.total:
+        lines.append(
+            f"Total: {data.total}, {'the sum of the regions' if data.summed else 'a row of the file'}"
+        )
+    if data.total or len(data.regions) == 1:
+        lines += _latest_figures(data)
+    return lines
+
+
+def _role(key: str) -> str:
+    if key in _ROLES:
+        return _ROLES[key]
+    signal = COLUMNS[key]
+    forms = {
+        "level": "the level on the day",
+        "rate": "a rate",
+        "flow": "new in each row" if key == signal.new_key else "a running total",
+    }
+    return f"{signal.name}, {forms[signal.kind]}"
+
+
+def _listed(names: list[str], most: int = _MOST_NAMES) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(
+        name[:60] or "(no header)" for name in names[:most]
+    ) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _latest_figures(data: Dataset) -> list[str]:
+    known, lines = History(data, ModelSettings(active="reported")).today, []
+    for name in (name for name in data.targets if name in data.signals):
+        week, values = (
+            last_weeks(known, name, data.last_day, [len(data.regions) - 1])[0],
+            data.reported[name][-1],
+        )
+        level = SIGNALS[name].kind == "level"
+        if week.value >= 0:
+            figure = f"{week.value:,.10g}"
+        else:
+            figure = (
+                f"about {significant(np.array(week.estimate), 3):,.10g}" if week.estimate >= 0 else "unknown"
+            )
+        when = f"{'on' if level else 'in the week to'} {data.dates[week.end if week.estimate >= 0 else -1]}"
+        reported = values[~np.isnan(values)]
+        so_far = f"{reported[-1]:,.10g} in all; " if SIGNALS[name].kind == "flow" and len(reported) else ""
+        lines.append(f"  {name}: {so_far}{figure} {when}")
+    return lines
+
+
+def faults_by_kind(data: Dataset) -> list[str]:
+    """The kinds that make the newest day implausible, then those about the reading, then the recent and
+    grave.
+    """
+    implausible = set(data.implausible())
+
+    def urgency(fault: Fault) -> tuple[bool, bool, bool, bool, date]:
+        last = fault.last_day or date.min
+        is_recent = (data.last_date - last).days <= _RECENT_DAYS and fault.kind not in _HARMLESS
+        return fault in implausible, fault.is_about_reading, is_recent, fault.grave, last
+
+    kinds = defaultdict(list)
+    for fault in sorted(data.faults, key=urgency, reverse=True):
+        kinds[fault.kind].append(fault)
+    lines = []
+    for kind, faults in kinds.items():
+        lines += [f"{kind}: {fault}" for fault in faults[:_EXAMPLES]]
+        if len(faults) > _EXAMPLES:
+            lines.append(f"  … and {len(faults) - _EXAMPLES:,} more of this kind; --all lists them")
+    return lines

@@ -1,0 +1,155 @@
+"""From the rows of a long table to one for each place, date and version."""
+
+import numpy as np
+
+from reportgen.arrays import Bools, Floats, Ints, fieldwise
+from reportgen.catalogue import SIGNALS
+from reportgen.config import Config
+from reportgen.faults import Fault
+from reportgen.signals.grid import Rows
+from reportgen.signals.places import Places
+from reportgen.tables.column import first_rows, groups
+from reportgen.tables.doubt import Choice, Doubt
+from reportgen.tables.long import LongTable, exact_copies
+from reportgen.tables.measures import Measure
+from reportgen.tables.sums import Cells, add_up, widest_rows
+
+_SMALL_COUNT = 5  # a median up to which days without a case are to be expected
+_SPARSE = 0.05  # share of the days without a row, from which they are no accident
+
+
+def combine_rows(long: LongTable, places: Places, config: Config, faults: list[Fault]) -> Rows:
+    days = long.dates.astype(np.int64)
+    cell = groups(
+        np.zeros_like(days) if long.published is None else long.published.astype(np.int64), days, places.codes
+    )
+    part = groups(np.zeros_like(days), *(column.codes for column in long.parts))
+    size = int(cell.max()) + 1
+    read = np.any([measure.rows for measure in long.measures], axis=0)
+    if size < len(cell) and (copies := exact_copies(long) & read).any() and config.duplicates != "sum":
+        faults += _copies(long, copies)
+        read &= ~copies
+    everything = Cells(cell, places.codes, part, long.wholeness, np.zeros(len(cell)))
+    values = {}
+    for measure in long.measures:
+        index = np.flatnonzero(measure.rows & read)
+        rows = _take(everything._replace(values=long.values[measure.key]), index)
+        if size < len(cell):
+            rows = _take(rows, _one_for_each_part(rows, index, measure, long, places, config))
+            rows = rows if measure.form == "running" else _take(rows, widest_rows(rows))
+            _require_no_sum_of_rates(rows, measure, long)
+        values[measure.key] = add_up(rows, size, running=measure.form == "running" and long.published is None)
+    if "population" in long.values:
+        values["population"] = _population(
+            _take(
+                everything._replace(values=long.values["population"]),
+                np.flatnonzero(long.measures[0].rows & read),
+            ),
+            size,
+        )
+
+    first = first_rows(cell)
+    kept = np.bincount(cell[read], minlength=size) > 0
+    first = first[kept]
+    return Rows(
+        units=places.units,
+        unit=places.codes[first],
+        dates=long.dates[first],
+        published=None if long.published is None else long.published[first],
+        values={key: each[kept] for key, each in values.items()},
+        origin=long.table.origin.take(first),
+    )
+
+
+def _take(rows: Cells, chosen: Bools | Ints) -> Cells:
+    return fieldwise(lambda values: values[chosen], rows)
+
+
+def _copies(long: LongTable, copies: Bools) -> list[Fault]:
+    days, first, counts = np.unique(long.dates[copies], return_index=True, return_counts=True)
+    lines = long.table.origin.lines[copies][first]
+    return [
+        Fault("duplicate", start=day.item(), value=count, line=int(line))
+        for day, count, line in zip(days, counts, lines, strict=True)
+    ]
+
+
+def _one_for_each_part(
+    rows: Cells, index: Ints, measure: Measure, long: LongTable, places: Places, config: Config
+) -> Bools:
+    """The rows to add up. Two for one place, date and part are a mistake, unless they count single cases."""
+    everyone = np.ones(len(index), dtype=bool)
+    single_cases = measure.form == "new" and (long.values[long.measures[0].key] == 1).all()
+    if config.duplicates == "sum" or single_cases:
+        return everyone
+    key = groups(rows.cell, rows.part)
+    earlier = first_rows(key)[key]
+    repeated = earlier != np.arange(len(key))
+    if config.duplicates == "last":
+        return first_rows(key[::-1])[key] == np.arange(len(key))[::-1]
+    same = (rows.values == rows.values[earlier]) | (np.isnan(rows.values) & np.isnan(rows.values[earlier]))
+    if measure.form == "new":  # equal counts may be different people, unless they come from overlapping files
+        files, names = long.table.origin.files[index], long.places.codes[index] if long.places else everyone
+        same &= (files != files[earlier]) | (names != names[earlier]) | (np.nan_to_num(rows.values) == 0)
+    if (conflicts := repeated & ~same & places.wanted[rows.place]).any():
+        at = int(conflicts.argmax())
+        raise _conflict(
+            long, measure, int(index[earlier[at]]), int(index[at]), places.units[rows.place[at]], config
+        )
+    return ~repeated
+
+
+def _conflict(long: LongTable, measure: Measure, one: int, other: int, place: str, config: Config) -> Doubt:
+    origin, values = long.table.origin, long.values[measure.key]
+    both = f"{origin.describe(one)} and {origin.describe(other)}"
+    both = f"lines {origin.lines[one]} and {origin.lines[other]}" if len(origin.file_names) == 1 else both
+    choices = [Choice("The later row corrects the earlier", {"duplicates": "last"})]
+    if SIGNALS[measure.signal].kind != "rate":
+        choices.append(Choice("They count different people, so add them up", {"duplicates": "sum"}))
+    if long.places:
+        choices.append(Choice(f"Leave {place} out", {"leave_out": [*(config.leave_out or []), place]}))
+    figures = f"{measure.key} {values[one]:.10g} and {values[other]:.10g}"
+    return Doubt(f"{both} are conflicting duplicates: {place} on {long.dates[other]} has {figures}.", choices)
+
+
+def _require_no_sum_of_rates(rows: Cells, measure: Measure, long: LongTable) -> None:
+    if SIGNALS[measure.signal].kind != "rate" or np.bincount(rows.cell).max(initial=0) < 2:
+        return
+    choices = [
+        Choice(f"Only '{label}'", {"where": {part.title: label}})
+        for part in long.parts[:1]
+        for label in part.texts
+    ]
+    raise Doubt(
+        f"'{measure.name}' is a rate, and its rows for one place and date cannot be added up.", choices
+    )
+
+
+def _population(rows: Cells, size: int) -> Floats:
+    """The parts' sum, unless each of them repeats the place's whole population."""
+    rows = _take(rows, widest_rows(rows) & ~np.isnan(rows.values))
+    largest, smallest = np.full(size, np.nan), np.full(size, np.nan)
+    np.fmax.at(largest, rows.cell, rows.values)
+    np.fmin.at(smallest, rows.cell, rows.values)
+    return np.where(largest == smallest, largest, add_up(rows, size, running=False))
+
+
+def absent_rows_are_zero(long: LongTable, rows: Rows) -> bool:
+    """Whether the source lists only the days that had cases: it has no zero, but many gaps among small
+    counts.
+    """
+    if long.is_line_list:
+        return True
+    if long.measures[0].form != "new":
+        return False
+    new = [rows.values[measure.key] for measure in long.measures if measure.form == "new"]
+    counts, days = new[0], rows.dates.astype(np.int64)
+    if (np.sum(new, axis=0) == 0).any() or np.isnan(counts).all():
+        return False
+    cells, first = np.unique(rows.unit * (days.max() + 2 * rows.step) + days, return_index=True)
+    apart = np.diff(cells) != rows.step
+    beside_a_gap = counts[first[np.append(apart, True) | np.append(True, apart)]]
+    periods = (days.max() - days.min()) // rows.step + 1
+    if len(cells) > (1 - _SPARSE) * periods * len(rows.units) or np.isnan(beside_a_gap).all():
+        return False
+    return bool(np.nanmedian(beside_a_gap) <= _SMALL_COUNT and np.nanmin(beside_a_gap) <= 1)
