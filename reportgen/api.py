@@ -20,6 +20,7 @@ from reportgen.loading import load
 from reportgen.model.estimates import RegionFit, fit_region
 from reportgen.model.series import series_of
 from reportgen.progress import announce, track
+from reportgen.reports import one_report
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
 
@@ -38,7 +39,8 @@ def load_data(
     """
     sources = [str(each) for each in source] if isinstance(source, list | tuple) else str(source or "")
     config = (config or Config()).override(source=sources or None)
-    return load(config, as_date(as_of) if as_of else None, offline=offline)
+    plan = one_report(config, as_date(as_of) if as_of else None)
+    return load(plan.config, plan.as_of, offline=offline)
 
 
 def fit(data: Dataset, regions: Regions = None, **settings: Any) -> pd.DataFrame:
@@ -103,11 +105,12 @@ def _origins(data: Dataset, start: date, end: date) -> Ints:
     if start > end:
         raise UsageError(f"The first origin, {start}, is after the last, {end}.")
     first, last = data.day(start), min(data.day(end), data.last_day)
-    possible = np.unique(data.versions.newest_days) if data.versions else np.arange(first % 7, last + 1, 7)
+    versions = data.versions if data.versions and data.versions.are_own else None
+    possible = np.unique(versions.newest_days) if versions else np.arange(first % 7, last + 1, 7)
     origins = possible[(possible >= first) & (possible <= last)]
     if not len(origins):
-        earliest = data.dates[possible[0] if data.versions else 0]
-        what = "the newest dates of the data's versions" if data.versions else "the data"
+        earliest = data.dates[possible[0] if versions else 0]
+        what = "the newest dates of the data's versions" if versions else "the data"
         raise ReportgenError(
             f"No origin from {start} to {end} is within {what}, {earliest} to {data.last_date}."
         )

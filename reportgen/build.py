@@ -1,19 +1,21 @@
-"""The whole pipeline: sources → model → forecast → report."""
+"""The whole pipeline: sources → tables → signals → model and forecast → analysis → report."""
 
-import os
-from datetime import UTC, date, datetime
+from contextlib import ExitStack
+from datetime import date
 from pathlib import Path
 
 from reportgen.analysis.gather import analyse
 from reportgen.config import Config
-from reportgen.errors import UsageError
-from reportgen.loading import load_or_simulate, simulate_dataset
+from reportgen.errors import PartlyBuiltError, UsageError
+from reportgen.loading import now
 from reportgen.report import archive
+from reportgen.report.atom import feed_ids
 from reportgen.report.downloads import published_tables
-from reportgen.report.pages import write_site
-from reportgen.report.renderer import Renderer, Theme
+from reportgen.report.pages import write_assets, write_failure, write_report
+from reportgen.report.renderer import Renderer, Site, Theme
 from reportgen.report.runtime import start_runtime
 from reportgen.report.staging import check_replaceable, staged
+from reportgen.reports import describe_failures, load_reports, plan_reports, simulate_reports
 
 
 def build_site(
@@ -26,36 +28,40 @@ def build_site(
     strict: bool = False,
     jobs: int = 1,
 ) -> Path:
-    """Build the report in `out`, and return its front page. A failure leaves `out` as it was."""
-    config, out, now = config or Config(), Path(out), _now()
-    theme = Theme.of(config)
+    """Build the site in `out`, and return its front page. A failure leaves `out` as it was.
+
+    If only some of several reports fail, the site is written all the same, and then the error is raised.
+    """
+    config, out, built = config or Config(), Path(out), now()
+    theme, plans = Theme.of(config), plan_reports(config, as_of)
     if config.archive and config.archive.resolve().is_relative_to(out.resolve()):
         raise UsageError("The archive cannot lie inside the site's folder, which every build replaces.")
     check_replaceable(out)
     start_runtime()
 
-    dataset = (
-        simulate_dataset(as_of) if demo else load_or_simulate(config, as_of, offline=offline, strict=strict)
+    today = built.date()
+    reports = (
+        simulate_reports(plans, today) if demo else load_reports(plans, today, offline=offline, strict=strict)
     )
-    dataset.warn_of_assumptions()
-    dataset.require_plausible(strict)
-    check_replaceable(out, dataset.simulated)
+    simulated = any(report.dataset and report.dataset.simulated for report in reports)
+    check_replaceable(out, simulated)
+    analyses = [
+        analyse(dataset, plan.config, today, plan.as_of, jobs) if dataset else None
+        for plan, dataset, _ in reports
+    ]
+    site = Site.of(theme, reports, analyses, built)
 
-    analysis = analyse(dataset, config.model, jobs)
-    published = published_tables(analysis)
-    folder = None if dataset.simulated else config.archive
-
-    with (
-        archive.recording(folder, analysis, published, now) as record,
-        staged(out, dataset.simulated) as aside,
-    ):
-        write_site(Renderer(aside, theme, config, analysis, now), published, record, jobs)
+    # The archives take their new entries last, and only if the site is in place.
+    with ExitStack() as archives, staged(out, simulated) as aside:
+        for report, analysis in zip(reports, analyses, strict=True):
+            renderer = Renderer(aside, site, report, analysis)
+            if analysis is None:
+                write_failure(renderer)
+                continue
+            published, ids = published_tables(analysis), feed_ids(renderer, out)
+            record = archives.enter_context(archive.recording(report, analysis, published, ids, built))
+            write_report(renderer, published, record, ids, jobs)
+        write_assets(aside, theme)
+    if failures := describe_failures(reports):
+        raise PartlyBuiltError(f"{failures}\nThe other reports are in {out}.")
     return out / "index.html"
-
-
-def _now() -> datetime:
-    epoch = os.environ.get("SOURCE_DATE_EPOCH")
-    try:
-        return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC).replace(microsecond=0)
-    except (ValueError, OverflowError, OSError):
-        raise UsageError(f"SOURCE_DATE_EPOCH must be a whole number of seconds, not '{epoch}'.") from None

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from reportgen.errors import ReportgenError, UsageError
+from reportgen.errors import ReportgenError
 
 
 def _date(text: str) -> date:
@@ -39,7 +39,7 @@ def _data_options(parser: argparse.ArgumentParser, source_flag: bool = True) -> 
         add(
             "--source",
             metavar="PATH_OR_URL",
-            help="a file, folder, pattern or URL (default: the Protezione Civile feed)",
+            help="a name, file, folder, pattern or URL (default: the Protezione Civile feed)",
         )
     add("--as-of", type=_date, metavar="DATE", help="ignore the data after this date")
     add("--config", type=Path, metavar="FILE", help="settings (default: reportgen.toml, if there is one)")
@@ -90,7 +90,11 @@ def _parser() -> argparse.ArgumentParser:
 
     check = command("check", "say how a source is read, and list its faults")
     check.add_argument(
-        "source", nargs="*", metavar="SOURCE", help="a path or URL, or several (default: as for build)"
+        "source",
+        nargs="*",
+        default=[],
+        metavar="SOURCE",
+        help="a path or URL, or several (default: as for build)",
     )
     check.add_argument("--all", action="store_true", help="list every fault, and not only a few of each kind")
     check.add_argument("--csv", action="store_true", help="print observed.csv; the faults go to stderr")
@@ -120,6 +124,13 @@ def _parser() -> argparse.ArgumentParser:
     for each in (build, fit, backtest):
         _data_options(each)
         _model_options(each)
+
+    for each in (fit, check, backtest):
+        each.add_argument(
+            "--report", metavar="NAME", help="one of the settings' reports (default: the first)"
+        )
+
+    command("sources", "list the sources that have a name")
 
     serve = command("serve", "preview a built report on this computer")
     serve.add_argument(
@@ -159,7 +170,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ReportgenError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, UsageError) else 1
+        return error.exit_code if isinstance(error, ReportgenError) else 1
     except KeyboardInterrupt:
         return 130
     return 0

@@ -13,9 +13,13 @@ from reportgen.csv_output import to_csv
 from reportgen.describe import faults_by_kind, how_it_was_read
 from reportgen.errors import UsageError
 from reportgen.files import write_atomically
+from reportgen.loading import load
 from reportgen.parallel import available_cores
 from reportgen.report.preview import make_server
+from reportgen.reports import one_report
+from reportgen.resources import source_names
 from reportgen.signals.dataset import Dataset
+from reportgen.sources import named
 
 log = logging.getLogger(__name__)
 
@@ -38,8 +42,8 @@ def _configure(options: Namespace) -> Config:
 
 
 def _load(options: Namespace) -> tuple[Dataset, Config]:
-    config = _configure(options)
-    return api.load_data(as_of=options.as_of, config=config, offline=options.offline), config
+    plan = one_report(_configure(options), options.as_of, options.report)
+    return load(plan.config, plan.as_of, offline=options.offline), plan.config
 
 
 def _show(table: pd.DataFrame, columns: list[str]) -> None:
@@ -108,6 +112,11 @@ def backtest(options: Namespace) -> None:
     _show(
         result.scores.round(4), [name for name in result.scores.columns if not name.startswith("log_wis_vs")]
     )
+
+
+def sources(_: Namespace) -> None:
+    for name in source_names():
+        print(f"{name:19}{named.summary(name)}")
 
 
 def serve(options: Namespace) -> None:

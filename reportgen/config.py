@@ -19,10 +19,16 @@ from pydantic import (
 
 from reportgen.catalogue import COLUMNS, SIGNALS, TARGETS
 from reportgen.errors import ReportgenError, UsageError
+from reportgen.resources import source_names
 
 FILE_NAME = "reportgen.toml"
 
 Item = TypeVar("Item")
+Settings = dict[str, Any]
+Text = str | dict[str, str]  # the same in every language, or by language
+
+_SITE_KEYS = ("languages", "templates", "archive", "base_url", "cache", "reports")
+_TAKEN_FOLDERS = ("regions", "data", "assets", "archive")
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
@@ -41,6 +47,16 @@ def as_list(setting: Item | list[Item] | None) -> list[Item]:
     if setting is None or setting == "":
         return []
     return setting if isinstance(setting, list) else [setting]
+
+
+def merged(settings: Settings, more: Settings) -> Settings:
+    """`more` wins, and its tables are added to those that are there."""
+    tables = {
+        key: settings[key] | value
+        for key, value in more.items()
+        if isinstance(value, dict) and isinstance(settings.get(key), dict)
+    }
+    return settings | more | tables
 
 
 class Section(BaseModel):
@@ -83,6 +99,7 @@ class ModelSettings(Section):
     generation_days: float = Field(default=5.0, gt=0, le=60)
     death_delay_days: float = Field(default=16.1, gt=0, le=35)
     fatality_drift: float = Field(default=-0.03, ge=-0.5, le=0.5)
+    generation_spread_days: float = Field(default=3.0, gt=0, le=60)
     draws: int = Field(default=200, ge=40, le=10_000)
     seed: int = Field(default=2020, ge=0)
 
@@ -99,16 +116,24 @@ class ModelSettings(Section):
         return (self.alpha, self.alpha) if self.alpha else (self.alpha_min, self.alpha_max)
 
 
+class Event(Section):
+    date: date
+    text: Text
+
+
 class Config(Section):
-    title: str | None = None
-    disease: str | None = None
+    title: Text | None = None
+    disease: Text | None = None
     credit: str | None = None
+    credit_url: str | None = None
+    feed_id: str | None = Field(default=None, pattern=r"^[a-z][a-z0-9+.-]*:\S+$")
     base_url: str | None = None
     languages: Annotated[list[str], Field(min_length=1)] = ["en", "it"]
     templates: Path | None = None
     archive: Path | None = None
 
     source: str | Annotated[list[str], Field(min_length=1)] | None = None
+    first_season: int | None = Field(default=None, ge=1990, le=2100)
     cache: Path = Path("data/cache")
     timeout: float = Field(default=10.0, gt=0)
     encoding: str | None = None
@@ -119,6 +144,7 @@ class Config(Section):
     guess: bool = True
     layout: Literal["long", "line_list", "wide"] | None = None
     where: dict[str, str | int | list[str | int]] = {}
+    unknown_where: dict[str, str | int] = {}
     sum_over: list[str] = []
     missing: list[str | int] | None = None
     absent_rows: Literal["unknown", "zero"] | None = None
@@ -128,6 +154,7 @@ class Config(Section):
     per: int | None = Field(default=None, gt=0)
     incomplete_days: int | None = Field(default=None, ge=0, le=28)
 
+    places: Literal["italy", "us-states", "germany"] | None = None
     place: str | None = None
     regions: list[str] = []
     leave_out: list[str] | None = None
@@ -138,7 +165,30 @@ class Config(Section):
     headline: str | None = None
     capacity: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = {}
 
+    seasonal: bool | None = None
+    definition_changes: list[Event] = []
+
     model: ModelSettings = ModelSettings()
+    reports: list["Report"] = []
+
+    @model_validator(mode="after")
+    def _check_reports(self) -> Self:
+        names = [report.name for report in self.reports]
+        for report in self.reports:
+            if names.count(report.name) > 1 or report.name in (*self.languages, *_TAKEN_FOLDERS):
+                raise ValueError(f"the report name '{report.name}' is taken")
+            if shared := [key for key in _SITE_KEYS if key in report.model_fields_set]:
+                raise ValueError(
+                    f"`{shared[0]}` holds for the whole site, so it goes above the first [[reports]]"
+                )
+        return self
+
+    @field_validator("credit_url")
+    @classmethod
+    def _require_web_address(cls, url: str | None) -> str | None:
+        if url and not is_url(url):
+            raise ValueError("must start with https:// or http://")
+        return url
 
     @field_validator("headline")
     @classmethod
@@ -167,12 +217,26 @@ class Config(Section):
         return as_list(self.source)
 
     def override(self, **settings: Any) -> "Config":
-        """A copy with the settings that are not None, whether top-level or of `[model]`."""
-        merged = self.model_dump()
-        for key, value in settings.items():
-            if value is not None:
-                (merged["model"] if key in ModelSettings.model_fields else merged)[key] = value
-        return Config.checked(merged)
+        """A copy with the settings that are not None, whether top-level or of `[model]`.
+
+        A `source` takes the place of any reports.
+        """
+        given = {key: value for key, value in settings.items() if value is not None}
+        model = {key: given.pop(key) for key in ModelSettings.model_fields if key in given}
+        own = self.model_dump(exclude_unset=True, exclude={"reports"} if "source" in given else set())
+        for report in own.get("reports", ()) if model else ():
+            report["model"] = report.get("model", {}) | model
+        return Config.checked(merged(own, given | ({"model": model} if model else {})))
+
+
+class Report(Config):
+    """One of several on a site."""
+
+    name: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=60)
+    as_of: date | None = None
+
+
+Config.model_rebuild()
 
 
 def load_config(path: str | Path | None = None) -> Config:
@@ -191,14 +255,30 @@ def load_config(path: str | Path | None = None) -> Config:
         raise ReportgenError(f"{path} is not valid TOML in UTF-8: {error}.") from None
     except ValidationError as error:
         raise ReportgenError(f"{path}: {_explain(error)}") from None
-    folders = {key: getattr(config, key) for key in ("templates", "archive", "cache")}
-    located: dict[str, Any] = {key: path.parent / folder for key, folder in folders.items() if folder}
-    sources = [
-        each if is_url(each) else str(path.parent / Path(each).expanduser()) for each in config.sources
-    ]
-    if sources:
-        located["source"] = sources if isinstance(config.source, list) else sources[0]
-    return config.model_copy(update=located)
+    folders = {
+        key: path.parent / folder
+        for key in ("templates", "archive", "cache")
+        if (folder := getattr(config, key))
+    }
+    reports = [_with_located_source(report, path.parent) for report in config.reports]
+    return _with_located_source(config, path.parent).model_copy(
+        update=folders | ({"reports": reports} if reports else {})
+    )
+
+
+def _with_located_source(config: Config, folder: Path) -> Config:
+    def located(source: str) -> str:
+        is_name = source in source_names() and not (folder / source).is_file()
+        return source if is_url(source) or is_name else str(folder / Path(source).expanduser())
+
+    if not config.source:
+        return config
+    source = (
+        [located(each) for each in config.source]
+        if isinstance(config.source, list)
+        else located(config.source)
+    )
+    return config.model_copy(update={"source": source})
 
 
 def _decode(content: bytes) -> str:

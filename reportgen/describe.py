@@ -58,7 +58,9 @@ def how_it_was_read(data: Dataset) -> list[str]:
     if data.how_read.unread:
         lines.append(f"Columns left out: {_listed(data.how_read.unread, 40)}")
     lines += [note for (key, value), note in _NOTES.items() if settings.get(key) == value]
-    versions = f", in {len(data.versions.newest_days)} versions" if data.versions else ""
+    versions = (
+        f", in {len(data.versions.newest_days)} versions" if data.versions and data.versions.are_own else ""
+    )
     lines.append(
         f"Period: {'weekly' if data.weekly else 'daily'}, {data.dates[0]} to {data.last_date}{versions}"
     )

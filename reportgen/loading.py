@@ -1,32 +1,40 @@
-"""From the settings to a dataset: a file, a download, or the simulated outbreak."""
+"""From the settings to a dataset: files, downloads, or a simulation."""
 
 import logging
 import os
-from datetime import date
+from datetime import UTC, date, datetime
 
 from reportgen.config import Config
 from reportgen.csv_output import to_csv
-from reportgen.errors import DataError, DownloadError
+from reportgen.errors import DataError, UsageError
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.publishers import SIMULATOR
 from reportgen.signals.reading import read_dataset
-from reportgen.sources.demo import simulate_outbreak
-from reportgen.sources.fetch import File, Policy, read_source, shown
+from reportgen.sources.addresses import FEED, direct, shown
+from reportgen.sources.demo import simulate_outbreak, simulate_seasons
+from reportgen.sources.fetch import Fetcher, File
+from reportgen.sources.named import resolved
 
 log = logging.getLogger(__name__)
 
-FEED = "https://raw.githubusercontent.com/pcm-dpc/COVID-19/master/dati-regioni/dpc-covid19-ita-regioni.csv"
+
+def now() -> datetime:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH")
+    try:
+        return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC).replace(microsecond=0)
+    except (ValueError, OverflowError, OSError):
+        raise UsageError(f"SOURCE_DATE_EPOCH must be a whole number of seconds, not '{epoch}'.") from None
 
 
 def load(
-    config: Config,
-    as_of: date | None = None,
-    *,
-    offline: bool = False,
-    strict: bool = False,
-    impatient: bool = False,
+    config: Config, as_of: date | None = None, *, offline: bool = False, strict: bool = False
 ) -> Dataset:
     """Read the configured source, by default the Protezione Civile feed."""
+    return load_with(Fetcher(now().date(), offline, strict), resolved(config), as_of)
+
+
+def load_with(fetcher: Fetcher, config: Config, as_of: date | None) -> Dataset:
+    """`config` has no named source left in it."""
 
     def is_worth_keeping(files: list[File], dataset: Dataset) -> bool:
         """The cache must serve later dates too, so the whole download has to be readable."""
@@ -34,40 +42,24 @@ def load(
             whole = read_dataset(files, config) if as_of else dataset
         except DataError:
             return False
-        return not (strict and whole.implausible())
+        return not (fetcher.strict and whole.implausible())
 
-    sources = config.sources or [os.environ.get("REPORTGEN_FEED_URL") or FEED]
     try:
-        return read_source(
-            sources,
-            config,
-            Policy(offline, strict, impatient),
-            lambda files: read_dataset(files, config, as_of),
-            is_worth_keeping,
-        )
+        return fetcher.read(config, lambda files: read_dataset(files, config, as_of), is_worth_keeping)
     except DataError as error:
-        raise DataError(f"{', '.join(map(shown, sources[:3]))}: {error}") from None
+        first, *others = (shown(direct(source)) for source in config.sources or [FEED])
+        raise DataError(f"{first}{f' and {len(others)} more' if others else ''}: {error}") from None
 
 
-def load_or_simulate(config: Config, as_of: date | None, *, offline: bool, strict: bool) -> Dataset:
-    """As `load`, but simulate an outbreak if no source is named and the feed is out of reach."""
-    if config.source or strict:
-        return load(config, as_of, offline=offline, strict=strict)
+def simulate_dataset(
+    as_of: date | None = None, *, end: date | None = None, seasonal: bool = False
+) -> Dataset:
+    """A simulated outbreak, or a seasonal disease.
+
+    Its dates are fixed, unless it is to `end` on a given day.
+    """
+    table = simulate_seasons(end or now().date()) if seasonal else simulate_outbreak(end)
     try:
-        return load(config, as_of, offline=offline, impatient=True)
-    except DownloadError as error:
-        log.warning(
-            "%s Using a simulated outbreak instead. For real data, run again with a network connection, "
-            "or pass --source FILE_OR_URL.",
-            error,
-        )
-        return simulate_dataset(as_of)
-
-
-def simulate_dataset(as_of: date | None = None) -> Dataset:
-    try:
-        return read_dataset(
-            [File("simulated", to_csv(simulate_outbreak()).encode())], Config(), as_of, SIMULATOR
-        )
+        return read_dataset([File("simulated", to_csv(table).encode())], Config(), as_of, SIMULATOR)
     except DataError as error:
         raise DataError(f"The simulated outbreak: {error}") from None

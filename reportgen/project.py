@@ -13,12 +13,13 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from reportgen import resources
-from reportgen.config import FILE_NAME, Config, is_url
+from reportgen.config import FILE_NAME, Config, Settings, is_url, merged
 from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
 from reportgen.loading import load, simulate_dataset
 from reportgen.sources.fetch import local_paths
-from reportgen.tables.doubt import Settings, merged, to_toml
+from reportgen.sources.named import is_named
+from reportgen.tables.doubt import to_toml
 
 log = logging.getLogger(__name__)
 
@@ -45,10 +46,11 @@ def create(
         undefined=StrictUndefined,
         keep_trailing_newline=True,
     )
+    title = settings.pop("title", "Outbreak report")
     tables = {key: settings.pop(key) for key, value in list(settings.items()) if isinstance(value, dict)}
     context = {
         "example": not given.source,
-        "title": to_toml({"title": settings.pop("title", "Outbreak report")}).strip(),
+        "title": to_toml({"title": title}).strip() if title else '# title = "Our report"',
         "source": to_toml({"source": settings.pop("source")}).strip(),
         "settings": to_toml(settings).strip(),
         "tables": {name: to_toml(table).strip() for name, table in tables.items() if table},
@@ -76,6 +78,9 @@ def _data_and_settings(folder: Path, given: Config, offline: bool) -> tuple[Sett
         return {"title": "Example report (simulated data)", "source": _EXAMPLE}, {
             _EXAMPLE: to_csv(example).encode()
         }
+    own = given.model_dump(mode="json", exclude_defaults=True, exclude={"cache", "archive", "templates"})
+    if is_named(given.source):  # its settings ship with reportgen, and follow its upgrades
+        return {"title": None} | own, {}
     sources: list[str] = []
     copies: dict[str, bytes] = {}
     for source in given.sources:
@@ -86,7 +91,6 @@ def _data_and_settings(folder: Path, given: Config, offline: bool) -> tuple[Sett
         }
     if len(set(sources)) < len(sources):
         raise ReportgenError("Two of the source's files have the same name. Rename one.")
-    own = given.model_dump(mode="json", exclude_defaults=True, exclude={"cache", "archive", "templates"})
     return merged(
         merged(_reading(given, offline), own), {"source": sources if len(sources) > 1 else sources[0]}
     ), copies

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="utf-8"?>
 {% set base = config.base_url ~ theme.prefix(lang) if config.base_url else "" %}
-{% set id = base or "urn:reportgen:" ~ slug(site_title) ~ ":" ~ lang.code %}
+{% set id = feed_ids[lang.code] %}
 {# Without an archive only today's report is known, and its data date keeps a rebuild from announcing it anew. #}
 {% set reports = entries[:30] or [{"data_date": dataset.last_date, "published": none}] %}
 {% macro stamp(report) %}{{ report.published.isoformat() if report.published else report.data_date ~ "T00:00:00Z" }}{% endmacro %}

@@ -1,5 +1,6 @@
 import os
 from datetime import date
+from functools import cache
 
 import pytest
 from hypothesis import settings
@@ -7,7 +8,7 @@ from hypothesis import settings
 import reportgen
 from benchmarks import REFERENCE_DATA
 from reportgen.cli import main
-from tests.support import Server, outbreak_csv
+from tests.support import FileServer, Server, outbreak_csv
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -33,6 +34,7 @@ def isolated(tmp_path, monkeypatch):
     """Each test has its own current folder, and none can reach the real feed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("REPORTGEN_FEED_URL", str(tmp_path / "no-feed-in-tests"))
+    monkeypatch.setenv("REPORTGEN_MIRROR", str(tmp_path / "no-mirror-in-tests"))
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.delenv("SOURCE_DATE_EPOCH", raising=False)
 
@@ -68,6 +70,28 @@ def real_site(reference, tmp_path_factory):
             reportgen.build_site(config, out, as_of=as_of and date.fromisoformat(as_of), strict=True)
             sites[as_of, source] = out
         return sites[as_of, source]
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def mirror(reference):
+    """The address of a server on loopback that has the named sources' files."""
+    with FileServer(reference / "feeds") as server:
+        yield server.url
+
+
+@pytest.fixture(scope="session")
+def named_site(mirror, tmp_path_factory):
+    """Builds a named source once, as it stood in the middle of a winter."""
+
+    @cache
+    def build(name):
+        folder = tmp_path_factory.mktemp("named")
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("REPORTGEN_MIRROR", mirror)
+            config = reportgen.Config(source=name, cache=folder / "cache")
+            return reportgen.build_site(config, folder / "site", as_of=date(2026, 1, 25), strict=True).parent
 
     return build
 

@@ -1,8 +1,9 @@
 """Made-up data, a scripted server and other helpers."""
 
 import threading
+from functools import partial
 from html.parser import HTMLParser
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,21 @@ def weekly(values, column="new_cases", start="2024-01-07", **settings):
     )
 
 
+def winters(first, last, heights=None, weeks_of_last=28):
+    """A sentinel rate from October to April of each season from `first`, which peaks in late January."""
+    seasons = []
+    for at, year in enumerate(range(first, last)):
+        weeks = np.arange(28 if year < last - 1 else weeks_of_last)
+        height = heights[at] if heights else 8 + at % 3
+        dates = pd.date_range(f"{year}-10-15", periods=len(weeks), freq="W-SUN")
+        seasons.append(
+            pd.DataFrame(
+                {"date": dates, "incidence": (0.5 + height * np.exp(-(((weeks - 14) / 4) ** 2))).round(2)}
+            )
+        )
+    return pd.concat(seasons)
+
+
 def compartments(dataset):
     return np.array([dataset.reported[name] for name in ("active", "recovered", "deaths")])
 
@@ -123,13 +139,10 @@ class Page(HTMLParser):
             self.text += data
 
 
-class Server(ThreadingHTTPServer):
-    """Answers on loopback with each of `script` in turn, and then keeps to the last."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/data.csv"
-        self.script, self.requests, self.closing = [], [], threading.Event()
+class _Loopback(ThreadingHTTPServer):
+    def __init__(self, handler):
+        super().__init__(("127.0.0.1", 0), handler)
+        self.url, self.closing = f"http://127.0.0.1:{self.server_port}", threading.Event()
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
@@ -139,6 +152,24 @@ class Server(ThreadingHTTPServer):
         self.closing.set()
         self.shutdown()
         self.server_close()
+
+
+class FileServer(_Loopback):
+    def __init__(self, folder):
+        super().__init__(partial(_QuietFiles, directory=folder))
+
+
+class _QuietFiles(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+class Server(_Loopback):
+    """Answers on loopback with each of `script` in turn, and then keeps to the last."""
+
+    def __init__(self):
+        super().__init__(_Handler)
+        self.url, self.script, self.requests = f"{self.url}/data.csv", [], []
 
 
 def answer(status=200, body="", **headers):

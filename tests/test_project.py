@@ -1,6 +1,7 @@
 """`reportgen init`, and its workflow's steps against a local bare repository."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ from xml.etree import ElementTree
 
 import yaml
 
-from tests.support import Page, outbreak_csv, snapshot
+from tests.support import FileServer, Page, outbreak_csv, snapshot
 
 ROOT = Path(__file__).parents[1]
 
@@ -27,6 +28,7 @@ def run_workflow(remote, folder):
     git("clone", "--quiet", "--depth", 1, "--branch", "main", remote.as_uri(), folder)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "BASE_URL": "https://example.org/report"}
+    environment["GITHUB_OUTPUT"] = str(folder.with_suffix(".output"))
     for step in steps(folder / ".github/workflows/pages.yml"):
         if "run" in step and step["name"] != "Install":
             subprocess.run(
@@ -58,6 +60,45 @@ def test_the_workflow_archives_three_data_dates_and_a_rerun_adds_nothing(run, so
         f"https://example.org/report/#{day}" for day in reversed(dates)
     ]
     assert '<base href="https://example.org/report/">' in (site / "404.html").read_text()
+
+
+def test_the_workflow_publishes_the_other_reports_when_one_fails_and_then_goes_red(run, tmp_path):
+    remote, feeds = tmp_path / "remote.git", tmp_path / "feeds"
+    feeds.mkdir()
+    assert run("init", "project", "--requirement", "unused")[0] == 0
+    git("init", "--quiet", "--bare", remote)
+    shutil.copytree(ROOT / "tests/compatibility/released/archive", "released")
+    with FileServer(feeds) as server:
+        reports = [
+            f'[[reports]]\nname = "{name}"\nsource = "{server.url}/{name}.csv"\n' for name in ("one", "two")
+        ]
+        Path("project/reportgen.toml").write_text("".join(reports))
+        for folder, branch in (("project", "main"), ("released", "archive")):
+            git("init", "--quiet", "--initial-branch", branch, folder)
+            git("-C", folder, "add", "--all")
+            git("-C", folder, "commit", "--quiet", "--message", "Start")
+            git("-C", folder, "push", "--quiet", remote, branch)
+        for days in (39, 46, 53):
+            (feeds / "one.csv").write_text(outbreak_csv(days=days))
+            (feeds / "two.csv").write_text(
+                "<html>Sign in" if days == 46 else outbreak_csv(["East"], days=days)
+            )
+            site = run_workflow(remote, tmp_path / f"run-{days}")
+            assert "North" in Page(site / "index.html").text
+            assert ("HTML page" in Page(site / "two/index.html").text) == (days == 46)
+            assert (tmp_path / f"run-{days}.output").exists() == (days == 46)
+
+    assert (tmp_path / "run-46.output").read_text() == "incomplete=true\n"
+    verdict = yaml.safe_load((ROOT / "templates/project/pages.yml").read_text())["jobs"]["verdict"]
+    assert "deploy" in verdict["needs"] and "incomplete == 'true'" in verdict["if"]
+    assert subprocess.run(["bash", "-c", verdict["steps"][0]["run"]], check=False).returncode == 1
+    kept = git("-C", remote, "ls-tree", "-r", "--name-only", "archive").split()
+    assert [name.removesuffix("/report.json") for name in kept if name.endswith("json")] == [
+        "2024-02-01", "2024-02-08", "2024-02-15", "2024-02-22",
+        "reports/two/2024-02-08", "reports/two/2024-02-22",
+    ]  # fmt: skip
+    assert git("-C", remote, "log", "--diff-filter=MD", "--oneline", "archive") == ""
+    assert "3/4" in Page(site / "archive.html").text
 
 
 def test_our_own_workflow_has_the_same_steps():

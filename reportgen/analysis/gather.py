@@ -1,17 +1,21 @@
 """Everything that the report shows, gathered before anything is rendered."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 
 import numpy as np
 
 from reportgen.analysis.course import Course, chart_days, course_of
+from reportgen.analysis.long_view import LongView, long_view
 from reportgen.analysis.outlook import Outlook, assess
 from reportgen.analysis.record import TrackRecord, track_record
+from reportgen.analysis.seasons import SeasonOutlook
+from reportgen.analysis.story import Story
 from reportgen.analysis.table_one import Reproduction, reproduce
 from reportgen.arrays import Floats, Ints
-from reportgen.config import ModelSettings
-from reportgen.forecast.backtest import Backtest, run_backtest
+from reportgen.config import Config
+from reportgen.forecast.backtest import HEADLINE, Backtest, run_backtest
 from reportgen.forecast.paper import refit
 from reportgen.model.estimates import RegionFit, fit_region
 from reportgen.model.explorations import Exploration, explore
@@ -31,6 +35,8 @@ class RegionAnalysis:
     outlook: Outlook
     fit: RegionFit
     exploration: Exploration | None
+    season: SeasonOutlook | None
+    story: Story | None
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Analysis:
     backtest: Backtest
     parameter_history: ParameterHistory
     regions: list[RegionAnalysis]
+    long_view: LongView
     record: TrackRecord
     reproduction: Reproduction | None
 
@@ -62,22 +69,33 @@ class Analysis:
         return "cases" in self.dataset.signals
 
 
-def analyse(dataset: Dataset, settings: ModelSettings, jobs: int = 1) -> Analysis:
-    history = History(dataset, settings)
+def analyse(
+    dataset: Dataset, config: Config, today: date, as_of: date | None = None, jobs: int = 1
+) -> Analysis:
+    history = History(dataset, config.model)
     announce("Forecasting")
     backtest = run_backtest(history, dataset.last_day)
     series, outlooks = series_of(history.today, dataset.dates[0].item()), assess(history, backtest.situation)
     rows, days = range(len(dataset.regions)), chart_days(dataset)
     fits = track(parallel_map(partial(_fit_and_explore, series), rows, jobs), "Fitting regions", len(rows))
+    courses = {name: course_of(history.today, name, days) for name in dataset.targets}
+    age = 0 if as_of or dataset.simulated else (today - dataset.last_date).days
+    years = long_view(
+        dataset, config, days, courses[dataset.headline.name], backtest.forecasts[HEADLINE], outlooks, age
+    )
     return Analysis(
         dataset=dataset,
         history=history,
         days=days,
-        courses={name: course_of(history.today, name, days) for name in dataset.targets},
+        courses=courses,
+        long_view=years,
         backtest=backtest,
         parameter_history=_parameter_history(dataset, series, backtest),
         regions=[
-            RegionAnalysis(row, dataset.regions[row], outlooks[row], *fit) for row, fit in enumerate(fits)
+            RegionAnalysis(
+                row, dataset.regions[row], outlooks[row], *fit, years.seasons[row], years.stories[row]
+            )
+            for row, fit in enumerate(fits)
         ],
         record=track_record(history, backtest),
         reproduction=reproduce(dataset),

@@ -1,7 +1,8 @@
 """Scores of quantile forecasts."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -67,31 +68,77 @@ def relative(own: Floats, reference: Floats, axis: int | tuple[int, ...] | None 
     return ratio(own.sum(axis=axis, where=both), reference.sum(axis=axis, where=both), np.nan)
 
 
-def summarise(scored: Scored, references: Iterable[str], regions: Sequence[int]) -> pd.DataFrame:
-    """Mean scores by model, target and horizon over all origins of the rows `regions`.
+@dataclass(frozen=True)
+class Sums:
+    """Scores added up, so that those of different forecasts can be pooled by adding them again.
 
-    The horizon "all" pools the four.
+    The last two axes of `values` are horizons and sums: the count, each of `Scores`, and for each reference
+    the model's and the reference's WIS and log WIS over the forecasts that both made.
     """
 
-    def pooled(values: Floats) -> Floats:
-        return values[list(regions)].reshape(-1, len(HORIZONS))
+    values: Floats
 
-    horizons = {**{str(h): slice(h - 1, h) for h in HORIZONS}, "all": slice(None)}
+    @property
+    def count(self) -> Floats:
+        return self.values[..., 0]
+
+    def pooled(self) -> "Sums":
+        """Over the horizons."""
+        return Sums(self.values.sum(axis=-2, keepdims=True))
+
+    def means(self) -> Scores:
+        return Scores(
+            *(ratio(self.values[..., 1 + at], self.count, np.nan) for at in range(len(Scores._fields)))
+        )
+
+    def relative(self, reference: int, log: bool = False) -> Floats:
+        at = 1 + len(Scores._fields) + 4 * reference + 2 * log
+        return ratio(self.values[..., at], self.values[..., at + 1], np.nan)
+
+
+def sum_scores(
+    scored: Scored, references: Sequence[str], regions: Sequence[int]
+) -> dict[str, dict[str, Sums]]:
+    """By model and target, over all origins of the rows `regions`."""
+
+    def sums(scores: Scores, target: str) -> Sums:
+        known = ~np.isnan(scores.wis)
+        terms = [known, *(np.where(known, values, 0) for values in scores)]
+        for name in references:
+            theirs = scored[name].get(target, Scores(*np.full_like(scores, np.nan)))
+            both = known & ~np.isnan(theirs.wis)
+            terms += [
+                np.where(both, each, 0) for each in (scores.wis, theirs.wis, scores.log_wis, theirs.log_wis)
+            ]
+        return Sums(np.stack([term[list(regions)].sum(axis=(0, 1)) for term in terms], axis=-1).astype(float))
+
+    return {
+        model: {target: sums(scores, target) for target, scores in own.items()}
+        for model, own in scored.items()
+    }
+
+
+def summary_rows(sums: dict[str, dict[str, Sums]], references: Sequence[str]) -> list[dict[str, Any]]:
+    """Mean scores by model, target and horizon. The horizon "all" pools the four."""
     rows = []
-    for model, targets in scored.items():
-        for target, scores in targets.items():
-            own = Scores(*(pooled(values) for values in scores))
-            for horizon, weeks in horizons.items():
-                known = ~np.isnan(own.wis[:, weeks])
-                if not known.any():
-                    continue
-                row = {"model": model, "target": target, "horizon": horizon, "n": known.sum()}
-                row |= {name: values[:, weeks][known].mean() for name, values in own._asdict().items()}
-                for name in references:
-                    for scale in ("wis", "log_wis") if target in scored[name] else ():
-                        theirs = pooled(getattr(scored[name][target], scale))[:, weeks]
-                        row[f"{scale}_vs_{name}"] = float(relative(getattr(own, scale)[:, weeks], theirs))
-                rows.append(row)
+    for model, targets in sums.items():
+        for target, by_horizon in targets.items():
+            table = Sums(np.vstack([by_horizon.values, by_horizon.pooled().values]))
+            columns = table.means()._asdict()
+            for at, name in enumerate(references):
+                columns |= {
+                    f"wis_vs_{name}": table.relative(at),
+                    f"log_wis_vs_{name}": table.relative(at, log=True),
+                }
+            for at, horizon in enumerate([*map(str, HORIZONS), "all"]):
+                if count := int(table.count[at]):
+                    figures = {name: float(values[at]) for name, values in columns.items()}
+                    rows.append({"model": model, "target": target, "horizon": horizon, "n": count, **figures})
+    return rows
+
+
+def summarise(scored: Scored, references: Sequence[str], regions: Sequence[int]) -> pd.DataFrame:
+    rows = summary_rows(sum_scores(scored, references, regions), references)
     return pd.DataFrame(
         rows or None, columns=None if rows else ["model", "target", "horizon", "n", *Scores._fields]
     )

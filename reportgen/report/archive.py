@@ -1,32 +1,32 @@
-"""The forecasts and parameters of each data date, as published. Entries are added and never changed.
+"""The forecasts, parameters and data of each data date, as published. Entries are added and never changed.
 
 docs/output-files.md describes the format.
 """
 
 import gzip
 import json
+import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
+from reportgen.analysis.archive_scores import ArchiveScores, Published, score_archive
 from reportgen.analysis.gather import Analysis
+from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
 from reportgen.files import lock
-from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS
-from reportgen.forecast.hubverse import read_forecast
-from reportgen.forecast.outcomes import final_outcomes
-from reportgen.forecast.scores import Scores, relative, score_all, summarise
-from reportgen.signals.history import History
+from reportgen.forecast.backtest import MODELS
+from reportgen.reports import Loaded
+from reportgen.signals import archived
 
 FORMAT = 1
 FILES = (*(f"{model}.csv.gz" for model in MODELS), "parameters.csv")
 _ABOUT = "report.json"
+_DRAFT = ".draft-"
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,9 @@ class Entry:
     published: datetime
     estimated: list[str]  # the regions whose active cases were reconstructed
     folder: Path
+    retrospective: bool = False  # made afterwards, with `as_of`
+    report: str = ""  # its name among several
+    feed_ids: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,16 +45,24 @@ class ArchiveRecord:
     """The archive as the site shows it."""
 
     entries: list[Entry]  # newest first
-    summary: pd.DataFrame | None
-    outcomes: dict[
-        date, tuple[int, float]
-    ]  # horizons scored, and the headline signal's WIS over the baseline's
+    scores: ArchiveScores
+
+    @property
+    def outcomes(self) -> dict[date, tuple[int, float]]:
+        return self.scores.by_date
+
+
+def folder_of(report: Loaded) -> Path | None:
+    """A simulation is never archived."""
+    return None if report.dataset and report.dataset.simulated else report.plan.config.archive
 
 
 def list_entries(archive: Path) -> list[Entry]:
     """Newest first."""
     entries = []
-    for folder in sorted(archive.glob("[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"), reverse=True):
+    for folder in sorted(
+        archive.glob("[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"), key=os.fspath, reverse=True
+    ):
         try:
             about = json.loads((folder / _ABOUT).read_bytes())
             if about["format"] != FORMAT:
@@ -59,9 +70,12 @@ def list_entries(archive: Path) -> list[Entry]:
                     f"{folder} is in archive format {about['format']}, and this reportgen reads format "
                     f"{FORMAT}. Upgrade reportgen; the archive is unchanged."
                 )
+            optional = {key: about[key] for key in ("retrospective", "report", "feed_ids") if key in about}
             published = datetime.fromisoformat(about["published"])
             entries.append(
-                Entry(date.fromisoformat(folder.name), published, list(about["estimated"]), folder)
+                Entry(
+                    date.fromisoformat(folder.name), published, list(about["estimated"]), folder, **optional
+                )
             )
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise ReportgenError(f"{folder / _ABOUT} is damaged ({error}). Restore it from git.") from None
@@ -70,27 +84,56 @@ def list_entries(archive: Path) -> list[Entry]:
 
 @contextmanager
 def recording(
-    archive: Path | None, analysis: Analysis, tables: dict[str, str], now: datetime
+    report: Loaded, analysis: Analysis, tables: dict[str, str], feed_ids: dict[str, str], now: datetime
 ) -> Iterator[ArchiveRecord]:
     """The archive up to today's report, which joins it for good only if the block ends without an error.
 
     `tables` has the CSV of `parameters` and of each model. A date that is there already stays as it is.
     """
+    archive, plan, dataset = folder_of(report), report.plan, analysis.dataset
     if archive is None:
-        yield ArchiveRecord([], None, {})
+        yield ArchiveRecord([], ArchiveScores([], {}))
         return
-    dataset = analysis.dataset
     archive.mkdir(parents=True, exist_ok=True)
-    with lock(archive), tempfile.TemporaryDirectory(dir=archive, prefix=".draft-") as aside:
-        entries = [entry for entry in list_entries(archive) if entry.data_date <= dataset.last_date]
-        place, draft = archive / str(dataset.last_date), Path(aside) / "entry"
-        if is_new := not place.exists():
-            estimated = [region.name for region in analysis.regions if region.fit.estimated]
-            entries.insert(0, Entry(dataset.last_date, now, estimated, draft))
-            _write(entries[0], tables)
-        yield _score(entries, analysis.history)
-        if is_new:
-            draft.rename(place)
+    with lock(archive):
+        for leftover in archive.glob(f"{_DRAFT}*"):  # of a build that was killed
+            shutil.rmtree(leftover, ignore_errors=True)
+        with tempfile.TemporaryDirectory(dir=archive, prefix=_DRAFT) as aside:
+            entries = list_entries(archive)
+            _require_own_entries(entries, plan.name, archive)
+            entries = [entry for entry in entries if entry.data_date <= dataset.last_date]
+            place, draft = archive / str(dataset.last_date), Path(aside) / "entry"
+            if is_new := not place.exists() and not report.failure:
+                estimated = [region.name for region in analysis.regions if region.fit.estimated]
+                retrospective = plan.as_of is not None and plan.as_of < now.date()
+                entries.insert(
+                    0, Entry(dataset.last_date, now, estimated, draft, retrospective, plan.name, feed_ids)
+                )
+                _write(
+                    entries[0],
+                    tables
+                    | (
+                        {}
+                        if retrospective
+                        else {"observed": to_csv(archived.recent_rows(dataset.source_rows))}
+                    ),
+                )
+            published = [
+                Published(each.data_date, each.folder, each.estimated, each.retrospective) for each in entries
+            ]
+            yield ArchiveRecord(entries, score_archive(published, analysis.history, plan.config.cache))
+            if is_new:
+                draft.rename(place)
+
+
+def _require_own_entries(entries: list[Entry], name: str, archive: Path) -> None:
+    owner = next((entry.report for entry in entries if entry.report), name)
+    if name and owner != name:
+        raise ReportgenError(
+            f"{archive} holds the forecasts of the report '{owner}', and '{name}' would add to them. Give "
+            f"the first report its former name and place, or move those entries to reports/{owner}/ in the "
+            f"archive."
+        )
 
 
 def _write(entry: Entry, tables: dict[str, str]) -> None:
@@ -99,40 +142,13 @@ def _write(entry: Entry, tables: dict[str, str]) -> None:
         "data_date": str(entry.data_date),
         "published": entry.published.isoformat(),
         "estimated": entry.estimated,
+        "retrospective": entry.retrospective,
+        "report": entry.report,
+        "feed_ids": entry.feed_ids,
     }
     entry.folder.mkdir()
     (entry.folder / _ABOUT).write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")
-    for name in FILES:
-        content = tables[name.split(".")[0]].encode()
-        (entry.folder / name).write_bytes(
-            gzip.compress(content, 6, mtime=0) if name.endswith(".gz") else content
-        )
-
-
-def _score(entries: list[Entry], history: History) -> ArchiveRecord:
-    """Score the published forecasts against today's data."""
-    dataset, scored, known = history.dataset, [], {}
-    for entry in entries:
-        origins = np.array([dataset.day(entry.data_date)])
-        if not 0 <= origins[0] <= dataset.last_day - 7:
-            continue
-        forecasts = {
-            model: read_forecast(entry.folder / f"{model}.csv.gz", dataset, origins) for model in MODELS
-        }
-        estimated = np.array([[region in entry.estimated] for region in dataset.regions])
-        outcomes = final_outcomes(history.today, dataset.targets, origins, estimated, weights={})
-        scored.append(scores := score_all(forecasts, outcomes))
-        own, reference = (
-            scores[model][dataset.headline.name].wis[dataset.parts] for model in (HEADLINE, BASELINE)
-        )
-        known[entry.data_date] = int(np.isfinite(own).any(axis=(0, 1)).sum()), float(relative(own, reference))
-    if not scored:
-        return ArchiveRecord(entries, None, known)
-    pooled = {
-        model: {
-            target: Scores(*np.concatenate([each[model][target] for each in scored], axis=2))
-            for target in targets
-        }
-        for model, targets in scored[0].items()
-    }
-    return ArchiveRecord(entries, summarise(pooled, [BASELINE], dataset.parts), known)
+    for name in (*FILES, archived.FILE):
+        if (table := tables.get(name.split(".")[0])) is not None:
+            content = gzip.compress(table.encode(), 6, mtime=0) if name.endswith(".gz") else table.encode()
+            (entry.folder / name).write_bytes(content)

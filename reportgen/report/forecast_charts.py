@@ -52,7 +52,12 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
     for name in ("estimate", "provisional"):  # they come last, and only where they are needed
         if not np.isnan(values := table.pop(name)).all():
             table[name] = values
-    notes = {"targets": targets, "ahead": ahead, "ends": ends.tolist()}
+    notes = {
+        "targets": targets,
+        "ahead": ahead,
+        "ends": ends.tolist(),
+        "events": analysis.long_view.definition_changes,
+    }
     capacity = {
         name: beds[row] for name, beds in dataset.capacity.items() if name in targets and beds[row] > 0
     }
@@ -61,6 +66,24 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
     # In the page, an underscore sets a target's basis apart from its name.
     drawn = table | {"target": np.char.replace(table["target"].astype(str), "_", "-")}
     return Chart("forecast", table, drawn, notes | {"capacity": capacity})
+
+
+def story_chart(analysis: Analysis, region: RegionAnalysis) -> Chart:
+    """Every week of every flow, without a forecast."""
+    dataset, weeks = analysis.dataset, np.isin(analysis.days, analysis.backtest.situation.origins)
+    targets = list(dict.fromkeys([dataset.headline.name, *(region.story.totals if region.story else ())]))
+    dates = dataset.dates[analysis.days[weeks]]
+    table = stack(
+        [
+            {
+                "date": dates,
+                "target": name,
+                "observed": _tidy(analysis.courses[name].settled[region.row, weeks], name),
+            }
+            for name in targets
+        ]
+    )
+    return Chart("story", table, notes={"targets": targets})
 
 
 def _tidy(values: Floats, target: str) -> Floats:

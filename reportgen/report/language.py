@@ -15,7 +15,7 @@ from babel.numbers import get_decimal_symbol, get_group_symbol
 from babel.units import format_unit
 
 from reportgen.catalogue import SIGNALS
-from reportgen.config import suggest
+from reportgen.config import Text, suggest
 from reportgen.errors import ReportgenError
 
 FALLBACK = "en"
@@ -88,6 +88,12 @@ class Language:
         pattern = self.strings.get("elision.pattern")
         return re.sub(pattern, self.strings["elision.replacement"], text) if pattern and values else text
 
+    def local(self, text: Text | None) -> str:
+        """A text from the settings, which may be given by language."""
+        if isinstance(text, dict):
+            return text.get(self.code) or text.get(FALLBACK) or next(iter(text.values()), "")
+        return text or ""
+
     def section(self, prefix: str) -> dict[str, str]:
         return {
             key.removeprefix(prefix): text for key, text in self.strings.items() if key.startswith(prefix)
@@ -110,7 +116,7 @@ class Language:
 
     def exact(self, value: float) -> str:
         """A setting, with the digits it was given."""
-        return f"{value:,g}".translate(self._localise)
+        return f"{value:,.10f}".rstrip("0").rstrip(".").translate(self._localise)
 
     def people(self, value: float, digits: int = 2) -> str:
         """An estimated count: whole and rounded; in millions if large and rough."""

@@ -1,5 +1,7 @@
 """The tables behind the charts that span all regions."""
 
+from datetime import date
+
 import numpy as np
 
 from reportgen.analysis.gather import Analysis
@@ -49,12 +51,14 @@ def heatmap_chart(analysis: Analysis, weekly: Floats) -> Chart | None:
         "shade": shade[row, first],
     }
     drawn = {name: column[shade[row, first] >= 0] for name, column in cells.items()}
+    comparable = ends >= np.datetime64(analysis.long_view.comparable_from or date.min)
     notes = {
         "measure": "rate" if dataset.headline.kind == "rate" else measure,
         "classes": classes.tolist(),
         "rows": len(rows),
+        "events": analysis.long_view.definition_changes,
         "cut": len(largest) > len(rows),
-        "peak": ends[np.nansum(weekly, axis=0).argmax()].item(),
+        "peak": ends[(np.nansum(weekly, axis=0) * comparable).argmax()].item(),
     }
     return Chart("heatmap", table, drawn, notes)
 

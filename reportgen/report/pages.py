@@ -3,10 +3,12 @@
 import shutil
 from datetime import timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from reportgen.analysis import intensity
 from reportgen.analysis.gather import Analysis, RegionAnalysis
 from reportgen.catalogue import SIGNALS
 from reportgen.faults import Fault
@@ -17,21 +19,31 @@ from reportgen.parallel import parallel_map
 from reportgen.progress import track
 from reportgen.report import archive
 from reportgen.report.downloads import download_files
-from reportgen.report.forecast_charts import forecast_chart, hospital_charts, main_targets, past_chart
+from reportgen.report.forecast_charts import (
+    forecast_chart,
+    hospital_charts,
+    main_targets,
+    past_chart,
+    story_chart,
+)
 from reportgen.report.model_charts import hindsight_chart, model_charts
 from reportgen.report.overview_charts import heatmap_chart, skill_chart, weekly_headline
-from reportgen.report.renderer import Renderer
+from reportgen.report.renderer import Renderer, Theme
 from reportgen.report.runtime import start_runtime
+from reportgen.report.season_charts import seasons_chart
 from reportgen.report.sketches import sketch_forecast, sparkline
 from reportgen.report.staging import write
-from reportgen.signals import italy
 
 _SPARKLINE_WEEKS = 12
 _MOST_FAULTS = 40  # on a page; faults.csv has them all
 
 
-def write_site(
-    renderer: Renderer, published: dict[str, str], record: archive.ArchiveRecord, jobs: int
+def write_report(
+    renderer: Renderer,
+    published: dict[str, str],
+    record: archive.ArchiveRecord,
+    feed_ids: dict[str, str],
+    jobs: int,
 ) -> None:
     _write_overview(renderer)  # first, so that the workers inherit most templates compiled
     rows = range(len(renderer.analysis.regions))
@@ -39,10 +51,15 @@ def write_site(
     _write_downloads(renderer, published)
     _write_track_record(renderer)
     _write_reproduction(renderer)
-    _write_archive(renderer, record)
+    _write_archive(renderer, record, feed_ids)
     renderer.write_page("method.html", "method.html")
     renderer.write_page("404.html", "404.html")
-    _write_assets(renderer)
+
+
+def write_failure(renderer: Renderer) -> None:
+    """In place of a report that has no data."""
+    for address in ("index.html", "404.html"):
+        renderer.write_page("failure.html", address)
 
 
 def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
@@ -51,6 +68,10 @@ def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
     hospitals = hospital_charts(analysis, region)
     forecast = forecast_chart(analysis, region, main_targets(analysis.dataset))
     charts = {"forecast": forecast, **hospitals, **model_charts(analysis, region)}
+    if region.story:
+        charts["story"] = story_chart(analysis, region)
+    if seasons := seasons_chart(analysis, region):
+        charts["seasons"] = seasons
     return {
         "region": region,
         "charts": charts,
@@ -110,12 +131,13 @@ def _write_overview(renderer: Renderer) -> None:
         parts=parts,
         ranked=sorted(parts, key=burden, reverse=True),
         per_capita=per_capita,
-        tiles=italy.REGIONS if analysis.dataset.italian and len(parts) > len(italy.REGIONS) / 2 else None,
+        tiles=analysis.dataset.tiles,
         sparklines=[sparkline(row[-_SPARKLINE_WEEKS:]) for row in weekly],
         expected=analysis.backtest.forecasts[HEADLINE].values[headline.name][
             :, -1, 1, MEDIAN
         ],  # in two weeks
         heatmap=heatmap,
+        level_names=intensity.LEVELS,
         beds={
             name: analysis.backtest.forecasts[HEADLINE].values[name][:, -1, 1, MEDIAN]
             for name in analysis.dataset.targets
@@ -160,19 +182,19 @@ def _write_reproduction(renderer: Renderer) -> None:
         renderer.write_page("reproduction.html", "reproduction.html", chart=chart)
 
 
-def _write_archive(renderer: Renderer, record: archive.ArchiveRecord) -> None:
+def _write_archive(renderer: Renderer, record: archive.ArchiveRecord, feed_ids: dict[str, str]) -> None:
     for entry in record.entries:
         (folder := renderer.folder / "archive" / str(entry.data_date)).mkdir(parents=True)
         for name in archive.FILES:
             shutil.copyfile(entry.folder / name, folder / name)
-    scores = [] if record.summary is None else record.summary.to_dict("records")
-    renderer.write_page("archive.html", "archive.html", record=record, scores=scores)
-    renderer.write_page("feed.xml", "feed.xml", entries=record.entries)
+    renderer.write_page("archive.html", "archive.html", record=record, scores=record.scores.summary)
+    renderer.write_page("feed.xml", "feed.xml", entries=record.entries, feed_ids=feed_ids)
 
 
-def _write_assets(renderer: Renderer) -> None:
-    for folder in reversed(renderer.theme.folders):
+def write_assets(site: Path, theme: Theme) -> None:
+    """Once, for all reports."""
+    for folder in reversed(theme.folders):
         for path in (path for path in (folder / "assets").rglob("*") if path.is_file()):
-            write(renderer.folder, path.relative_to(folder).as_posix(), path.read_bytes())
+            write(site, path.relative_to(folder).as_posix(), path.read_bytes())
     for address, content in start_runtime().files.items():
-        write(renderer.folder, address, content)
+        write(site, address, content)

@@ -1,8 +1,8 @@
-"""Rendering one page in every language."""
+"""Rendering one page of one report, in every language."""
 
 import math
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from reportgen.report.language import FALLBACK, Language
 from reportgen.report.prose import ProseLoader
 from reportgen.report.staging import write
 from reportgen.report.wording import Wording
+from reportgen.reports import Loaded, Plan
 from reportgen.resources import TEMPLATES
 
 _OLD_AFTER = {False: 4, True: 21}  # days, for daily and for weekly data
@@ -44,25 +45,94 @@ class Theme:
 
 
 @dataclass(frozen=True)
-class Renderer:
-    folder: Path
+class Listing:
+    """What every page knows of each report."""
+
+    plan: Plan
+    disease: str  # as its publisher is known to report it
+    last_date: date | None
+    is_current: bool  # its data go on, and it is no look at the past
+
+    def disease_in(self, language: Language) -> str:
+        return language.local(self.plan.config.disease) or self.disease
+
+    def title(self, language: Language) -> str:
+        disease = self.disease_in(language)
+        usual = (
+            language.text("site.title_of", disease=disease)
+            if disease
+            else self.plan.name or language.text("site.title")
+        )
+        return language.local(self.plan.config.title) or usual
+
+
+@dataclass(frozen=True)
+class Site:
     theme: Theme
-    config: Config
-    analysis: Analysis
+    listings: list[Listing]
     built: datetime
+
+    @classmethod
+    def of(
+        cls, theme: Theme, reports: list[Loaded], analyses: list[Analysis | None], built: datetime
+    ) -> "Site":
+        listings = [
+            Listing(
+                plan,
+                data.publisher.disease,
+                data.last_date,
+                not plan.as_of and not analysis.long_view.has_ended,
+            )
+            if data and analysis
+            else Listing(plan, "", None, is_current=False)
+            for (plan, data, _), analysis in zip(reports, analyses, strict=True)
+        ]
+        return cls(theme, listings, built)
+
+    def more_recent_than(self, own: Listing) -> list[Listing]:
+        """The reports to point to from one whose data have ended."""
+        current = (each for each in self.listings if each.is_current and not own.is_current)
+        return [each for each in current if (each.last_date or date.min) > (own.last_date or date.min)]
+
+
+@dataclass(frozen=True)
+class Renderer:
+    site_folder: Path
+    site: Site
+    report: Loaded
+    result: Analysis | None  # None if the report has no data
 
     def __getstate__(self) -> dict[str, Any]:
         """Compiled templates cannot go to a worker that is not forked; it compiles its own."""
         return {key: value for key, value in vars(self).items() if key != "_environment"}
 
+    @property
+    def folder(self) -> Path:
+        return self.site_folder / self.report.plan.folder
+
+    @property
+    def config(self) -> Config:
+        return self.report.plan.config
+
+    @property
+    def analysis(self) -> Analysis:
+        assert self.result, "only the notice of its failure is written for a report without data"
+        return self.result
+
+    @property
+    def listing(self) -> Listing:
+        return next(each for each in self.site.listings if each.plan.name == self.report.plan.name)
+
+    def title(self, language: Language) -> str:
+        return self.listing.title(language)
+
     def slug(self, region: str) -> str:
-        return slug(region, self.analysis.dataset.italian)
+        return slug(region, self.analysis.dataset.usual_names)
 
     @cached_property
     def _environment(self) -> Environment:
-        dataset = self.analysis.dataset
         environment = Environment(
-            loader=ProseLoader(self.theme.folders, encoding="utf-8-sig"),
+            loader=ProseLoader(self.site.theme.folders, encoding="utf-8-sig"),
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,
@@ -71,51 +141,48 @@ class Renderer:
         )
         environment.tests["known"] = math.isfinite
         environment.globals |= {
+            "config": self.config,
+            "theme": self.site.theme,
+            "built": self.site.built,
+            "signals": SIGNALS,
+            "listing": self.listing,
+            "listings": self.site.listings,
+            "current_reports": self.site.more_recent_than(self.listing),
+            "failure": self.report.failure and str(self.report.failure).partition("\n")[0],
+        }
+        if self.result:
+            environment.globals |= self._about_the_data
+        return environment
+
+    @property
+    def _about_the_data(self) -> dict[str, Any]:
+        dataset, calendar = self.analysis.dataset, self.analysis.long_view.calendar
+        off_season = (
+            calendar.off_season_after(dataset.last_date) if calendar and not self.report.plan.as_of else None
+        )
+        return {
             "analysis": self.analysis,
             "dataset": dataset,
-            "signals": SIGNALS,
             "headline": dataset.headline.name,
-            "config": self.config,
-            "theme": self.theme,
             "slug": self.slug,
-            "built": self.built,
-            "age": (self.built.date() - dataset.last_date).days,
+            "age": (self.site.built.date() - dataset.last_date).days,
             "old_after": _OLD_AFTER[dataset.weekly],
+            "off_season": off_season,
+            "is_off_season": bool(off_season and off_season[0] <= self.site.built.date() <= off_season[1]),
+            "definition_changes": self.analysis.long_view.definition_changes,
             "date_of": dataset.date_of,
             "implausible": dataset.implausible(),
         }
-        return environment
 
     def write_charts(self, address: str, charts: dict[str, Chart]) -> None:
         for name, chart in charts.items():
             write(self.folder, f"{address}/{name}.csv", to_csv(chart.table))
 
     def write_page(self, template: str, address: str, **context: Any) -> None:
-        dataset = self.analysis.dataset
-        disease = self.config.disease or dataset.publisher.disease
-        for language in self.theme.languages:
-            prefix = self.theme.prefix(language)
-            about = {name: Wording(language, signal, dataset.per) for name, signal in SIGNALS.items()}
-            root = "../" * (prefix + address).count("/")
-            default_title = (
-                language.text("site.title_of", disease=disease) if disease else language.text("site.title")
-            )
-            page = {
-                "lang": language,
-                "t": about[dataset.headline.name],
-                "about": about,
-                "address": address,
-                "root": root,
-                "home": root + prefix,
-                "site_title": self.config.title or default_title,
-                "disease": disease,
-                "prose": [f"languages/{code}/" for code in (language.code, FALLBACK)],
-            }
+        for language in self.site.theme.languages:
             try:
-                write(
-                    self.folder,
-                    prefix + address,
-                    self._environment.get_template(template).render(page | context),
+                page = self._environment.get_template(template).render(
+                    self._about_the_page(language, address) | context
                 )
             except TemplateSyntaxError as error:
                 raise ReportgenError(f"{error.filename}, line {error.lineno}: {error.message}") from None
@@ -123,3 +190,21 @@ class Renderer:
                 raise ReportgenError(
                     f"The template {template}, or one that it uses, is wrong: {error}."
                 ) from None
+            write(self.folder, self.site.theme.prefix(language) + address, page)
+
+    def _about_the_page(self, language: Language, address: str) -> dict[str, Any]:
+        prefix, dataset = self.site.theme.prefix(language), self.report.dataset
+        root = "../" * (prefix + address).count("/")
+        about = {name: Wording(language, signal, self.config.per) for name, signal in SIGNALS.items()}
+        return {
+            "lang": language,
+            "t": about[dataset.headline.name if dataset else "cases"],
+            "about": about,
+            "address": address,
+            "root": root,  # of this report
+            "site_root": root + "../" * bool(self.report.plan.folder),
+            "home": root + prefix,
+            "site_title": self.title(language),
+            "disease": self.listing.disease_in(language),
+            "prose": [f"languages/{code}/" for code in (language.code, FALLBACK)],
+        }

@@ -52,7 +52,7 @@ def _make() -> dict[str, str]:
     from reportgen.report.specs import build_specs
 
     version = ".".join(altair.SCHEMA_VERSION.lstrip("v").split(".")[:2])
-    notice = "/*! Vega, Vega-Lite, Vega-Embed (c) University of Washington Interactive Data Lab, BSD-3 */\n"
+    notice = "/*! Vega, Vega-Lite, Vega-Embed and what they bundle: see licences.txt beside this file. */\n"
     return {
         "assets/specs.js": f"window.chartSpecs = {json.dumps(build_specs(), separators=(',', ':'))};\n",
         "assets/vega.js": notice + vl_convert.javascript_bundle(vl_version=version),  # type: ignore[call-arg]

@@ -95,6 +95,16 @@ def _today() -> alt.Chart:
     )
 
 
+def _events() -> Layers:
+    """Dated marks, each with its number in the list below the chart."""
+    marked = alt.Chart(alt.NamedData("marks"))
+    numbers = marked.mark_text(color=INK, fontWeight="bold", align="left", baseline="top", dx=3, y=0)
+    return [
+        marked.mark_rule(color=INK, opacity=0.45).encode(x="date:T"),
+        numbers.encode(x="date:T", text="event:N"),
+    ]
+
+
 def _bands() -> Layers:
     return [
         _series(f"low_{level}").mark_area(color=FORECAST, opacity=opacity).encode(y2=f"high_{level}:Q")
@@ -128,7 +138,47 @@ def forecast(log: bool = False) -> Layers:
         size=22, color=MUTED, fill=PAGE, opacity=1, strokeWidth=1.5, clip=False
     )
     capacity = _series("capacity").mark_line(color=PAPER, strokeWidth=2, strokeDash=[6, 3])
-    return [*_frame(log), _today(), *_bands(), capacity, uncertain, _observed(), provisional, marks]
+    return [
+        *_frame(log),
+        _today(),
+        *_events(),
+        *_bands(),
+        capacity,
+        uncertain,
+        _observed(),
+        provisional,
+        marks,
+    ]
+
+
+def seasons() -> Layers:
+    earlier = (
+        _series("earlier")
+        .mark_line(color=MUTED, **_BROKEN_AT_GAPS)
+        .encode(
+            detail="season:N",
+            opacity=alt.Opacity("weight:Q", scale=None),
+            strokeWidth=alt.StrokeWidth("width:Q", scale=None),
+        )
+    )
+    names = (
+        _series("earlier")
+        .transform_filter("datum.named")
+        .mark_text(color=MUTED, baseline="bottom", dy=-3, fontSize=11)
+    )
+    limits = alt.Chart(alt.NamedData("marks")).encode(y="limit:Q")
+    levels = [
+        limits.mark_rule(color=PAPER, strokeDash=[2, 3]),
+        limits.mark_text(color=PAPER, align="left", baseline="bottom", x=3, dy=-2, fontSize=11).encode(
+            text="name:N"
+        ),
+    ]
+    current = (
+        _series("observed")
+        .mark_line(color=INK, strokeWidth=3, **_BROKEN_AT_GAPS)
+        .transform_filter("!datum.weight")
+    )
+    return [*_frame(), earlier, names.encode(text="season:N"), *levels, *_bands(), current]
 
 
 def past() -> Layers:
@@ -213,17 +263,33 @@ def surface() -> Layers:
 
 
 def heatmap() -> Layers:
-    labels = alt.Axis(labelLimit=alt.ExprRef("max(90, width / 5)"), labelFontSize=11, grid=False)
-    rows = alt.Y("region:N", sort=None, scale=alt.Scale(paddingInner=0.08), axis=labels)
-    columns = alt.X(
-        "date:T", scale=alt.Scale(type="utc"), axis=alt.Axis(orient="top", labelPadding=16, **_DATE_AXIS)
+    labels = alt.Axis(
+        labelLimit=alt.ExprRef("max(90, width / 5)"),
+        labelFontSize=11,
+        grid=False,
+        labelExpr="slice(datum.value, 1)",
     )
-    return [alt.Chart().mark_rect().encode(columns, rows, _shades(), x2="end:T")]
+    rows = alt.Y("key:N", sort=None, scale=alt.Scale(paddingInner=0.08), axis=labels)
+    columns = alt.X(
+        "date:T",
+        scale=alt.Scale(type="utc", domain=[alt.ExprRef("first"), alt.ExprRef("last")]),
+        axis=alt.Axis(orient="top", labelPadding=16, **_DATE_AXIS),
+    )
+    # Vega looks names up in plain objects, where "constructor" and "__proto__" are always found.
+    return [
+        alt.Chart()
+        .transform_calculate(key="'_' + datum.region")
+        .mark_rect()
+        .encode(columns, rows, _shades(), x2="end:T"),
+        *_events(),
+    ]
 
 
 KINDS: dict[str, Callable[[], Layers]] = {
     "forecast": forecast,
     "forecast-log": lambda: forecast(log=True),
+    "story": forecast,
+    "seasons": seasons,
     "past": past,
     "prediction": prediction,
     "hindsight": hindsight,

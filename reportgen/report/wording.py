@@ -29,7 +29,11 @@ class Wording:
         return self.language.text(found, count, **self.words | values)
 
     def reported(self, value: float) -> str:
-        return self.language.rounded(value, 3) if self._has_fraction(value) else self.language.whole(value)
+        return (
+            self.language.exact(float(f"{value:.{4 if value >= 10 else 3}g}"))
+            if self._has_fraction(value)
+            else self.language.whole(value)
+        )
 
     def rough(self, value: float) -> str:
         """An estimate, to two significant figures."""

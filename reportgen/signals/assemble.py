@@ -13,6 +13,7 @@ from reportgen.config import Config
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.signals import cadence, italy, provisional, quality, timeline
+from reportgen.signals.archived import ArchivedVersions
 from reportgen.signals.dataset import BySignal, Dataset, HowRead, Version, Versions
 from reportgen.signals.grid import Grid, Rows
 from reportgen.signals.places import Places
@@ -27,7 +28,7 @@ def assemble(
     """`faults` are those of reading the rows."""
     grid, italian = rows.latest(), places.italian
     headline, weekly = _headline(grid, config), cadence.is_weekly(grid.listed)
-    regions = choose_regions(grid, headline, italian, publisher, config, faults)
+    regions = choose_regions(grid, headline, places, publisher, config, faults)
     usable, set_aside = quality.set_aside(grid)
     latest = _version(usable, regions, weekly, config.incomplete_days)
     reported = {
@@ -43,7 +44,6 @@ def assemble(
     if config.incomplete_days is None:
         found += _provisional_tails(latest, regions, grid)
     relevant = [fault for fault in faults + found if fault.region in regions.members or not fault.region]
-    earlier = partial(_versions, rows, regions, weekly, config.incomplete_days)
     return Dataset(
         dates=grid.dates,
         regions=tuple(regions.members),
@@ -51,7 +51,7 @@ def assemble(
         summed=regions.summed,
         reported=BySignal(reported),
         latest=latest,
-        versions=None if rows.published is None else Versions(rows.newest_days, earlier),
+        versions=_versions(rows, latest, regions, weekly, config),
         headline=headline,
         per=config.per,
         incomplete_days=config.incomplete_days or 0,
@@ -59,6 +59,8 @@ def assemble(
         weekly=weekly,
         italian=italian,
         publisher=publisher,
+        source_rows=rows,
+        atlas=places.atlas,
         how_read=how_read._replace(settings=how_read.settings | regions.settings),
         other_names=places.other_names,
         faults=tuple(sorted(relevant, key=lambda fault: fault.start or date.min)),
@@ -75,7 +77,27 @@ def _headline(grid: Grid, config: Config) -> Signal:
     return SIGNALS[config.headline or present[0]]
 
 
-def _versions(
+def _versions(rows: Rows, latest: Version, regions: Regions, weekly: bool, config: Config) -> Versions | None:
+    """The source's own, or else those that the archive has kept."""
+
+    def version_of(grid: Grid) -> Version:
+        return _version(quality.set_aside(grid)[0], regions, weekly, config.incomplete_days)
+
+    if rows.published is not None:
+        return Versions(
+            rows.newest_days,
+            partial(_own_versions, rows, regions, weekly, config.incomplete_days),
+            are_own=True,
+        )
+    archived = ArchivedVersions(config.archive, rows) if config.archive else None
+    if not archived or not len(days := archived.days):
+        return None
+    revised = [archived.as_published(day) for day in days]
+    versions = [*(latest if each is None else version_of(each.latest()) for each in revised), latest]
+    return Versions(np.append(days, rows.newest_days), partial(map, versions.__getitem__), are_own=False)
+
+
+def _own_versions(
     rows: Rows, regions: Regions, weekly: bool, incomplete_days: int | None, numbers: list[int]
 ) -> Iterator[Version]:
     for grid in rows.grids(numbers):

@@ -1,7 +1,7 @@
 """What every source ends in: its signals by region and day, its faults, and its earlier versions."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,12 +12,13 @@ import pandas as pd
 
 from reportgen.arrays import Dates, Floats, Ints
 from reportgen.catalogue import SIGNALS, SIRD, TARGETS, Signal
-from reportgen.config import suggest
+from reportgen.config import Settings, suggest
 from reportgen.errors import DataError, ReportgenError
 from reportgen.faults import Fault
+from reportgen.signals.atlas import Atlas, Tile, recognise
+from reportgen.signals.grid import Rows
 from reportgen.signals.publishers import SIMULATOR, Publisher
 from reportgen.signals.timeline import Timeline
-from reportgen.tables.doubt import Settings
 from reportgen.tables.names import fold
 
 log = logging.getLogger(__name__)
@@ -55,10 +56,11 @@ class HowRead(NamedTuple):
 
 
 class Versions(NamedTuple):
-    """The history of a source with an `as_of` column."""
+    """The source as it stood on earlier days."""
 
     newest_days: Ints  # of each version, in the order of publication
     read: Callable[[list[int]], Iterator[Version]]  # the versions with these numbers, which must ascend
+    are_own: bool  # they are all there, from a column `as_of`; the archive has only the last months'
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ class Dataset:
     weekly: bool
     italian: bool  # the regions are Italy's
     publisher: Publisher
+    source_rows: Rows  # as the source has them
+    atlas: Atlas | None  # whose names and populations the regions have
     how_read: HowRead
     other_names: dict[str, str]  # codes and names that stand beside a region's in the source, and that region
     faults: tuple[Fault, ...]
@@ -115,6 +119,18 @@ class Dataset:
         """The signals that are forecast. Where there are cases, active cases can always be estimated."""
         available = {*self.signals, *(["active"] if "cases" in self.signals else [])}
         return tuple(name for name in TARGETS if name in available)
+
+    @property
+    def usual_names(self) -> Collection[str]:
+        """The regions' names that come from an atlas, and so cannot collide."""
+        return self.atlas.populations if self.atlas else ()
+
+    @cached_property
+    def tiles(self) -> dict[str, Tile] | None:
+        """For a map, if most of a known country's regions are there."""
+        names = list(self.regions[: len(self.parts)])
+        known = self.atlas or recognise(names)
+        return known.tiles if known and 2 * len(known.tiles.keys() & names) > len(known.tiles) else None
 
     @cached_property
     def faults_by_region(self) -> dict[str, list[Fault]]:

@@ -1,7 +1,7 @@
 """From the rows of a long table to arrays of shape (units, days), one set for each version."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -56,6 +56,18 @@ class Rows:
     def newest_days(self) -> Ints:
         """For each version, the day of its newest row."""
         return np.maximum.accumulate(self._days)[self._version_ends - 1]
+
+    def take(self, kept: Bools) -> "Rows":
+        published = None if self.published is None else self.published[kept]
+        values = {key: each[kept] for key, each in self.values.items()}
+        return replace(
+            self,
+            unit=self.unit[kept],
+            dates=self.dates[kept],
+            published=published,
+            values=values,
+            origin=self.origin.take(kept),
+        )
 
     def latest(self) -> Grid:
         return next(self.grids([len(self.newest_days) - 1]))

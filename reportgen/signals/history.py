@@ -6,6 +6,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -170,10 +171,18 @@ class History:
         if not first_published:
             numbers[origins == self.dataset.last_day] = len(versions.newest_days) - 1
         distinct = np.unique(numbers).tolist()
-        for number, version in zip(distinct, versions.read(distinct), strict=True):
-            yield Known(version, self.dataset.summed, self.settings), origins[numbers == number]
+        numbered = zip(distinct, versions.read(distinct), strict=True)
+        for _, same in groupby(numbered, key=lambda each: -1 if each[1] is self.dataset.latest else each[0]):
+            group = list(same)
+            version = group[0][1]
+            known = (
+                self.today
+                if version is self.dataset.latest
+                else Known(version, self.dataset.summed, self.settings)
+            )
+            yield known, origins[np.isin(numbers, [number for number, _ in group])]
 
     def in_real_time(self, origins: Ints) -> Bools:
         """Which origins were once the source's newest date, so that a forecast sees it as it then stood."""
         versions = self.dataset.versions
-        return np.isin(origins, [] if versions is None else versions.newest_days)
+        return np.isin(origins, versions.newest_days if versions and versions.are_own else [])

@@ -4,12 +4,12 @@ import difflib
 import re
 
 from reportgen.resources import reference_table
+from reportgen.signals.atlas import atlas
 from reportgen.tables.names import fold
 
 NATION = "Italy"
 REGIONS = {row["region"]: row for row in reference_table("italy.csv")}
-POPULATIONS = {region: float(row["population"]) for region, row in REGIONS.items()}
-POPULATIONS[NATION] = sum(POPULATIONS.values())
+POPULATIONS = atlas("italy").populations
 
 # The two autonomous provinces report separately; the paper sums them.
 PARENTS = {"P.A. Bolzano": "Trentino-Alto Adige", "P.A. Trento": "Trentino-Alto Adige"}

@@ -9,6 +9,7 @@ from reportgen.arrays import Bools, Ints
 from reportgen.config import Config
 from reportgen.faults import Fault
 from reportgen.signals import italy
+from reportgen.signals.atlas import Atlas, atlas
 from reportgen.tables.column import Column, count_groups, first_rows, groups
 from reportgen.tables.long import LongTable
 from reportgen.tables.names import fold, tidy
@@ -24,6 +25,7 @@ class Places:
     units: list[str]
     codes: Ints  # for each row, an index into `units`
     italian: bool
+    atlas: Atlas | None  # whose names and populations the units have
     wanted: Bools  # for each unit, whether the settings leave it in
     other_names: dict[str, str]  # codes and names that stand beside a unit's in the file, and that unit
 
@@ -32,14 +34,19 @@ def identify_places(long: LongTable, is_feed: bool, config: Config, faults: list
     column = long.places
     if column is None:
         name = tidy(config.place or "") or "All"
-        return Places([name], np.zeros(len(long.dates), dtype=np.int64), False, np.ones(1, dtype=bool), {})
+        return Places(
+            [name], np.zeros(len(long.dates), dtype=np.int64), False, None, np.ones(1, dtype=bool), {}
+        )
     aliases = {fold(spelling): tidy(name) for spelling, name in config.aliases.items()}
     column = column.renamed([aliases.get(fold(text), tidy(text)) for text in column.texts])
     days = long.dates.astype(np.int64)
-    if italian := _italian_units(column, is_feed):
-        column = column.renamed(italian)
+    known = atlas(config.places) if config.places else None
+    if known and config.places != "italy":
+        column = column.renamed([known.find(name) or name for name in column.texts])
+    if italian := _italian_units(column, is_feed or config.places == "italy"):
+        column, known = column.renamed(italian), atlas("italy")
     else:
-        column = column.renamed(_merge_spellings(column, days, faults))
+        column = column.renamed(_merge_spellings(column, long.slots, faults))
         column = column.renamed(_merge_renamed(column, days, long, faults))
     units = sorted(column.texts, key=lambda name: (fold(name), name))
     codes = column.mapped({unit: at for at, unit in enumerate(units)}.__getitem__)
@@ -47,7 +54,7 @@ def identify_places(long: LongTable, is_feed: bool, config: Config, faults: list
     wanted = [
         fold(unit) not in left_out and (not chosen or bool(italian) or fold(unit) in chosen) for unit in units
     ]
-    return Places(units, codes, bool(italian), np.array(wanted), _other_names(long, units, codes))
+    return Places(units, codes, bool(italian), known, np.array(wanted), _other_names(long, units, codes))
 
 
 def _italian_units(column: Column, is_feed: bool) -> list[str] | None:
@@ -64,7 +71,7 @@ def _italian_units(column: Column, is_feed: bool) -> list[str] | None:
     return units if is_feed or len(set(units)) >= _ENOUGH_ITALIAN_REGIONS else None
 
 
-def _merge_spellings(column: Column, days: Ints, faults: list[Fault]) -> list[str]:
+def _merge_spellings(column: Column, slots: Ints, faults: list[Fault]) -> list[str]:
     """Names that differ in case, accents, punctuation or leading zeros are one, unless they report side by
     side.
     """
@@ -75,7 +82,7 @@ def _merge_spellings(column: Column, days: Ints, faults: list[Fault]) -> list[st
     names = list(column.texts)
     for codes in (codes for codes in alike.values() if len(codes) > 1):
         reported = {
-            code: set(days[column.codes == code].tolist()) for code in sorted(codes, key=names.__getitem__)
+            code: set(slots[column.codes == code].tolist()) for code in sorted(codes, key=names.__getitem__)
         }
         usual = max(reported, key=lambda code: (names[code].startswith("0"), len(reported[code])))
         for code, own in reported.items():

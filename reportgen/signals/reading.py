@@ -4,17 +4,18 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
-from reportgen.config import Config
+from reportgen.config import Config, Settings, merged
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.signals import row_checks
+from reportgen.signals.archived import ArchivedVersions
 from reportgen.signals.assemble import assemble
 from reportgen.signals.dataset import Dataset, HowRead
 from reportgen.signals.places import identify_places
 from reportgen.signals.publishers import PROTEZIONE_CIVILE, Publisher, publisher_of
 from reportgen.signals.rows import absent_rows_are_zero, combine_rows
 from reportgen.sources.fetch import File
-from reportgen.tables.doubt import Choice, Doubt, Settings, merged
+from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.formats import read_tables
 from reportgen.tables.long import read_long
 from reportgen.tables.table import Table
@@ -61,6 +62,8 @@ def _read(
     rows = combine_rows(long, places, config, faults)
     are_zero = config.absent_rows == "zero" or (not config.absent_rows and absent_rows_are_zero(long, rows))
     rows = replace(rows, absent_are_zero=are_zero)
+    if as_of and config.archive and rows.published is None:
+        rows = ArchivedVersions(config.archive, rows).as_published(int(rows.newest_days[-1])) or rows
     row_checks.check_span(rows)
     if places.italian and not are_zero:
         row_checks.check_lone_dates(rows)

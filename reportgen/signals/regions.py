@@ -7,14 +7,15 @@ import numpy as np
 
 from reportgen.arrays import Bools, Floats, carry_forward, ratio
 from reportgen.catalogue import Signal
-from reportgen.config import Config, suggest
+from reportgen.config import Config, Settings, suggest
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.signals import italy
+from reportgen.signals.atlas import Atlas
 from reportgen.signals.grid import Grid
+from reportgen.signals.places import Places
 from reportgen.signals.publishers import Publisher
 from reportgen.signals.totals import Sums, find_sums, require_no_successors
-from reportgen.tables.doubt import Settings
 from reportgen.tables.names import fold, means_total, tidy
 
 
@@ -52,7 +53,7 @@ class Regions:
         unknown while a part is silent.
         """
         if signal.kind == "rate":
-            merged = self._each(lambda rows: _mean_rate(values[rows], grid.population[rows]))
+            merged = self._each(lambda rows: _mean_rate(values[rows], self._weights(grid, rows)))
             if self.summed:
                 merged[-1] = _mean_rate(merged[:-1], population[:-1])
             return merged
@@ -67,12 +68,21 @@ class Regions:
         when any of its parts reported.
         """
         if signal.kind == "rate":
-            merged = self._each(lambda rows: _mean_rate(values[rows], grid.population[rows]))
+            merged = self._each(lambda rows: _mean_rate(values[rows], self._weights(grid, rows)))
         else:
             merged = self._each(lambda rows: _sum_if_whole(values[rows]))
         if self.summed:
             merged[-1] = _sum_of_last_reports(merged[:-1])
         return merged
+
+    def _weights(self, grid: Grid, rows: list[int]) -> Floats:
+        """The populations of a region's units. Italy's two provinces are of nearly one size."""
+        people = grid.population[rows]
+        return (
+            np.where(np.isnan(people), 1, people)
+            if {grid.units[row] for row in rows} <= italy.PARENTS.keys()
+            else people
+        )
 
     def _each(self, combine: Callable[[list[int]], Floats]) -> Floats:
         return np.stack([combine(rows) for rows in self.members.values()])
@@ -101,10 +111,11 @@ def _mean_rate(rates: Floats, population: Floats) -> Floats:
 
 
 def choose_regions(
-    grid: Grid, headline: Signal, italian: bool, publisher: Publisher, config: Config, faults: list[Fault]
+    grid: Grid, headline: Signal, places: Places, publisher: Publisher, config: Config, faults: list[Fault]
 ) -> Regions:
+    italian = places.italian
     members = _members(grid.units, italy.PARENTS if italian else {})
-    own_total, groups = _find_sums(grid, headline, italian, config, faults)
+    own_total, groups = _find_sums(grid, headline, places.atlas, config, faults)
     unwanted = {fold(name) for name in config.leave_out or ()}
     left_out = {*groups, *(name for name in members if fold(name) in unwanted)}
     chosen = {find_region(name, list(members), "regions", italian) for name in config.regions}
@@ -116,12 +127,12 @@ def choose_regions(
         if own_total and (not chosen or own_total in chosen):
             total, names = own_total, [name for name in names if name != own_total]
         else:
-            total = _name_total(len(names), italian, publisher, config)
+            total = _name_total(len(names), places.atlas, publisher, config)
             members[total] = [row for name in names for row in members[name]]
     given = {
         find_region(name, list(members), "populations", italian): n for name, n in config.populations.items()
     }
-    usual = italy.POPULATIONS if italian else {}
+    usual = places.atlas.populations if places.atlas else {}
     weighable = all(
         name in given or name in usual or grid.population[members[name], -1].sum() > 0 for name in names
     )
@@ -152,19 +163,21 @@ def _members(units: list[str], parents: dict[str, str]) -> dict[str, list[int]]:
     return members
 
 
-def _name_total(regions: int, italian: bool, publisher: Publisher, config: Config) -> str:
+def _name_total(regions: int, atlas: Atlas | None, publisher: Publisher, config: Config) -> str:
     if isinstance(config.total, str) and tidy(config.total):
         return tidy(config.total)
-    if italian and regions == len(italy.REGIONS):
-        return italy.NATION
+    if atlas and regions == len(atlas.tiles):
+        return atlas.nation
     return "Total" if config.regions else publisher.total
 
 
-def _find_sums(grid: Grid, headline: Signal, italian: bool, config: Config, faults: list[Fault]) -> Sums:
+def _find_sums(
+    grid: Grid, headline: Signal, atlas: Atlas | None, config: Config, faults: list[Fault]
+) -> Sums:
     """With `leave_out` set, the settings decide, and a place that looks like a sum is only pointed out."""
     units = grid.units
-    named = next((name for name in units if name == config.total or (italian and name == italy.NATION)), None)
-    if italian or len(units) < 2:
+    named = next((name for name in units if name == config.total or (atlas and name == atlas.nation)), None)
+    if atlas or len(units) < 2:
         return Sums(named if len(units) > 1 else None)
     is_decided = config.leave_out is not None
     found = find_sums(

@@ -6,12 +6,19 @@ An entry is one file, so that it is replaced in one step: a line of JSON, then t
 import hashlib
 import json
 import logging
+from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.files import write_atomically
-from reportgen.sources.download import Download
 
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Download:
+    content: bytes
+    etag: str | None
+    charset: str | None = None
 
 
 def _path(folder: Path, url: str) -> Path:
@@ -24,13 +31,17 @@ def read(folder: Path, url: str) -> Download | None:
         head, _, content = _path(folder, url).read_bytes().partition(b"\n")
         about = json.loads(head)
         intact = about["sha256"] == hashlib.sha256(content).hexdigest()
-        return Download(content, about["etag"]) if intact else None
+        return Download(content, about["etag"], about.get("charset")) if intact else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
 
 def write(folder: Path, url: str, download: Download) -> None:
-    about = {"etag": download.etag, "sha256": hashlib.sha256(download.content).hexdigest()}
+    about = {
+        "etag": download.etag,
+        "charset": download.charset,
+        "sha256": hashlib.sha256(download.content).hexdigest(),
+    }
     try:
         write_atomically(_path(folder, url), json.dumps(about).encode() + b"\n" + download.content)
     except OSError as error:

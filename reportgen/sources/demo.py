@@ -1,4 +1,6 @@
-"""A seeded, simulated outbreak in fictional regions."""
+"""Seeded, simulated diseases in fictional regions."""
+
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -24,9 +26,11 @@ _TRANSFER, _STEP_DOWN = 0.012, 0.09  # daily chances of entering and of leaving 
 _REPORTED_SAME_DAY = (0.4, 0.75, 0.9, 0.95, 0.95, 0.85, 0.55)  # Monday first; the rest is reported later
 
 
-def simulate_outbreak() -> pd.DataFrame:
+def simulate_outbreak(end: date | None = None) -> pd.DataFrame:
     """A stochastic SIRD epidemic whose contact rate swings with the seasons, reported with delays."""
     random = np.random.default_rng(_SEED)
+    start = np.datetime64(end) - (_DAYS - 1) * DAY if end else _START
+    first_weekday = int((start - _START) / DAY)
     population = np.array(list(_POPULATIONS.values()))
     susceptible, active = population // 4, population // 20_000
     recovered, deaths, unreported = (np.zeros_like(population) for _ in range(3))
@@ -38,7 +42,7 @@ def simulate_outbreak() -> pd.DataFrame:
         contact = 0.112 * np.exp(0.45 * np.sin(2 * np.pi * day / 175 + 0.4 + phase) + drift)
         infected = random.poisson(contact * (active + 5) * susceptible / (population // 4))
         susceptible, unreported = susceptible - infected, unreported + infected
-        reported = random.binomial(unreported, _REPORTED_SAME_DAY[day % 7])
+        reported = random.binomial(unreported, _REPORTED_SAME_DAY[(day + first_weekday) % 7])
         recovering, dying, _ = random.multinomial(active, [_RECOVERY, _DEATH, 1 - _RECOVERY - _DEATH]).T
         active, unreported = active + reported - recovering - dying, unreported - reported
         recovered, deaths = recovered + recovering, deaths + dying
@@ -46,7 +50,7 @@ def simulate_outbreak() -> pd.DataFrame:
     active, recovered, deaths = np.array(history).transpose(1, 0, 2)
     hospitalised, intensive_care = _hospitals(active, random)
     columns = {
-        "date": (_START + np.arange(_DAYS) * DAY)[:, None],
+        "date": (start + np.arange(_DAYS) * DAY)[:, None],
         "region": np.array(list(_POPULATIONS)),
         "active": active,
         "recovered": recovered,
@@ -73,3 +77,31 @@ def _hospitals(active: np.ndarray, random: np.random.Generator) -> np.ndarray:
         intensive = intensive + transferred - stepped_down
         history.append((ward + intensive, intensive))
     return np.array(history).transpose(1, 0, 2)
+
+
+def simulate_seasons(end: date) -> pd.DataFrame:
+    """Weekly admissions with a winter disease, whose peaks differ in size and time, for seven years to
+    `end`.
+    """
+    population = np.array(list(_POPULATIONS.values()))
+    dates = np.datetime64(end) - 7 * DAY * np.arange(7 * 52)[::-1, None]
+    per_million = np.full((len(dates), len(population)), 1.5)
+    for year in range(end.year - 7, end.year + 2):
+        random = np.random.default_rng([_SEED, year])
+        peak_day = random.normal(15, 16) + random.normal(0, 7, len(population))  # after New Year
+        height = random.lognormal(np.log(90), 0.3) * random.lognormal(0, 0.2, len(population))
+        days_after_peak = (dates - np.datetime64(f"{year}-01-01")) / DAY - peak_day
+        per_million += height / np.cosh(
+            np.clip(days_after_peak / np.where(days_after_peak < 0, 20, 28), -50, 50)
+        )
+    random = np.random.default_rng(_SEED)
+    admissions = random.poisson(per_million * population / 1e6 * random.lognormal(0, 0.05, per_million.shape))
+    columns = {
+        "date": dates,
+        "region": np.array(list(_POPULATIONS)),
+        "new_admissions": admissions,
+        "population": population,
+    }
+    return pd.DataFrame(
+        {name: np.broadcast_to(values, admissions.shape).ravel() for name, values in columns.items()}
+    )

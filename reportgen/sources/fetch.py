@@ -2,21 +2,25 @@
 
 import glob
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple, TypeVar
-from urllib.parse import urlsplit
 
 from reportgen.config import Config, is_url
-from reportgen.errors import DataError, DownloadError
+from reportgen.errors import DataError, DownloadError, NotFoundError, PassingError, ReportgenError
 from reportgen.sources import cache, limits
-from reportgen.sources.download import Download, download
+from reportgen.sources.addresses import FEED, SEASON, by_season, direct, refuse_lfs_pointer, shown
+from reportgen.sources.cache import Download
 
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
 _FIRST_RUN_TIMEOUT = 3.0  # seconds; short, because the simulated outbreak must appear within ten
+_MOST_AT_ONCE = 12  # downloads
 
 
 class File(NamedTuple):
@@ -25,10 +29,134 @@ class File(NamedTuple):
     charset: str | None = None  # as the server stated it
 
 
-class Policy(NamedTuple):
+class _Answer(NamedTuple):
+    cached: Download | None
+    fresh: Download | ReportgenError
+
+
+@dataclass
+class Fetcher:
+    """Requests each address once, however many reports read it."""
+
+    today: date
     offline: bool = False
-    strict: bool = False
-    impatient: bool = False
+    strict: bool = False  # only a passing failure is forgiven
+    impatient: bool = False  # for a first run, which can fall back on a simulation
+    _answers: dict[str, _Answer] = field(default_factory=dict)
+
+    def request(self, configs: Iterable[Config]) -> None:
+        """Download what these sources need, all at once."""
+        wanted = {
+            url: config
+            for config in configs
+            for series in self._addresses(config)
+            for url in filter(is_url, series)
+            if url not in self._answers
+        }
+        with ThreadPoolExecutor(_MOST_AT_ONCE) as pool:
+            self._answers |= dict(zip(wanted, pool.map(self._answer, wanted, wanted.values()), strict=True))
+
+    def read(
+        self, config: Config, read: Callable[[list[File]], Result], keep: Callable[[list[File], Result], bool]
+    ) -> Result:
+        """What `read` makes of the files.
+
+        Downloads replace their cached copies only if `keep` then agrees.
+        """
+        self.request([config])
+        sources = [
+            source
+            for given, series in zip(_given(config), self._addresses(config), strict=True)
+            for source in (self._published(series) if SEASON in given else series)
+        ]
+        if not sources:
+            raise DownloadError("No season of the source has been published.")
+        fresh = {url: self._best_copy(url) for url in filter(is_url, sources)}
+        cached = {url: copy for url in fresh if (copy := self._answers[url].cached)}
+        changed = [url for url in fresh if fresh[url] is not cached.get(url)]
+        try:
+            result = read(files := _files(sources, fresh))
+        except DataError as error:
+            if self.strict or not changed or len(cached) < len(fresh):
+                raise
+            log.warning("The download of %s is broken: %s Using the cached copy.", shown(changed[0]), error)
+            return read(_files(sources, cached))
+        if changed and keep(files, result):
+            for url in changed:
+                cache.write(config.cache, url, fresh[url])
+        return result
+
+    def _addresses(self, config: Config) -> list[list[str]]:
+        """For each entry of `source`, its one address, or one for each season."""
+        return [
+            [
+                direct(each)
+                for each in (
+                    by_season(source, config.first_season, self.today) if SEASON in source else [source]
+                )
+            ]
+            for source in _given(config)
+        ]
+
+    def _published(self, seasons: list[str]) -> list[str]:
+        """Without the last seasons, if they are not there yet."""
+        while seasons and self._is_still_to_come(seasons[-1]):
+            seasons = seasons[:-1]
+        return seasons
+
+    def _is_still_to_come(self, source: str) -> bool:
+        """It has never been seen, and is not there now. If the server is out of reach, neither is known."""
+        if not is_url(source):
+            return not Path(source).exists()
+        cached, fresh = self._answers[source]
+        server_answers = any(isinstance(each.fresh, Download) for each in self._answers.values())
+        is_unreachable = isinstance(fresh, PassingError) and not server_answers
+        return not cached and (isinstance(fresh, NotFoundError) or is_unreachable)
+
+    def _answer(self, url: str, config: Config) -> _Answer:
+        cached = cache.read(config.cache, url)
+        if self.offline:
+            return _Answer(cached, PassingError("--offline makes no request"))
+        from reportgen.sources.download import download  # slow to import
+
+        timeout, patience = config.timeout, 2 * config.timeout
+        if self.impatient and not cached:
+            timeout, patience = min(timeout, _FIRST_RUN_TIMEOUT), 1.5
+        try:
+            return _Answer(cached, download(url, cached, timeout, patience))
+        except ReportgenError as error:
+            return _Answer(cached, error)
+
+    def _best_copy(self, url: str) -> Download:
+        cached, fresh = self._answers[url]
+        if isinstance(fresh, Download):
+            return fresh
+        if not cached and not isinstance(fresh, DownloadError):
+            raise fresh
+        if not cached:
+            raise DownloadError(f"Could not download {shown(url)}: {fresh}. There is no cached copy.")
+        if self.strict and not isinstance(fresh, PassingError):
+            raise DownloadError(
+                f"Could not download {shown(url)}: {fresh}. That will not pass by itself; has the file moved?"
+            )
+        log.warning("Could not download %s: %s. Using the cached copy.", shown(url), fresh)
+        return cached
+
+
+def _given(config: Config) -> list[str]:
+    return config.sources or [FEED]
+
+
+def _files(sources: list[str], downloads: dict[str, Download]) -> list[File]:
+    files = []
+    for source in sources:
+        if source in downloads:
+            files.append(File(shown(source), downloads[source].content, downloads[source].charset))
+        else:
+            files += [File(path.as_posix(), read_file(path)) for path in local_paths(source)]
+    for file in files:
+        refuse_lfs_pointer(file.name, file.content)
+    return files
 
 
 def local_paths(source: str) -> list[Path]:
@@ -62,73 +190,3 @@ def read_file(path: Path) -> bytes:
         return bytes(content)
     except OSError as error:
         raise DataError(f"cannot be read: {error.strerror}.") from None
-
-
-def read_source(
-    sources: list[str],
-    config: Config,
-    policy: Policy,
-    read: Callable[[list[File]], Result],
-    keep: Callable[[list[File], Result], bool],
-) -> Result:
-    """What `read` makes of the files.
-
-    Downloads replace their cached copies only if it succeeds, and `keep` agrees.
-    """
-    cached = {url: cache.read(config.cache, url) for url in filter(is_url, sources)}
-    fresh = {url: _download(url, copy, config, policy) for url, copy in cached.items()}
-
-    def files(downloads: dict[str, Download]) -> list[File]:
-        found = []
-        for source in sources:
-            if source in downloads:
-                found.append(File(shown(source), downloads[source].content))
-            else:
-                found += [File(path.as_posix(), read_file(path)) for path in local_paths(source)]
-        return found
-
-    changed = [url for url in fresh if fresh[url] is not cached[url]]
-    try:
-        result = read(files(fresh))
-    except DataError as error:
-        copies = {url: copy for url, copy in cached.items() if copy}
-        if policy.strict or not changed or len(copies) < len(cached):
-            raise
-        log.warning("The download of %s is broken: %s Using the cached copy.", shown(changed[0]), error)
-        return read(files(copies))
-    if changed and keep(files(fresh), result):
-        for url in changed:
-            cache.write(config.cache, url, fresh[url])
-    return result
-
-
-def _download(url: str, cached: Download | None, config: Config, policy: Policy) -> Download:
-    """The file or, if it cannot be had, its cached copy."""
-    timeout, patience = config.timeout, 2 * config.timeout
-    if policy.impatient and not cached:
-        timeout, patience = min(timeout, _FIRST_RUN_TIMEOUT), 1.5
-    try:
-        if policy.offline:
-            raise DownloadError("--offline makes no request")
-        fresh = download(url, cached, timeout, patience)
-        if cached and len(fresh.content) < len(cached.content) and cached.content.startswith(fresh.content):
-            raise DownloadError("the answer is a truncated copy of the last download")
-        return fresh
-    except DownloadError as error:
-        if not cached:
-            raise DownloadError(
-                f"Could not download {shown(url)}: {error}. There is no cached copy."
-            ) from None
-        log.warning("Could not download %s: %s. Using the cached copy.", shown(url), error)
-        return cached
-
-
-def shown(source: str) -> str:
-    """`source` without the password or token that an address may carry."""
-    if not is_url(source):
-        return source
-    try:
-        parts = urlsplit(source)
-    except ValueError:
-        return source
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.arrays import DAY, Bools, Dates
-from reportgen.config import Config, as_list
+from reportgen.config import Config, Settings, as_list
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.tables.column import Column, first_rows, groups
 from reportgen.tables.dates import looks_like_date, may_be_months, month_number, parse_dates, plainly_a_date
-from reportgen.tables.doubt import Choice, Doubt, Settings
+from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.names import fold, header_key, means_total
 from reportgen.tables.numbers import is_blank, is_numeric, looks_like_number
 from reportgen.tables.table import FILE, Table

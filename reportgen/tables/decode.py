@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.sources import limits
-from reportgen.sources.download import is_web_page
+from reportgen.sources.addresses import is_web_page
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -27,12 +27,14 @@ def _stray_byte_as_windows(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("reportgen-cp1252", _stray_byte_as_windows)
 
 
-def text_lines(content: bytes, encoding: str | None, faults: list[Fault]) -> Iterator[str]:
+def text_lines(
+    content: bytes, encoding: str | None, charset: str | None, faults: list[Fault]
+) -> Iterator[str]:
     """The file's lines, whatever its encoding and line ends."""
     if is_web_page(content):
         raise DataError("this is an HTML page, not a table. Use the address of the raw file.")
     limits.enforce("rows", max(content.count(b"\n"), content.count(b"\r")))
-    encoding = encoding or _marked_encoding(content)
+    encoding = encoding or _marked_encoding(content) or _stated_encoding(content, charset)
     errors = "strict" if encoding else "reportgen-cp1252"
     if not encoding:
         _check_unmarked(content, faults)
@@ -41,6 +43,16 @@ def text_lines(content: bytes, encoding: str | None, faults: list[Fault]) -> Ite
             yield line.rstrip("\n\x1a")
     except (LookupError, UnicodeError) as error:
         raise DataError(f"cannot be read as {encoding} ({error}). Check the `encoding` setting.") from None
+
+
+def _stated_encoding(content: bytes, charset: str | None) -> str | None:
+    """The server's `charset`. Servers say UTF-8 or Latin-1 of any file, so those are left to the content."""
+    try:
+        name = codecs.lookup(charset or "utf-8").name
+        content[:1].decode(name, "ignore")  # refuses codecs that are not for text
+    except (LookupError, ValueError):
+        return None
+    return None if name in ("utf-8", "ascii", "iso8859-1") else name
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -2,13 +2,12 @@
 
 import json
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from reportgen.config import Settings
 from reportgen.errors import DataError
 
 _MOST_CHOICES = 8
-
-Settings = dict[str, Any]
 
 
 class Choice(NamedTuple):
@@ -43,12 +42,8 @@ def to_toml(settings: Settings) -> str:
 
 
 def _literal(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_literal(key)} = {_literal(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def merged(settings: Settings, more: Settings) -> Settings:
-    """`more` wins, and its tables are added to those that are there."""
-    tables = {
-        key: (settings.get(key) or {}) | value for key, value in more.items() if isinstance(value, dict)
-    }
-    return settings | more | tables

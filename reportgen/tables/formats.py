@@ -38,7 +38,9 @@ def read_tables(files: list[File], config: Config, faults: list[Fault]) -> Table
                 raise
             raise DataError(f"{file.name}: {error}") from None
         limits.enforce("rows", sum(map(len, tables)))
-    return join_files(tables)
+    if not any(map(len, tables)):
+        raise DataError("the file has a header but no data rows.")
+    return join_files([table for table in tables if len(table)])
 
 
 def read_table(file: File, config: Config, faults: list[Fault]) -> Table:
@@ -57,7 +59,7 @@ def read_table(file: File, config: Config, faults: list[Fault]) -> Table:
         return workbooks.read_workbook(workbooks.open_xls, content, name, config)
     if content.startswith(b"PAR1"):
         return read_parquet(content, name)
-    lines = text_lines(content, config.encoding or file.charset, faults)
+    lines = text_lines(content, config.encoding, file.charset, faults)
     top = list(islice(lines, 3))
     if _JSON_START.match("".join(line[:100] for line in top)):
         return read_json("\n".join(chain(top, lines)), name)

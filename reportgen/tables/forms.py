@@ -7,7 +7,6 @@ import numpy as np
 
 from reportgen.arrays import Floats, Ints
 from reportgen.catalogue import SIGNALS
-from reportgen.tables.column import count_groups
 from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.measures import Measure
 from reportgen.tables.vocabulary import Form
@@ -40,6 +39,8 @@ def steps_of(values: Floats, series: Ints, days: Ints) -> Steps:
     known = ~np.isnan(values)
     order = np.lexsort((days[known], series[known]))
     values, series, days = values[known][order], series[known][order], days[known][order]
+    rows, first_of_its_day = len(values), (np.diff(series, prepend=-1) != 0) | (np.diff(days, prepend=0) != 0)
+    values, series = values[first_of_its_day], series[first_of_its_day]
     same = np.diff(series) == 0
     before, change = values[:-1][same], np.diff(values)[same]
     starts = np.flatnonzero(np.diff(series, prepend=-1))
@@ -52,7 +53,7 @@ def steps_of(values: Floats, series: Ints, days: Ints) -> Steps:
         deep_falls=int((change < -_CORRECTION * np.abs(before)).sum()),
         end_low=bool(2 * peaks[low].sum() > peaks.sum()),
         all_zero=not values.any(),
-        shares_dates=len(values) > 0 and 1.5 * count_groups(series, days) < len(values),
+        shares_dates=1.5 * len(values) < rows,
     )
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from reportgen.arrays import Bools, Dates, Floats, Ints
 from reportgen.catalogue import SIGNALS
-from reportgen.config import Config, as_list, suggest
+from reportgen.config import Config, Settings, as_list, merged, suggest
 from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.sources import limits
 from reportgen.tables import forms, numbers, wide
 from reportgen.tables.column import Column, count_groups, first_rows, groups
 from reportgen.tables.date_columns import Dated, find_date_columns, read_dates, split_undated
-from reportgen.tables.doubt import Choice, Doubt, Settings, merged
+from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.measures import Measure, Measures, find_measures, is_identifier, unread_figures
 from reportgen.tables.names import header_key
 from reportgen.tables.row_keys import RowKeys, Sample, find_row_keys, place_names
@@ -38,6 +38,16 @@ class LongTable:
     is_line_list: bool
     settings: Settings  # with which nothing would have to be guessed
     unread: list[str]  # titles
+
+    @property
+    def slots(self) -> Ints:
+        """Numbered so that a place has at most one row in each: by version, date, part and measure."""
+        when = [dates.astype(np.int64) for dates in (self.published, self.dates) if dates is not None]
+        return groups(
+            *when,
+            *(part.codes for part in self.parts),
+            *(each.rows.astype(np.int64) for each in self.measures),
+        )
 
     @property
     def wholeness(self) -> Ints:
@@ -71,6 +81,10 @@ def read_long(table: Table, config: Config, as_of: date | None, faults: list[Fau
         measures = Measures([Measure("", "cases", "new", ones, np.ones(len(table), dtype=bool), is_set=True)])
     figures, number_settings = _read_figures(table, measures.found, population, config, faults)
 
+    for title, label in config.unknown_where.items():
+        unknown = table.named(title, "A key of [unknown_where]").has(str(label))
+        figures = [np.where(unknown, np.nan, values) for values in figures]
+
     days = dated.dates.astype(np.int64)
     versions = np.zeros_like(days) if dated.published is None else dated.published.astype(np.int64)
     first = measures.found[0].rows
@@ -80,6 +94,10 @@ def read_long(table: Table, config: Config, as_of: date | None, faults: list[Fau
         place_names([table.named(title, "columns.region") for title in keys.places]) if keys.places else None
     )
     parts = [table.named(title, "sum_over") for title in keys.parts]
+    parts = [
+        part.renamed([text.strip().casefold() for text in part.texts]) if len(part.texts) < 1000 else part
+        for part in parts
+    ]
     kept = _matching(table, keys.where)
     limits.enforce("regions", len(places.texts) if places else 0)
 

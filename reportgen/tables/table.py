@@ -66,17 +66,16 @@ class Table:
 def gather(titles: list[str], blocks: Iterable[Block], name: str) -> Table:
     """Keep each distinct text once, so that millions of rows fit in memory and are parsed once."""
     limits.enforce("columns", len(titles))
+    nothing = np.zeros(0, dtype=np.int32)
     texts: list[dict[str, int]] = [defaultdict(count().__next__) for _ in titles]
-    codes: list[list[Ints]] = [[] for _ in titles]
-    lines, rows = [], 0
+    codes: list[list[Ints]] = [[nothing] for _ in titles]
+    lines, rows = [nothing], 0
     for block in blocks:
         rows += len(block.lines)
         limits.enforce_size(rows, len(titles))
         lines.append(np.asarray(block.lines, dtype=np.int32))
         for known, coded, cells in zip(texts, codes, block.columns, strict=True):
             coded.append(np.fromiter(map(known.__getitem__, cells), np.int32, len(cells)))
-    if not rows:
-        raise DataError("the file has a header but no data rows.")
     origin = origin_of(np.concatenate(lines), name)
     columns = zip(titles, texts, codes, strict=True)
     return Table(

@@ -27,15 +27,14 @@ def read_parquet(content: bytes, name: str) -> Table:
         table = parquet.ParquetFile(arrow.BufferReader(content), read_dictionary=plain).read(
             plain, use_threads=False
         )
-        if not table.num_rows:
-            raise DataError("the file has a header but no data rows.")
         origin = origin_of(np.arange(1, table.num_rows + 1, dtype=np.int32), name)
         columns = []
         for title, values in zip(table.column_names, table.unify_dictionaries().columns, strict=True):
             encoded = values.combine_chunks().dictionary_encode()
             texts = [*map(cell_text, encoded.dictionary.to_pylist()), ""]
             codes = np.array(
-                [len(texts) - 1 if code is None else code for code in encoded.indices.to_pylist()]
+                [len(texts) - 1 if code is None else code for code in encoded.indices.to_pylist()],
+                dtype=np.int32,
             )
             columns.append(Column(title, texts, codes, origin).take(np.arange(len(codes)), origin))
         return Table([column.renamed(column.texts) for column in columns], origin)

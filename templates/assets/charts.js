@@ -36,7 +36,7 @@
     return ticks.filter((tick) => tick >= bottom && tick <= top);
   }
 
-  function specFor(figure, plot, { kind = figure.dataset.kind, rows, bottom = 0, top = 1, margin = 0, canvas }) {
+  function specFor(figure, plot, { kind = figure.dataset.kind, rows, marks = [], bottom = 0, top = 1, margin = 0, canvas }) {
     let text = JSON.stringify(window.chartSpecs[kind]);
     // A canvas cannot use the style sheet's variables by itself.
     if (canvas) text = text.replace(/var\((--[\w-]+)\)/g, (_, name) => getComputedStyle(figure).getPropertyValue(name));
@@ -47,7 +47,7 @@
     const settings = { first, last, bottom, top, cursor: 0, decades: decades(bottom, top) };
     for (const parameter of spec.params) parameter.value = settings[parameter.name];
     spec.config.locale = words.locale;
-    return { ...spec, width: plot.clientWidth, height: plot.clientHeight, datasets: { rows: rows.map((row) => ({ ...row })) } };
+    return { ...spec, width: plot.clientWidth, height: plot.clientHeight, datasets: { rows: rows.map((row) => ({ ...row })), marks } };
   }
 
   function prepare(figure) {
@@ -67,6 +67,10 @@
       for (const name of ["flag", "estimate", "provisional", "capacity"]) {
         figure.querySelector(`[data-key=${name}]`)?.toggleAttribute("hidden", !shown.rows.some((row) => row[name] != null));
       }
+      figure.querySelectorAll(".events li").forEach((item, at) => {
+        item.value = at + 1;
+        item.hidden = !shown.marks?.some((mark) => mark.event === at + 1);
+      });
       if (shown.height) plot.style.height = `${shown.height}px`;
       clearReadout();
       chart.view?.finalize();

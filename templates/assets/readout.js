@@ -5,12 +5,13 @@ window.attachReadout = (chart, words) => {
   const box = figure.querySelector(".readout");
   let index = null;
 
-  const stops = () => chart.rows.filter((row) => row.start == null);
+  const stops = () => chart.rows.filter((row) => row.start == null && (row.season == null || (row.observed ?? row.median ?? row.earlier) != null));
 
   function position(row) {
     const [x, y] = [chart.view.scale("x"), chart.view.scale("y")];
     if (row.alpha != null) return { left: x(row.alpha), right: x(row.alpha), y: y(row.omega) };
-    if (row.region != null) return { left: x(row.date), right: x(row.end), y: y(row.region) + y.bandwidth() / 2 };
+    if (row.region != null) return { left: x(row.date), right: x(row.end), y: y(`_${row.region}`) + y.bandwidth() / 2 };
+    if (row.season != null) return { left: x(row.date), right: x(row.date), y: y(row.observed ?? row.median ?? row.earlier) };
     return { left: x(row.date), right: x(row.date) };
   }
 
@@ -19,7 +20,7 @@ window.attachReadout = (chart, words) => {
       const shade = figure.querySelector(`[data-key="shade-${row.shade}"]`).textContent;
       return [[row.region], [`${words.date(row.date)} – ${words.date(row.end - 864e5)}`], [shade]];
     }
-    const found = row.date == null ? [] : [[words.date(row.date)]];
+    const found = row.date == null ? [] : [[row.earlier == null ? words.date(row.date) : row.season]];
     for (const [name, label] of Object.entries(words.columns)) {
       if (row[name] == null || row.anchor?.includes(name)) continue;
       const high = name.startsWith("low_") ? `–${words.number(row[name.replace("low", "high")])}` : "";

@@ -25,7 +25,11 @@
     const today = new Date();
     const midnight = Date.UTC(today.getFullYear(), today.getMonth(), today.getDate());
     const days = Math.max(Math.round((midnight - Date.parse(dateline.dataset.date)) / 864e5), 0);
-    const isOld = days > Number(dateline.dataset.oldAfter);
+    const [from, until] = (dateline.dataset.offSeason ?? "/").split("/").map(Date.parse);
+    const isOffSeason = from <= midnight && midnight <= until;
+    const pause = document.getElementById("off-season");
+    if (pause) Object.assign(pause, { hidden: !isOffSeason, textContent: isOffSeason ? pause.dataset.text : "" });
+    const isOld = days > Number(dateline.dataset.oldAfter) && !isOffSeason;
     const old = document.getElementById("old");
     const age = new Intl.NumberFormat(root.lang, { style: "unit", unit: "day", unitDisplay: "long" }).format(days);
     old.textContent = isOld ? old.dataset.text.replace("{age}", age) : "";

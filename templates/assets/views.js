@@ -34,7 +34,34 @@ window.chartViews = (() => {
     return rows.map((row, at) => ({ ...row, uncertain: own(row) ?? (beside(at) ? row.observed : null) }));
   }
 
-  function forecast({ rows: all, controls }) {
+  // The figure's events that lie within the rows' dates, numbered as in its list.
+  function events(figure, rows) {
+    const dates = values(rows, "date");
+    const all = (figure.dataset.events?.split(" ") ?? []).map((day, at) => ({ date: Date.parse(day), event: at + 1 }));
+    return all.filter(({ date }) => date >= least(dates) && date <= most(dates));
+  }
+
+  function story({ rows, controls, figure }) {
+    return forecast({ rows, controls: { ...controls, range: "all" }, figure });
+  }
+
+  // Recent seasons are drawn darker, and the last and the highest are named at their peaks.
+  function seasons({ rows: all, figure }) {
+    const names = [...new Set(values(all.filter((row) => row.earlier != null), "season"))];
+    const peaks = names.map((name) => all.filter((row) => row.season === name).reduce((a, b) => (b.earlier > a.earlier ? b : a)));
+    const highest = peaks.find((row) => row.earlier === most(values(peaks, "earlier")));
+    const styled = all.map((row) => {
+      const age = names.indexOf(row.season);
+      return age < 0 ? row : { ...row, weight: age ? 0.35 : 0.9, width: age ? 1.2 : 2, named: row === peaks[0] || row === highest };
+    });
+    const rows = anchored(styled, values(all, "median").length ? lastObserved(styled) : null, BANDS);
+    const top = 1.08 * ceiling(rows, ["observed", "earlier", "median"], ["high_50"]);
+    const limits = JSON.parse(figure.querySelector("[data-limits]").dataset.limits);
+    const apart = limits.filter(({ limit }, at) => limit < 0.95 * top && !(limits[at + 1]?.limit < limit + 0.04 * top));
+    return { rows, marks: apart, top };
+  }
+
+  function forecast({ rows: all, controls, figure }) {
     let rows = ofTarget(all, controls.target);
     const now = rows.findLast((row) => row.median == null).date;
     if (controls.range !== "all") rows = rows.filter((row) => row.date >= now - 84 * DAY);
@@ -45,13 +72,13 @@ window.chartViews = (() => {
       rows = anchored(rows, start, BANDS).map((row) => ({ ...row, today: row.date === now }));
     }
     const whole = ["observed", "uncertain", "median", "capacity"];
-    if (controls.scale !== "log") return { rows, top: ceiling(rows, whole, BANDS) };
+    if (controls.scale !== "log") return { rows, marks: events(figure, rows), top: ceiling(rows, whole, BANDS) };
     const positive = values(rows, "observed", "median", "low_50").map((value) => (Number.isInteger(value) ? Math.max(value, 1) : value));
     const lowest = least(positive.filter((value) => value > 0));
     const bottom = 10 ** Math.floor(Math.log10(lowest === Infinity ? 1 : lowest));
     const data = most(values(rows, ...whole));
     const top = Math.max(Math.min(most(values(rows, ...whole, ...BANDS)), 10 * data) * 1.1, 10 * bottom);
-    return { rows, kind: "forecast-log", bottom, top };
+    return { rows, marks: events(figure, rows), kind: "forecast-log", bottom, top };
   }
 
   function past({ rows: all, controls, other, words }) {
@@ -126,10 +153,10 @@ window.chartViews = (() => {
   }
 
   // Thousands of cells draw faster on a canvas.
-  function heatmap({ rows }) {
+  function heatmap({ rows, figure }) {
     const regions = new Set(values(rows, "region")).size;
-    return { rows, height: 50 + regions * (regions > 40 ? 13 : 20), canvas: rows.length > 3000 };
+    return { rows, marks: events(figure, rows), height: 50 + regions * (regions > 40 ? 13 : 20), canvas: rows.length > 3000 };
   }
 
-  return { forecast, past, prediction, hindsight, variation, history, threshold, scenario, skill, surface, heatmap };
+  return { forecast, story, seasons, past, prediction, hindsight, variation, history, threshold, scenario, skill, surface, heatmap };
 })();

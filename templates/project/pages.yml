@@ -24,6 +24,8 @@ jobs:
     permissions:
       contents: write # to push the archive branch
       pages: read
+    outputs:
+      incomplete: ${{ steps.build.outputs.incomplete }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
@@ -50,10 +52,16 @@ jobs:
             git worktree add --detach --no-checkout archive
             git -C archive symbolic-ref HEAD refs/heads/archive
           fi
+      # Exit code 3 means that some reports failed. The others are published, and the run fails afterwards.
       - name: Build
+        id: build
         env:
           BASE_URL: ${{ steps.pages.outputs.base_url }}
-        run: reportgen build --strict --archive archive --base-url "${BASE_URL:-}"
+        run: |
+          code=0
+          reportgen build --strict --archive archive --base-url "${BASE_URL:-}" || code=$?
+          if [ "$code" -ne 3 ]; then exit "$code"; fi
+          echo "incomplete=true" >> "${GITHUB_OUTPUT:-/dev/stdout}"
       - name: Push the archive
         run: |
           cd archive
@@ -82,3 +90,14 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v5
+
+  verdict:
+    needs: [build, deploy]
+    if: needs.build.outputs.incomplete == 'true'
+    runs-on: ubuntu-latest
+    timeout-minutes: 5
+    steps:
+      - name: Fail for the reports that failed
+        run: |
+          echo "::error::Some reports failed; the step Build says why. The others are published."
+          exit 1

@@ -7,7 +7,6 @@ import pytest
 
 import reportgen
 from reportgen.analysis.gather import analyse
-from reportgen.config import ModelSettings
 from reportgen.loading import simulate_dataset
 
 
@@ -18,7 +17,7 @@ def data():
 
 @pytest.fixture(scope="module")
 def record(data):
-    return analyse(data, ModelSettings()).record
+    return analyse(data, reportgen.Config(), data.last_date).record
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 import reportgen
 from reportgen.report.preview import make_server
 from tests.browser.drawing import draw_all, drawn
-from tests.support import outbreak
+from tests.support import outbreak, site_of, winters
 
 REGION = "regions/ashmoor.html"
 
@@ -131,13 +131,28 @@ def test_without_javascript_prose_tables_and_the_main_chart_show(visit, demo_sit
 
 
 def test_odd_names_stay_text_in_charts_and_earlier_faults_unfold(visit):
-    names = ["</script><img>", "{{ 7*7 }}", "constructor", "東京"]
+    names = ["</script><img>", "{{ 7*7 }}", "constructor", "__proto__", "東京"]
     table = outbreak(names)
     table[(table["region"] != "東京") | (table.index % 7 > 0)].to_csv("odd.csv", index=False)
     page = visit(reportgen.build_site(reportgen.Config(source="odd.csv")))
     draw_all(page)
     assert set(names) <= set(page.locator("#chart-heatmap text").all_text_contents())
+    assert (
+        page.locator("#chart-heatmap .mark-rect path").evaluate_all(
+            "all => new Set(all.map(each => each.getBBox().y)).size"
+        )
+        == 5
+    )
     assert page.locator("img").count() == 0
     page.locator("#region-table").get_by_role("link", name="東京").click()
     page.get_by_text("Earlier faults").click()
     assert page.locator(".faults li:visible").count() > 6
+
+
+def test_the_browser_raises_no_alarm_in_the_off_season(visit):
+    index = site_of(winters(2018, 2024)) / "index.html"
+    summer, winter = (
+        visit(index, clock=day).locator("#dateline").inner_text() for day in ("2024-08-15", "2024-12-20")
+    )
+    assert "off-season" in summer and "days old" not in summer
+    assert "off-season" not in winter and "days old" in winter

@@ -18,8 +18,25 @@ SITES = {
 @pytest.mark.parametrize("name", SITES)
 @pytest.mark.parametrize(("prefix", "width", "scheme"), [("", 1280, "light"), ("it", 360, "dark")])
 def test_each_kind_of_page_is_accessible_and_fits(visit, real_site, name, prefix, width, scheme):
-    site = real_site(**SITES[name][0]) / prefix
-    for path in [*site.glob("*.html"), site / "regions" / f"{SITES[name][1]}.html"]:
+    check_pages(visit, real_site(**SITES[name][0]) / prefix, SITES[name][1], width, scheme)
+
+
+@pytest.mark.parametrize(
+    ("name", "region", "tiles"),
+    [
+        ("italy-respiratory", "calabria", 20),
+        ("us-flu", "district-of-columbia", 52),
+        ("us-covid", "us", 52),
+        ("germany-flu", "thuringen", 16),
+    ],
+)
+def test_each_named_source_is_accessible_and_fits(visit, named_site, name, region, tiles):
+    check_pages(visit, named_site(name), region, 360, "light")
+    assert visit(named_site(name) / "it/index.html").locator(".tiles a").count() == tiles
+
+
+def check_pages(visit, site, region, width, scheme):
+    for path in [*site.glob("*.html"), site / "regions" / f"{region}.html"]:
         page = visit(path, width, color_scheme=scheme)
         draw_all(page)
         violations = Axe().run(page, options=AXE).response["violations"]

@@ -1,12 +1,16 @@
 import gzip
+import hashlib
 import json
+import shutil
 from datetime import date
 from pathlib import Path
+from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
 import reportgen
-from tests.support import Page, outbreak, snapshot
+from tests.support import Page, outbreak, site_of, snapshot
 
 ARCHIVE = Path("archive")
 
@@ -69,7 +73,82 @@ def test_an_unreadable_entry_stops_the_build_and_is_left_alone(source, about, ca
 
 
 def test_a_failed_build_archives_nothing(source, monkeypatch):
-    monkeypatch.setattr("reportgen.build.write_site", lambda *_: 1 / 0)
+    monkeypatch.setattr("reportgen.build.write_report", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         build(source, None)
     assert not list(ARCHIVE.iterdir())
+
+
+def publish(source, monkeypatch, table, **settings):
+    """A build on the day after the table's last."""
+    table.to_csv(source, index=False)
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", str(int(pd.Timestamp(table["date"].max()).timestamp()) + 86_400))
+    return reportgen.build_site(reportgen.Config(source=str(source), archive=ARCHIVE, **settings)).parent
+
+
+def admissions(weeks):
+    """The newest week is published at 80% of what it becomes."""
+    dates = pd.date_range("2024-01-06", periods=weeks, freq="7D")
+    return pd.DataFrame({"date": dates, "new_admissions": [1000] * (weeks - 1) + [800]})
+
+
+def test_a_feed_without_as_of_gains_versions(source, monkeypatch):
+    for weeks in (20, 21, 22):
+        publish(source, monkeypatch, admissions(weeks))
+    kept = pd.read_csv(ARCHIVE / "2024-05-18/observed.csv.gz")
+    assert kept["new_admissions"].tolist() == [1000] * 13 + [800]
+    config = reportgen.Config(source=str(source), archive=ARCHIVE)
+    assert reportgen.load_data(as_of="2024-05-18", config=config).reported.admissions[0, -1] == 19_800
+    assert reportgen.load_data(source, as_of="2024-05-18").reported.admissions[0, -1] == 20_000
+    baseline = reportgen.backtest(reportgen.load_data(config=config), "2024-05-18", "2024-05-25").forecasts[
+        "baseline"
+    ]
+    assert set(baseline.query("output_type_id == '0.5'")["value"]) == {800}
+
+
+def test_a_backfill_is_marked_and_left_out_of_the_scores(source):
+    build(source, date(2024, 2, 1))
+    build(source, None)
+    assert json.loads((ARCHIVE / "2024-02-01/report.json").read_text())["retrospective"] is True
+    assert not (ARCHIVE / "2024-02-01/observed.csv.gz").exists()
+    text = Page(Path("site/archive.html")).text
+    assert "retrospective4/4" in text and "Relative error is" not in text
+
+
+def test_a_killed_builds_draft_is_cleared(source):
+    (ARCHIVE / ".draft-killed/entry").mkdir(parents=True)
+    build(source, None)
+    assert [path.name for path in ARCHIVE.iterdir()] == ["2024-02-29"]
+
+
+def test_the_index_of_scores_follows_revisions_and_can_be_lost(source, monkeypatch):
+    publish(source, monkeypatch, outbreak(days=30))
+    first = Page(publish(source, monkeypatch, outbreak()) / "archive.html").text
+    revised = outbreak().eval("recovered = recovered * 2")
+    second = Page(publish(source, monkeypatch, revised) / "archive.html").text
+    (index,) = Path("data/cache").iterdir()
+    index.write_bytes(b"damaged")
+    assert first != second == Page(publish(source, monkeypatch, revised) / "archive.html").text
+
+
+def feed_id(site):
+    return ElementTree.parse(site / "feed.xml").findtext("{*}id")
+
+
+def test_feed_ids_stay_when_the_site_moves(source, monkeypatch):
+    first = feed_id(publish(source, monkeypatch, outbreak(days=30), base_url="https://example.org/old"))
+    shutil.rmtree("site")
+    assert feed_id(publish(source, monkeypatch, outbreak(), base_url="https://example.org/new")) == first
+    shutil.rmtree(ARCHIVE)
+    assert (
+        feed_id(publish(source, monkeypatch, outbreak(), title="Renamed"))
+        == first
+        == "https://example.org/old/"
+    )
+
+
+def test_new_feeds_do_not_collide_and_released_ones_keep_their_id(source, monkeypatch):
+    assert feed_id(site_of(outbreak(), "one")) != feed_id(site_of(outbreak(("East", "West")), "other"))
+    write_format_1(0)
+    digest = hashlib.sha256(b"Outbreak report").hexdigest()[:8]
+    assert feed_id(publish(source, monkeypatch, outbreak())) == f"urn:reportgen:outbreak-report_{digest}:en"

@@ -68,7 +68,7 @@ def test_addresses_are_distinct_and_stay_as_released():
     assert all(
         slug(name).replace("-", "").replace("_", "").isalnum() and len(slug(name)) < 80 for name in names
     )
-    assert [slug("North East"), slug("東京"), slug("Valle d'Aosta", True)] == [
+    assert [slug("North East"), slug("東京"), slug("Valle d'Aosta", ["Valle d'Aosta"])] == [
         "north-east",
         "region_130016b2",
         "valle-d-aosta",

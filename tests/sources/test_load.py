@@ -1,6 +1,9 @@
 """Downloads, against a server on loopback."""
 
 import gzip
+import socket
+import threading
+from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -8,8 +11,10 @@ import pytest
 
 import reportgen
 from reportgen.errors import DataError, DownloadError
-from reportgen.loading import load, load_or_simulate
+from reportgen.loading import load
+from reportgen.reports import load_reports, plan_reports
 from reportgen.sources import download, limits
+from reportgen.sources.addresses import RAW_HOST, direct
 from tests.support import answer, outbreak_csv, snapshot, stall
 
 OLD, NEW = outbreak_csv(days=20), outbreak_csv(days=21)
@@ -122,11 +127,86 @@ def test_messages_hide_a_token_in_the_address(server):
     assert "hunter2" not in str(caught.value)
 
 
+def load_or_simulate(config, strict):
+    return load_reports(plan_reports(config), date.today(), offline=False, strict=strict)[0].dataset
+
+
 def test_only_the_default_feed_falls_back_on_a_simulation(server, monkeypatch, caplog):
     server.script = [answer(404)]
     monkeypatch.setenv("REPORTGEN_FEED_URL", server.url)
-    assert load_or_simulate(reportgen.Config(), None, offline=False, strict=False).simulated
+    assert load_or_simulate(reportgen.Config(), strict=False).simulated
     assert "HTTP 404" in caplog.text and "--source" in caplog.text
     for config, strict in ((reportgen.Config(), True), (reportgen.Config(source=server.url), False)):
         with pytest.raises(DownloadError):
-            load_or_simulate(config, None, offline=False, strict=strict)
+            load_or_simulate(config, strict)
+
+
+@pytest.mark.parametrize("name", FAILURES)
+def test_strict_forgives_only_a_passing_failure(server, name):
+    server.script = [answer(body=OLD), FAILURES[name][0]]
+    days(server)
+    if name in ("404", "redirect loop", "html"):
+        with pytest.raises(DownloadError, match="will not pass"):
+            days(server, strict=True)
+    else:
+        assert days(server, timeout=0.2 if name == "stall" else 10, strict=True) == 20
+
+
+def test_a_complete_file_may_withdraw_its_last_rows(server):
+    server.script = [answer(body=NEW), answer(body=OLD)]
+    assert [days(server), days(server, strict=True), days(server, offline=True)] == [21, 20, 20]
+
+
+def test_a_gzip_answer_is_read_whole_or_not_at_all(server):
+    def packed(body):
+        return answer(body=body, Content_Encoding="gzip", Content_Length=None)
+
+    server.script = [packed(gzip.compress(NEW.encode())[:-12])]
+    with pytest.raises(DownloadError, match="truncated"):
+        days(server)
+    server.script = [packed(gzip.compress(OLD.encode()) + gzip.compress(NEW.removeprefix(OLD).encode()))]
+    assert days(server) == 21
+
+
+@pytest.mark.parametrize(
+    ("encoding", "stated"), [("cp1251", "windows-1251"), ("utf-8", "ISO-8859-1"), ("utf-8", "rot13")]
+)
+def test_the_servers_charset_is_used_where_it_can_be_believed(server, encoding, stated):
+    body = OLD.replace("North", "Москва").encode(encoding)
+    server.script = [answer(body=body, Content_Type=f"text/csv; charset={stated}")]
+    for offline in (False, True):
+        assert "Москва" in reportgen.load_data(server.url, offline=offline).regions
+
+
+@pytest.mark.parametrize(("scheme", "cause"), [("socks5", "connection failed"), ("socks4", "ALL_PROXY")])
+def test_a_proxy_that_fails_gives_a_message(server, monkeypatch, scheme, cause):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        for name in ("NO_PROXY", "no_proxy", "HTTP_PROXY", "http_proxy", "all_proxy"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("ALL_PROXY", f"{scheme}://127.0.0.1:{unused.getsockname()[1]}")
+        with pytest.raises(DownloadError, match=cause):
+            days(server)
+
+
+def test_a_hanging_name_look_up_times_out(server, monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: released.wait(30) and [])
+    with pytest.raises(DownloadError, match="looking up"):
+        days(server, timeout=0.05)
+    released.set()
+
+
+def test_the_address_of_a_page_leads_to_its_file(server, monkeypatch):
+    monkeypatch.setenv("REPORTGEN_MIRROR", server.url)
+    page = "https://github.com/owner/data/blob/main/cases.csv?plain=1"
+    assert (
+        direct(page)
+        == direct(f"{RAW_HOST}/owner/data/main/cases.csv")
+        == f"{server.url}/owner/data/main/cases.csv"
+    )
+    sheet = "https://docs.google.com/spreadsheets/d/1AbC_dEf-234567"
+    assert direct(f"{sheet}/edit?usp=sharing#gid=42") == f"{sheet}/export?format=csv&gid=42"
+    server.script = [answer(body="version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n")]
+    with pytest.raises(DataError, match=r"LFS pointer.*media\.githubusercontent"):
+        reportgen.load_data(page)

@@ -64,6 +64,9 @@ SHAPES = {
     "with all ages": pd.concat([BY_AGE, summed(BY_AGE, age="All ages")]),
     "with every margin": pd.concat([BY_BOTH, summed(BY_BOTH, age="total"), summed(BY_BOTH, sex="total")]),
     "with a total under an unknown label": pd.concat([BY_AGE, summed(BY_AGE, age="Kaikki")]),
+    "with all ages, and one row in capitals": pd.concat(
+        [BY_AGE.assign(region=BY_AGE["region"].mask(BY_AGE.index == 0, "ASHBY")), summed(BY_AGE, age="total")]
+    ),
     "indicators": pd.concat(
         [PLAIN.assign(metric="newCases"), PLAIN.assign(metric="Tests", new_cases=999)]
     ).rename(columns={"new_cases": "value"}),

@@ -1,0 +1,106 @@
+"""The published forecasts, scored against today's data.
+
+Reading an entry is slow, so its sums are kept in an index, under a digest of its files' sizes and of the
+outcomes that they were scored on. A revised outcome changes the digest. The index may be deleted at any time.
+"""
+
+import hashlib
+import io
+import logging
+import zipfile
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reportgen.arrays import Floats
+from reportgen.files import write_atomically
+from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS
+from reportgen.forecast.hubverse import read_forecast
+from reportgen.forecast.outcomes import final_outcomes
+from reportgen.forecast.scores import Sums, score_all, sum_scores, summary_rows
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
+
+log = logging.getLogger(__name__)
+
+_INDEX_VERSION = 1
+
+
+class Published(NamedTuple):
+    data_date: date
+    folder: Path
+    estimated: list[str]
+    retrospective: bool
+
+
+class ArchiveScores(NamedTuple):
+    summary: list[dict[str, Any]]  # of the entries that were published in time
+    by_date: dict[date, tuple[int, float]]  # horizons scored, and the headline's WIS over the baseline's
+
+
+def score_archive(entries: list[Published], history: History, cache: Path) -> ArchiveScores:
+    dataset = history.dataset
+    due = [entry for entry in entries if 0 <= dataset.day(entry.data_date) <= dataset.last_day - 7]
+    if not due:
+        return ArchiveScores([], {})
+    origins = np.array([dataset.day(entry.data_date) for entry in due])
+    estimated = np.array([[region in entry.estimated for entry in due] for region in dataset.regions])
+    outcomes = final_outcomes(history.today, dataset.targets, origins, estimated, weights={})
+    by_entry = np.ascontiguousarray(np.moveaxis(np.array(list(outcomes.values())), 2, 0))
+
+    path = cache / f"scores-{hashlib.sha256(bytes(due[0].folder.parent.resolve())).hexdigest()[:16]}.npz"
+    index = _read_index(path)
+    digests = [_digest(entry, dataset, own) for entry, own in zip(due, by_entry, strict=True)]
+    sums = np.array(
+        [
+            index[digest] if digest in index else _score(entry, dataset, own)
+            for digest, entry, own in zip(digests, due, by_entry, strict=True)
+        ]
+    )
+    if index.keys() != set(digests):
+        _write_index(path, digests, sums)
+
+    headline = Sums(sums[:, MODELS.index(HEADLINE), dataset.targets.index(dataset.headline.name)])
+    weeks, relative = (headline.count > 0).sum(axis=-1), headline.pooled().relative(0)
+    in_time = sums[[not entry.retrospective for entry in due]].sum(axis=0)
+    by_model = {
+        model: dict(zip(dataset.targets, map(Sums, own), strict=True))
+        for model, own in zip(MODELS, in_time, strict=True)
+    }
+    by_date = {entry.data_date: (int(weeks[at]), float(relative[at, 0])) for at, entry in enumerate(due)}
+    return ArchiveScores(summary_rows(by_model, [BASELINE]), by_date)
+
+
+def _score(entry: Published, dataset: Dataset, outcomes: Floats) -> Floats:
+    """Shape (models, targets, horizons, sums)."""
+    origin = np.array([dataset.day(entry.data_date)])
+    forecasts = {model: read_forecast(entry.folder / f"{model}.csv.gz", dataset, origin) for model in MODELS}
+    scored = score_all(forecasts, dict(zip(dataset.targets, outcomes[:, :, None], strict=True)))
+    sums = sum_scores(scored, [BASELINE], dataset.parts)
+    return np.array([[sums[model][target].values for target in dataset.targets] for model in MODELS])
+
+
+def _digest(entry: Published, dataset: Dataset, outcomes: Floats) -> str:
+    """A gzip file ends in a checksum of its content, but its size is enough for files that never change."""
+    sizes = [(entry.folder / f"{model}.csv.gz").stat().st_size for model in MODELS]
+    about = repr((_INDEX_VERSION, entry.data_date, sizes, dataset.regions, dataset.targets))
+    return hashlib.sha256(about.encode() + outcomes.tobytes()).hexdigest()[:24]
+
+
+def _read_index(path: Path) -> dict[str, Floats]:
+    try:
+        with np.load(path) as index:
+            return dict(zip(index["digests"].tolist(), index["sums"], strict=True))
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return {}
+
+
+def _write_index(path: Path, digests: list[str], sums: Floats) -> None:
+    content = io.BytesIO()
+    np.savez(content, digests=np.array(digests), sums=sums)
+    try:
+        write_atomically(path, content.getvalue())
+    except OSError as error:
+        log.warning("The archive's scores could not be cached in %s: %s.", path.parent, error.strerror)

@@ -1,0 +1,53 @@
+"""Levels of intensity by the moving epidemic method.
+
+Vega and others, "Influenza surveillance in Europe" (2013 and 2015), with the defaults of the R package `mem`,
+but without its smoothing of the curve of accumulated shares.
+"""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from reportgen.arrays import Floats
+
+LEVELS = ("baseline", "low", "moderate", "high", "very_high")
+FEWEST_SEASONS = 3
+MOST_SEASONS = 10
+_VALUES = 30  # taken from all seasons together
+_LEAST_GAIN = 0.028  # share of its season that one more week must add to belong to the epidemic
+_CONFIDENCE = (0.4, 0.9, 0.975)
+_Z = NormalDist().inv_cdf
+
+
+def epidemic_weeks(season: Floats) -> slice:
+    """The r consecutive weeks with the largest share of the season, for the first r that one more hardly
+    adds to.
+    """
+    total = np.cumsum(np.append(0, season))
+    sums = [total[weeks:] - total[:-weeks] for weeks in range(1, len(season) + 1)]
+    gains = np.diff([each.max() for each in sums], append=total[-1]) / total[-1]
+    weeks = int(np.argmax(gains < _LEAST_GAIN)) + 1
+    start = int(sums[weeks - 1].argmax())
+    return slice(start, start + weeks)
+
+
+def thresholds(seasons: list[Floats]) -> Floats:
+    """Where each of the levels after the first begins, from past seasons' weekly values.
+
+    With n = 30 / seasons: the epidemic begins at mean + 1.645 sd of each season's n highest weeks before its
+    epidemic. Moderate, high and very high begin at exp(mean + z sd) of the logs of each one's n highest weeks
+    within it, for the normal quantiles z of 40%, 90% and 97.5%.
+    """
+    each = max(round(_VALUES / len(seasons)), 1)
+    before, within = [], []
+    for season in seasons:
+        weeks = epidemic_weeks(season)
+        before.append(np.sort(season[: weeks.start])[-each:])
+        within.append(np.sort(season[weeks])[-each:])
+    quiet, highest = np.concatenate(before), np.concatenate(within)
+    logs = np.log(highest[highest > 0])
+    if len(quiet) < 2 or len(logs) < 2:
+        return np.full(len(LEVELS) - 1, np.nan)
+    epidemic = quiet.mean() + _Z(0.95) * quiet.std(ddof=1)
+    intensities = np.exp(logs.mean() + np.array([_Z(level) for level in _CONFIDENCE]) * logs.std(ddof=1))
+    return np.maximum.accumulate([epidemic, *intensities])

@@ -1,0 +1,64 @@
+"""The table behind the chart of this season over the earlier ones."""
+
+import numpy as np
+
+from reportgen.analysis.gather import Analysis, RegionAnalysis
+from reportgen.analysis.intensity import LEVELS
+from reportgen.arrays import DAY, significant
+from reportgen.forecast.backtest import HEADLINE
+from reportgen.forecast.quantiles import HORIZONS, SHOWN
+from reportgen.report.chart import Chart, stack
+from reportgen.report.forecast_charts import BANDS
+
+
+def seasons_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
+    """Earlier seasons are moved by whole weeks onto this one's dates."""
+    calendar, outlook = analysis.long_view.calendar, region.season
+    if not calendar or not outlook:
+        return None
+    current, dataset = outlook.current, analysis.dataset
+    parts = [
+        {
+            "season": calendar.label(current.year),
+            "week_ending": current.dates,
+            "date": current.dates,
+            "observed": current.values,
+        }
+    ]
+    quantiles = analysis.backtest.forecasts[HEADLINE].values[dataset.headline.name][region.row, -1][:, SHOWN]
+    if not np.isnan(quantiles).any():
+        ends = dataset.dates[-1] + 7 * DAY * HORIZONS
+        parts.append(
+            {
+                "season": calendar.label(current.year),
+                "week_ending": ends,
+                "date": ends,
+                **dict(zip(BANDS, quantiles.T, strict=True)),
+            }
+        )
+    for season in outlook.earlier:
+        weeks = round((calendar.start_of(current.year) - calendar.start_of(season.year)).days / 7)
+        parts.append(
+            {
+                "season": calendar.label(season.year),
+                "week_ending": season.dates,
+                "date": season.dates + 7 * weeks * DAY,
+                "earlier": season.values,
+            }
+        )
+    table = stack(parts)
+    figures = [name for name, values in table.items() if values.dtype.kind == "f"]
+    table |= {
+        name: significant(table[name], 4) if dataset.headline.kind == "rate" else table[name].round()
+        for name in figures
+    }
+    known = table["date"][~np.isnan([table[name] for name in figures]).all(axis=0)]
+    table = {
+        name: values[(table["date"] >= known.min()) & (table["date"] <= known.max())]
+        for name, values in table.items()
+    }
+    levels = {
+        name: float(limit) for name, limit in zip(LEVELS[1:], outlook.thresholds, strict=True) if limit > 0
+    }
+    drawn = {name: values for name, values in table.items() if name != "week_ending"}
+    return Chart("seasons", table, drawn, {"levels": levels})

@@ -1,0 +1,92 @@
+"""The named sources, from copies of their files on loopback."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import reportgen
+from reportgen.resources import source_names
+from reportgen.signals.atlas import NATIONS, atlas
+from reportgen.sources.named import resolved
+from tests.report.checks import check
+from tests.support import FileServer, Page, outbreak_csv
+
+
+def test_each_is_listed_and_valid_and_a_file_of_its_name_wins(run):
+    listed = [line.split()[0] for line in run("sources")[1].splitlines()]
+    assert listed == source_names() and len(listed) == 6
+    assert all(resolved(reportgen.Config(source=name)).disease for name in listed)
+    assert resolved(reportgen.Config(source="us-flu", model={"rho": 0.5})).model.generation_days == 3
+    Path("us-flu").write_text(outbreak_csv())
+    assert reportgen.load_data("us-flu").regions == ("North", "South", "Total")
+
+
+@pytest.mark.parametrize("name", NATIONS)
+def test_no_two_regions_share_a_tile(name):
+    tiles = atlas(name).tiles.values()
+    assert len({(tile.tile_column, tile.tile_row) for tile in tiles}) == len(tiles)
+
+
+@pytest.mark.parametrize(
+    ("name", "headline", "credit"),
+    [
+        ("italy-respiratory", "Italy: .*Incidence came to 11.9 per 1,000", "Istituto Superiore"),
+        ("us-flu", "United States: hospital admissions.*16,819", "FluSight"),
+        ("us-covid", "United States: hospital admissions.*6,810", "CC0"),
+        ("germany-flu", "Germany: .*21,952 cases", "Robert Koch"),
+    ],
+)
+def test_each_gives_a_finished_report(named_site, name, headline, credit):
+    pages = check(named_site(name))
+    text = Page(named_site(name) / "index.html").text
+    assert re.search(headline, text) and credit in text
+    assert pd.read_csv(named_site(name) / "data/parameters.csv")["population"].notna().all()
+    for path, page in pages.items() if name != "germany-flu" else ():
+        assert not re.findall(r".{0,30}\b(?:cases?|cas[oi])\b.{0,30}", page.text, re.I), path
+
+
+def test_no_level_is_compared_across_italys_change_of_definition(named_site):
+    site = named_site("italy-respiratory")
+    assert "cannot be compared with this one" in Page(site / "index.html").text
+    assert pd.read_csv(site / "data/summary.csv")["level"].isna().all()
+    assert set(pd.read_csv(site / "data/regions/italy/seasons.csv")["season"]) == {"2025–26"}
+
+
+def test_italys_seasons_are_joined_and_a_sentinel_without_patients_is_unknown(mirror, monkeypatch):
+    monkeypatch.setenv("REPORTGEN_MIRROR", mirror)
+    data = reportgen.load_data("italy-respiratory")
+    assert (len(data.regions), data.summed, str(data.dates[0]), str(data.last_date)) == (
+        21,
+        False,
+        "2003-10-19",
+        "2026-03-01",
+    )
+    assert data.population[-1] > 6e7 and data.reported.incidence[-1, -1] == 7.5
+    reports = (~np.isnan(data.reported.incidence)).sum(axis=1)
+    assert reports[data.regions.index("Calabria")] < 0.8 * reports[data.regions.index("Lazio")]
+    assert not np.isnan(data.reported.incidence[data.regions.index("Trentino-Alto Adige"), -1])
+
+
+def test_a_season_to_come_is_normal_but_one_that_has_gone_is_not(reference, monkeypatch, run):
+    shutil.copytree(reference / "feeds/fbranda", "feeds/fbranda", copy_function=shutil.copyfile)
+    seasons = Path("feeds/fbranda/influnet/main/flu-season")
+    seasons.chmod(0o755)
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", str(int(pd.Timestamp("2027-11-01").timestamp())))
+    with FileServer(Path("feeds").absolute()) as server:
+        monkeypatch.setenv("REPORTGEN_MIRROR", server.url)
+        assert run("check", "italy-respiratory")[::2] == (0, "")
+        (seasons / "2025-2026").rename(seasons / "moved")
+        code, _, error = run("build", "--source", "italy-respiratory", "--strict")
+        assert code == 1 and "2025-2026" in error and "404" in error
+
+
+def test_init_keeps_the_name(run, mirror, monkeypatch):
+    monkeypatch.setenv("REPORTGEN_MIRROR", mirror)
+    assert run("init", "flu", "--source", "germany-flu", "--requirement", "unused")[0] == 0
+    config = reportgen.load_config("flu/reportgen.toml")
+    assert (config.source, config.title) == ("germany-flu", None)
+    assert reportgen.load_data(config=config).total == "Deutschland"
