@@ -11,7 +11,7 @@ import pandas as pd
 import reportgen
 from benchmarks import REFERENCE_DATA
 from reportgen.forecast.backtest import forecast_from
-from reportgen.forecast.hubverse import read_comparisons
+from reportgen.forecast.hubs.comparison import read_comparisons
 from reportgen.forecast.scores import Scored, relative, score_all, summarise
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History

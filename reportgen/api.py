@@ -14,7 +14,8 @@ from reportgen.arrays import Ints
 from reportgen.config import Config, ModelSettings
 from reportgen.errors import ReportgenError, UsageError
 from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS, forecast_from, run_backtest
-from reportgen.forecast.hubverse import read_comparisons, to_table
+from reportgen.forecast.hubs.comparison import read_comparisons, shared_outcomes
+from reportgen.forecast.hubverse import to_table
 from reportgen.forecast.scores import score_all, summarise
 from reportgen.loading import load
 from reportgen.model.estimates import RegionFit, fit_region
@@ -81,13 +82,15 @@ def backtest(
     """Forecast from every seventh day from `start` to `end`, and score the forecasts.
 
     A source with versions is forecast once from each of its newest dates instead, as first published.
-    Scores pool the `regions`, by default all but the total.
+    Scores pool the `regions`, by default all but the total. With files or folders to `compare`, they are
+    over the forecasts that every team made.
     """
     origins, rows = _origins(data, as_date(start), as_date(end)), data.rows(regions)
     others = read_comparisons(map(Path, compare), data, origins)
     announce("Forecasting")
     forecasts, observed = forecast_from(_history(data, settings), origins)
     pooled = sorted(rows) if regions else data.parts
+    observed = shared_outcomes(observed, forecasts | others)
     scores = summarise(score_all(forecasts | others, observed), [BASELINE, *others], pooled)
     return BacktestResult({model: to_table(each, data, rows) for model, each in forecasts.items()}, scores)
 

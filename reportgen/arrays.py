@@ -109,3 +109,22 @@ def significant(values: Floats, digits: int) -> Floats:
 def fieldwise(function: Callable[..., Any], first: Fields, *others: Fields) -> Fields:
     """A named tuple like `first`, with `function` applied to each field of it and of the `others`."""
     return type(first)(*map(function, first, *others))
+
+
+def earlier(values: np.ndarray, steps: int) -> Floats:
+    """The value `steps` earlier along the second axis; NaN before the start."""
+    return np.moveaxis(lagged(np.moveaxis(values, 1, -1), steps), -1, 1)
+
+
+def fading_sum(values: np.ndarray, memory: float) -> Floats:
+    """s(t) = values(t) + memory · s(t − 1), along the second axis."""
+    sums = np.moveaxis(values, 1, 0).astype(float, order="C")
+    for step in range(1, len(sums)):
+        sums[step] += memory * sums[step - 1]
+    return np.moveaxis(sums, 0, 1)
+
+
+def known_median(values: Floats) -> Floats:
+    """The median along the last axis of the values that are not NaN; NaN, without a warning, if none is."""
+    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    return pick(np.sort(values), np.concatenate([(count - 1) // 2, count // 2], axis=-1)).mean(axis=-1)

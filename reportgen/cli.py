@@ -111,21 +111,33 @@ def _parser() -> argparse.ArgumentParser:
     backtest.add_argument(
         "--compare",
         type=Path,
-        action="append",
+        action="extend",
+        nargs="+",
         default=[],
-        metavar="FILE",
-        help="a hubverse file; may be repeated",
+        metavar="PATH",
+        help="a hub's model folder, or hubverse files; may be repeated",
+    )
+
+    submit = command("submit", "write the forecast as a submission to a hub's round")
+    submit.add_argument("hub", type=Path, metavar="HUB", help="the hub's folder, or its tasks.json")
+    submit.add_argument(
+        "--model-id", default="reportgen-ensemble", metavar="TEAM-MODEL", help="default: reportgen-ensemble"
+    )
+    submit.add_argument("--round", type=_date, metavar="DATE", help="default: the first after the data")
+    submit.add_argument("--target", metavar="NAME", help="the hub's name for what the data measure")
+    submit.add_argument(
+        "--out", type=Path, default=Path("model-output"), metavar="DIR", help="default: model-output"
     )
 
     for each in (fit, backtest):
         each.add_argument(
             "--region", action="append", metavar="NAME", help="only this region; may be repeated"
         )
-    for each in (build, fit, backtest):
+    for each in (build, fit, backtest, submit):
         _data_options(each)
         _model_options(each)
 
-    for each in (fit, check, backtest):
+    for each in (fit, check, backtest, submit):
         each.add_argument(
             "--report", metavar="NAME", help="one of the settings' reports (default: the first)"
         )

@@ -3,6 +3,7 @@
 import logging
 import sys
 from argparse import Namespace
+from datetime import date
 
 import pandas as pd
 
@@ -13,12 +14,15 @@ from reportgen.csv_output import to_csv
 from reportgen.describe import faults_by_kind, how_it_was_read
 from reportgen.errors import UsageError
 from reportgen.files import write_atomically
+from reportgen.forecast.hubs.submission import write_submission
+from reportgen.forecast.hubs.tasks import read_hub
 from reportgen.loading import load
 from reportgen.parallel import available_cores
 from reportgen.report.preview import make_server
 from reportgen.reports import one_report
 from reportgen.resources import source_names
 from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
 from reportgen.sources import named
 
 log = logging.getLogger(__name__)
@@ -112,6 +116,18 @@ def backtest(options: Namespace) -> None:
     _show(
         result.scores.round(4), [name for name in result.scores.columns if not name.startswith("log_wis_vs")]
     )
+
+
+def submit(options: Namespace) -> None:
+    hub = read_hub(options.hub)
+    round_ = hub.round_on(options.round) if options.round else None
+    if round_:
+        options.as_of = min(options.as_of or date.max, round_.deadline, round_.latest_data)
+    data, config = _load(options)
+    data.require_plausible(strict=False)
+    round_ = round_ or hub.round_after(data.last_date)
+    history = History(data, config.model)
+    print(write_submission(history, hub, round_, options.model_id, options.target, options.out))
 
 
 def sources(_: Namespace) -> None:

@@ -17,7 +17,7 @@ import numpy as np
 from reportgen.arrays import Floats
 from reportgen.files import write_atomically
 from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS
-from reportgen.forecast.hubverse import read_forecast
+from reportgen.forecast.hubs.model_output import as_forecast, read_quantiles
 from reportgen.forecast.outcomes import final_outcomes
 from reportgen.forecast.scores import Sums, score_all, sum_scores, summary_rows
 from reportgen.signals.dataset import Dataset
@@ -76,7 +76,10 @@ def score_archive(entries: list[Published], history: History, cache: Path) -> Ar
 def _score(entry: Published, dataset: Dataset, outcomes: Floats) -> Floats:
     """Shape (models, targets, horizons, sums)."""
     origin = np.array([dataset.day(entry.data_date)])
-    forecasts = {model: read_forecast(entry.folder / f"{model}.csv.gz", dataset, origin) for model in MODELS}
+    forecasts = {
+        model: as_forecast([read_quantiles(entry.folder / f"{model}.csv.gz")], dataset, origin)
+        for model in MODELS
+    }
     scored = score_all(forecasts, dict(zip(dataset.targets, outcomes[:, :, None], strict=True)))
     sums = sum_scores(scored, [BASELINE], dataset.parts)
     return np.array([[sums[model][target].values for target in dataset.targets] for model in MODELS])

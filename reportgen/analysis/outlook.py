@@ -8,7 +8,8 @@ import numpy as np
 from reportgen.analysis.last_week import LastWeek, last_weeks
 from reportgen.arrays import Floats, last_true
 from reportgen.catalogue import TARGETS, Signal
-from reportgen.forecast.situation import Recent, Situation, second_differences
+from reportgen.forecast.recent import Recent, second_differences
+from reportgen.forecast.situation import Situation
 from reportgen.signals.history import History
 from reportgen.signals.timeline import SILENCE
 

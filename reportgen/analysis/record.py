@@ -1,16 +1,22 @@
 """The track record of retrospective forecasts, with the places and times where they lost."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from reportgen.arrays import Floats, Ints
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER, Backtest
+from reportgen.forecast.constants import SMALL_COUNT
 from reportgen.forecast.quantiles import MEDIAN
-from reportgen.forecast.scores import relative, score_all, summarise
+from reportgen.forecast.recent import Recent
+from reportgen.forecast.scores import Scores, relative, score_all, summarise
 from reportgen.signals.history import History
 
+PHASES = ("rising", "peak", "falling")
+_CLEAR_MOVE = 0.1  # on the log scale, over two weeks
 _MISSES = 3  # for each target
 _QUARTERS_FROM = 40  # weeks; a shorter record is told by months
 
@@ -23,7 +29,37 @@ class TrackRecord:
     summary: pd.DataFrame
     by_period: pd.DataFrame  # date, target, ensemble, paper
     by_region: pd.DataFrame  # region, target, ensemble, paper
+    by_phase: pd.DataFrame  # target, phase, n, coverage_50, coverage_95, bias
     misses: pd.DataFrame  # region, target, origin, predicted, observed: the worst, two weeks ahead
+
+
+def phases_of(recent: Recent, outcomes: Floats) -> Ints:
+    """For each region and origin an index into `PHASES`, judged with hindsight; −1 where no wave is under
+    way.
+
+    It compares the fortnight up to the origin with the one before, and the next with it. A rise that was
+    over by the next fortnight is a peak.
+    """
+
+    def fortnight(weeks: Floats) -> Floats:
+        return np.log(np.maximum(weeks.sum(axis=-1), 0) + SMALL_COUNT)
+
+    with np.errstate(over="ignore"):  # a rate that has been zero throughout has no unit to speak of
+        ahead = fortnight(outcomes[..., :2] / recent.unit[..., None])
+    before, now = fortnight(recent.weekly[..., -4:-2]), fortnight(recent.weekly[..., -2:])
+    is_rising, has_risen = ahead - now > _CLEAR_MOVE, now - before > _CLEAR_MOVE
+    return np.select([is_rising, has_risen & ~np.isnan(ahead), now - ahead > _CLEAR_MOVE], [0, 1, 2], -1)
+
+
+def _by_phase(scores: Scores, phases: Ints, target: str) -> list[dict[str, Any]]:
+    rows = []
+    for at, phase in enumerate(PHASES):
+        if (cells := (phases == at)[..., None] & ~np.isnan(scores.wis)).any():
+            means = {
+                name: getattr(scores, name)[cells].mean() for name in ("coverage_50", "coverage_95", "bias")
+            }
+            rows.append({"target": target, "phase": phase, "n": int(cells.sum()), **means})
+    return rows
 
 
 def track_record(history: History, backtest: Backtest) -> TrackRecord:
@@ -63,6 +99,11 @@ def track_record(history: History, backtest: Backtest) -> TrackRecord:
         for target in dataset.targets
         for row, region in enumerate(dataset.regions)
     ]
+    by_phase = []
+    for target in dataset.targets:
+        phases = phases_of(backtest.situation.recent[target], backtest.observed[target])[:, chosen]
+        phases[len(dataset.parts) :] = -1
+        by_phase += _by_phase(scored[HEADLINE][target], phases, target)
     misses = []
     for target in (name for name in dataset.targets if SIGNALS[name].kind != "level"):
         errors = np.nan_to_num(scored[HEADLINE][target].wis[dataset.parts, :, 1])
@@ -76,5 +117,8 @@ def track_record(history: History, backtest: Backtest) -> TrackRecord:
         summary=summarise(scored, [BASELINE], dataset.parts),
         by_period=pd.DataFrame(by_period).dropna(subset=HEADLINE),
         by_region=pd.DataFrame(by_region).dropna(subset=HEADLINE),
+        by_phase=pd.DataFrame(
+            by_phase, columns=["target", "phase", "n", "coverage_50", "coverage_95", "bias"]
+        ),
         misses=pd.DataFrame(misses, columns=["region", "target", "origin", "predicted", "observed"]),
     )

@@ -4,17 +4,20 @@ Arrays have the shape (regions, origins, horizons), and errors are absolute diff
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtrit
 
-from reportgen.arrays import Floats, Ints, ratio
+from reportgen.arrays import Floats, Ints, fading_sum, ratio
 from reportgen.catalogue import Signal
 from reportgen.forecast import constants
-from reportgen.forecast.quantiles import HORIZONS, LEVELS, MEDIAN
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, once_known
+from reportgen.forecast.recent import Recent, weekly_growth
 
-_LARGEST_ERROR = 4.0  # times the expected error; one dump must not widen the intervals for months
-_FIRST_ERROR = 4.0  # times the expected error, which is assumed until real ones are known
+_LARGEST_ERROR = 3.5  # times the expected error; one dump must not widen the intervals for months
+_LARGEST_LOG_ERROR = 1.5
+_FIRST_ERROR = 1.5  # times the expected error, which is assumed until real ones are known
 _HALF_WEIGHT_COUNT = 3.0  # errors are weighted by n / (n + this), because tiny counts are mostly noise
 
 
@@ -42,23 +45,48 @@ class Errors:
         weights = applies * np.reshape(priors, (-1, 1, 1, 1)) / typical**3
         return np.expm1(ratio((weights * logs).sum(axis=0), weights.sum(axis=0)))
 
-    def width(self, median: Floats, delay: Ints) -> Floats:
+    def hand_over(self, fixed: Floats, learnt: Floats) -> Floats:
+        """The geometric mean of the fixed members and the learning one, which gains weight as it errs less.
+
+        The odds on the fixed members are (learnt error / fixed error)^k, with errors
+        summed over all regions and horizons.
+        """
+
+        def error_so_far(predicted: Floats) -> Floats:
+            errors = np.minimum(self._log_errors(predicted), _LARGEST_LOG_ERROR)
+            known = once_known(np.nan_to_num(errors).sum(axis=0, keepdims=True), self.weeks_to_settle)
+            return 1 + fading_sum(known, constants.MEMORY).sum(axis=-1, keepdims=True)
+
+        odds = (error_so_far(learnt) / error_so_far(fixed)) ** constants.HAND_OVER
+        return np.expm1((odds * np.log1p(fixed) + np.log1p(learnt)) / (1 + odds))
+
+    def width(self, median: Floats, delay: Ints, surge: Floats, doubt: Floats) -> Floats:
         """The scale of the error to expect: the prior, times how the known errors have compared with it.
 
-        Errors one week ahead are the freshest news of volatility, so they count a third toward every horizon.
+        The prior is widened by the `surge`, and by the `doubt` about the last week. Errors one week ahead are
+        the freshest news of volatility, so they count toward every horizon.
         """
-        expected = self._expected(median, HORIZONS + delay[..., None] / 7)
+        expected = self._expected(median, HORIZONS + delay[..., None] / 7, surge[..., None])
+        expected = np.hypot(expected, doubt[..., None])
         typical = self._typical(median, expected, median)
-        return self._prior.width * expected * np.cbrt(typical**2 * typical[..., :1])
+        fresh = constants.FRESH_ERRORS
+        return self._prior.width * expected * typical ** (1 - fresh) * typical[..., :1] ** fresh
 
-    def _expected(self, predicted: Floats, weeks: Floats) -> Floats:
-        """√((e · weeks^p)² + 1/(n + 1)): the error of the trend, and counting noise."""
-        trend = self._prior.first_week * weeks**self._prior.power
-        return np.sqrt(trend**2 + 1 / (predicted + 1))
+    def _expected(self, predicted: Floats, weeks: Floats, surge: Floats | float = 1) -> Floats:
+        """√((surge · e · weeks^p)² + c/(n + 1)): the error of the trend, and counting noise."""
+        trend = surge * self._prior.first_week * weeks**self._prior.power
+        return np.sqrt(trend**2 + constants.COUNTING_NOISE / (predicted + 1))
+
+    def _log_errors(self, predicted: Floats) -> Floats:
+        return np.abs(self._log_observed - np.log1p(predicted))
+
+    @cached_property
+    def _log_observed(self) -> Floats:
+        return np.log1p(np.maximum(self.observed, 0))
 
     def _typical(self, predicted: Floats, expected: Floats, size: Floats) -> Floats:
         """A fading mean of the known errors over the `expected` ones, shrunk toward that of all regions."""
-        errors = np.abs(np.log1p(np.maximum(self.observed, 0)) - np.log1p(predicted)) / expected
+        errors = self._log_errors(predicted) / expected
         weights = np.where(np.isnan(errors), 0, size / (size + _HALF_WEIGHT_COUNT))
         total = self._known_so_far(np.nan_to_num(np.minimum(errors, _LARGEST_ERROR)) * weights)
         count = self._known_so_far(weights)
@@ -67,17 +95,24 @@ class Errors:
 
     def _known_so_far(self, values: Floats) -> Floats:
         """At each origin, the fading sum of the `values` of those forecasts whose outcome is known."""
-        known = np.zeros_like(values)
-        for column, wait in enumerate(HORIZONS + self.weeks_to_settle):
-            known[:, wait:, column] = values[:, :-wait, column]
-        for origin in range(1, values.shape[1]):
-            known[:, origin] += constants.MEMORY * known[:, origin - 1]
-        return known
+        return fading_sum(once_known(values, self.weeks_to_settle), constants.MEMORY)
+
+
+def surge(own: Recent, leaders: list[Recent]) -> Floats:
+    """How many times harder than usual it is to forecast: in steep growth, and before growth can be told."""
+    rise = np.zeros(own.last.shape)
+    for recent in (own, *leaders):
+        latest = weekly_growth(recent.weekly[..., -2:])[..., 0]
+        rise = np.maximum(rise, recent.reporting * (recent.typical(latest) + latest) / 2)
+    return 1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (own.days_of_data < 14)
 
 
 def spread_quantiles(median: Floats, width: Floats) -> Floats:
-    """Student quantiles on the log scale. The upper ones are pulled in, or they would explode."""
-    errors = width[..., None] * stdtrit(constants.TAIL_FREEDOM, LEVELS)
-    errors[..., MEDIAN:] = np.log1p(constants.UPPER_POWER * errors[..., MEDIAN:]) / constants.UPPER_POWER
+    """Student quantiles e on the log scale, pulled in to ±log(1 + p|e|)/p, or the tails would explode."""
+    errors = width[..., None] * np.abs(stdtrit(constants.TAIL_FREEDOM, LEVELS))
+    powers = np.where(LEVELS > 0.5, constants.UPPER_POWER, constants.LOWER_POWER)
+    errors *= powers
+    np.log1p(errors, out=errors)
+    errors *= np.sign(LEVELS - 0.5) / powers
     errors += np.log1p(median)[..., None]
     return np.expm1(errors, out=errors)

@@ -13,12 +13,14 @@ ACCELERATION_GAIN = 1.3  # carries the last days' growth forward to the origin
 POOLED_ACCELERATION = 0.5  # share taken from the other regions, as a few days of one region are noisy
 DAMPING = 0.7  # share of the growth that is left a week later
 MOMENTUM = 0.2  # share of the last weeks' change in growth that continues
-EXHAUSTION = 0.04  # growth lost each week, per unit of log rise above the last ten weeks' level
+EXHAUSTION = 0.033  # growth lost each week, per unit of log rise above the last ten weeks' level
 CROWDING = 6.0  # growth lost each week, per share of the population reported ill in a week
 POOL_SHARE = 0.06  # of the population, that the SIRD member counts as still susceptible and detectable
 
 # A signal that follows another
 LAG_SPREAD = 1.5  # weeks
+LATE_DETECTION = 0.08  # deaths per case, at which the usual delay and the short one weigh alike
+SHORT_LAG = 0.05  # of the usual delay
 ELASTICITY = 0.85  # deaths move less than cases, as large waves are found by more testing
 SHARE_MOMENTUM = 0.25  # share of the typical region's trend in deaths per case that continues
 LEVEL_ELASTICITY = 0.75  # the same for hospital beds
@@ -26,10 +28,19 @@ LEVEL_MOMENTUM = 0.5  # share of a level's growth beyond its leader's that conti
 LEVEL_DAMPING = 0.7  # share of that which is left a week later
 
 # Weights and widths
-MEMORY = 0.95  # weight that an error keeps from one week to the next
+MEMORY = 0.96  # weight that an error keeps from one week to the next
 PRIOR_WEEKS = 4.0  # how many weeks of errors a prior counts for
 TAIL_FREEDOM = 3.5  # of the Student distribution of errors
-UPPER_POWER = 0.25  # upper quantiles are spaced on this power of the count, lower ones on its log
+UPPER_POWER = 0.3  # how far the upper quantiles are pulled in
+LOWER_POWER = 0.6  # and the lower ones
+HAND_OVER = 45.0  # k: the learning member takes over once it errs a few per cent less than the others
+SURGE_WIDTH = 0.7  # widens the trend's error, per unit of growth squared
+FIRST_DAYS_WIDTH = 6.0  # and until there are two weeks to compare
+FRESH_ERRORS = 0.15  # weight of the errors one week ahead in the width at every horizon
+COUNTING_NOISE = 0.6  # variance over mean, in the units of a mean absolute error
+JUMP_DOUBT = 0.4  # share of a trimmed jump that is taken as the last week's error
+REVISION_WIDTH = 1.2  # Student scale of a revision, over the mean absolute surprise of earlier ones
+REVISION_COUNTS = 0.5  # counts by which even a week that was never revised may be
 
 
 class ErrorPrior(NamedTuple):
@@ -40,9 +51,9 @@ class ErrorPrior(NamedTuple):
 
 # By the signal's name, or else by its kind.
 ERROR_PRIORS = {
-    "flow": ErrorPrior(0.14, 0.9, 1.0),
-    "rate": ErrorPrior(0.14, 0.9, 1.0),
+    "flow": ErrorPrior(0.14, 0.7, 1.1),
+    "rate": ErrorPrior(0.14, 0.7, 1.1),
     "level": ErrorPrior(0.06, 0.9, 1.0),
-    "deaths": ErrorPrior(0.09, 0.5, 0.92),
+    "deaths": ErrorPrior(0.12, 0.5, 1.04),
     "active": ErrorPrior(0.09, 1.0, 1.1),
 }

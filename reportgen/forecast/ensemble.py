@@ -4,56 +4,101 @@ Medians are in multiples of the signal's unit until they are published.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from reportgen.arrays import Bools, Floats, pick
 from reportgen.catalogue import SIGNALS
-from reportgen.forecast.calibration import Errors, spread_quantiles
+from reportgen.forecast import constants
+from reportgen.forecast.calibration import Errors, spread_quantiles, surge
 from reportgen.forecast.cleaning import WEEKS
+from reportgen.forecast.jumps import trim_lone_jumps
 from reportgen.forecast.members import members_alone, members_following
 from reportgen.forecast.members.inputs import Inputs, Leader
+from reportgen.forecast.members.learning import learnt_growth
+from reportgen.forecast.past import Past
 from reportgen.forecast.quantiles import HORIZONS, Forecast
-from reportgen.forecast.situation import Recent, Situation
+from reportgen.forecast.recent import Recent
+from reportgen.forecast.revisions import REVISED_WEEKS
+from reportgen.forecast.situation import Situation
+
+
+class Start(NamedTuple):
+    """Where a forecast sets out from."""
+
+    recent: Recent
+    doubt: Floats  # (regions, origins): the error to expect in its last week, on the log scale
 
 
 def forecast_ensemble(now: Situation) -> Forecast:
-    """The members' weighted geometric mean."""
+    """The members' weighted geometric mean, from the last weeks as they are expected to become."""
+    starts = {target: _start(now, target) for target in now.recent}
     medians: dict[str, Floats] = {}
-    for target in now.recent:
-        medians[target] = _median(now, target, medians)
-    return _with_quantiles(now, medians)
+    for target in starts:
+        medians[target] = _median(now, target, starts, medians)
+    return _with_quantiles(now, starts, medians)
 
 
 def forecast_baseline(now: Situation) -> Forecast:
-    """No change from the last week, with intervals calibrated like the ensemble's."""
+    """No change from the last week as reported, with intervals calibrated like the ensemble's."""
+    starts = {name: Start(own, np.zeros(own.last.shape)) for name, own in now.recent.items()}
     medians = {
         name: np.repeat(own.last[..., None], len(HORIZONS), axis=-1) for name, own in now.recent.items()
     }
-    return _with_quantiles(now, medians)
+    return _with_quantiles(now, starts, medians)
 
 
-def _median(now: Situation, target: str, medians: dict[str, Floats]) -> Floats:
+def forecast_last_week(now: Situation, target: str) -> Floats:
+    """What the week up to each origin will become: (regions, origins, 1, levels). NaN without versions."""
+    own, error = now.revised(target), now.revisions[target].error
+    width = np.hypot(constants.REVISION_WIDTH * error, constants.REVISION_COUNTS / (own.last + 1))
+    quantiles = spread_quantiles(own.last[..., None], np.where(own.delay == 0, width, np.nan)[..., None])
+    return now.publishable(target, quantiles * own.unit[..., None, None])
+
+
+def _start(now: Situation, target: str) -> Start:
+    """Daily data need no trimming here, as cleaning has cut their single days of backlog."""
+    recent = now.revised(target)
+    recent, cut = trim_lone_jumps(recent) if now.is_weekly else (recent, np.zeros(recent.last.shape))
+    return Start(recent, np.hypot(np.nan_to_num(now.revisions[target].error), constants.JUMP_DOUBT * cut))
+
+
+def _median(now: Situation, target: str, starts: dict[str, Start], medians: dict[str, Floats]) -> Floats:
     """`medians` has those of the signals that may lead the target."""
-    signal, own = SIGNALS[target], now.recent[target]
+    signal, own, errors = SIGNALS[target], starts[target].recent, _errors(now, target)
     steps = len(HORIZONS) + math.ceil(own.overdue.max() / 7)
-    counts_cases = (target == "cases") & (own.unit == 1)
-    given = Inputs(signal, own, steps, np.where(counts_cases, now.population, np.nan), now.settings)
+    population = np.where((target == "cases") & (own.unit == 1), now.population, np.nan)
+    given = Inputs(signal, own, steps, population, now.settings, np.zeros(own.last.shape))
 
     forecasts, priors = [], []
     unled = own.reporting
     for name in (name for name in signal.led_by if name in medians):
         if (led := unled & now.recent[name].reporting).any():
-            leader = _in_the_weeks_of(given, now.recent[name], medians[name])
+            leader = _in_the_weeks_of(given, name, starts[name].recent, medians[name])
             for follow, prior in members_following(signal).items():
                 forecasts.append(_stepped_on(own, follow(given, leader), led))
                 priors.append(prior)
             unled = unled & ~led
-    if unled.any() or not forecasts:
-        for member, prior in members_alone(signal).items():
-            forecasts.append(_stepped_on(own, member(given), unled))
-            priors.append(prior)
-    return _errors(now, target).combine(np.array(forecasts), priors)
+    if forecasts and not unled.any():
+        return errors.combine(np.array(forecasts), priors)
+
+    past = Past(own, _outcomes_as_expected(now, target))
+    given = given._replace(usual_growth=past.usual_changes[..., -1] / HORIZONS[-1])
+    for member, prior in members_alone(signal).items():
+        forecasts.append(_stepped_on(own, member(given), unled))
+        priors.append(prior)
+    fixed = errors.combine(np.array(forecasts), priors)
+    learnt = learnt_growth(past, fixed, now.weeks_to_settle)
+    has_history = unled & (own.overdue < 7)
+    return np.where(has_history[..., None], errors.hand_over(fixed, learnt), fixed)
+
+
+def _outcomes_as_expected(now: Situation, target: str) -> Floats:
+    """Each outcome as it was first known, raised by the revision that was then expected."""
+    growth = now.revisions[target].growth[..., max(-1 - now.weeks_to_settle, -REVISED_WEEKS)]
+    known_at = np.arange(len(now.origins))[:, None] + HORIZONS + now.weeks_to_settle
+    return now.learnt[target] * np.exp(growth[:, np.minimum(known_at, len(now.origins) - 1)])
 
 
 def _stepped_on(own: Recent, path: Floats, applies: Bools) -> Floats:
@@ -62,7 +107,7 @@ def _stepped_on(own: Recent, path: Floats, applies: Bools) -> Floats:
     return np.where(applies[..., None], values, np.nan)
 
 
-def _in_the_weeks_of(given: Inputs, leader: Recent, median: Floats) -> Leader:
+def _in_the_weeks_of(given: Inputs, name: str, leader: Recent, median: Floats) -> Leader:
     """The leader's past and forecast, in weeks that end when the follower's do."""
     weeks_after_origin = np.arange(1 - WEEKS, given.steps + 1) - given.own.overdue[..., None] / 7
     delay = leader.overdue[..., None] / 7
@@ -72,7 +117,7 @@ def _in_the_weeks_of(given: Inputs, leader: Recent, median: Floats) -> Leader:
     position = WEEKS - 1 + np.where(weeks_after_origin >= 1, weeks_after_origin, to_first_horizon)
     path = _between_weeks(np.concatenate([leader.weekly, median], axis=-1), position)
     path = path * (leader.unit / given.own.unit)[..., None] if given.signal.name == "active" else path
-    return Leader(leader, path[..., :WEEKS], path[..., WEEKS:])
+    return Leader(leader, (name == "cases") & (leader.unit == 1), path[..., :WEEKS], path[..., WEEKS:])
 
 
 def _between_weeks(path: Floats, positions: Floats) -> Floats:
@@ -85,14 +130,18 @@ def _between_weeks(path: Floats, positions: Floats) -> Floats:
 def _errors(now: Situation, target: str) -> Errors:
     own = now.recent[target]
     with np.errstate(over="ignore"):  # a rate that has been zero throughout has no unit to speak of
-        observed = np.where(own.reporting[..., None], now.learnt[target] / own.unit[..., None], np.nan)
+        observed = np.where(
+            own.reporting[..., None], _outcomes_as_expected(now, target) / own.unit[..., None], np.nan
+        )
     return Errors(SIGNALS[target], observed, now.weeks_to_settle)
 
 
-def _with_quantiles(now: Situation, medians: dict[str, Floats]) -> Forecast:
+def _with_quantiles(now: Situation, starts: dict[str, Start], medians: dict[str, Floats]) -> Forecast:
     values = {}
     for target, median in medians.items():
-        own = now.recent[target]
-        quantiles = spread_quantiles(median, _errors(now, target).width(median, own.delay))
+        own, doubt = starts[target]
+        leaders = [starts[name].recent for name in SIGNALS[target].led_by if name in starts]
+        width = _errors(now, target).width(median, own.delay, surge(own, leaders), doubt)
+        quantiles = spread_quantiles(median, width)
         values[target] = now.publishable(target, quantiles * own.unit[..., None, None])
     return Forecast(now.origins, values, now.estimated)

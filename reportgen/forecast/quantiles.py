@@ -48,3 +48,11 @@ class Forecast:
 def weekly_origins(last: int) -> Ints:
     """Every seventh day, from the start of the data to `last`."""
     return np.arange(last % 7, last + 1, 7)
+
+
+def once_known(values: Floats, weeks_to_settle: int) -> Floats:
+    """`values` (regions, origins, horizons, …), each moved to the origin at which its outcome is known."""
+    known = np.zeros_like(values)
+    for column, wait in enumerate(HORIZONS + weeks_to_settle):
+        known[:, wait:, column] = values[:, :-wait, column]
+    return known

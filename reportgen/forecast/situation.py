@@ -13,41 +13,16 @@ import numpy as np
 from reportgen.arrays import Bools, Floats, Ints, significant
 from reportgen.catalogue import SIGNALS
 from reportgen.config import ModelSettings
-from reportgen.forecast import cleaning, constants
+from reportgen.forecast import cleaning
 from reportgen.forecast.outcomes import on_the_basis_of_the_origin, series_for
 from reportgen.forecast.quantiles import HORIZONS
+from reportgen.forecast.recent import Recent, look_back
+from reportgen.forecast.revisions import Revisions, estimate_revisions
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import Known
-from reportgen.signals.windows import Windows
 
-_ENOUGH_TO_POOL = 50  # a week, for a region to count toward the typical one
-_LARGEST_GROWTH = 1.2  # beyond which a week counts as an outlier
-_RATE_AS_COUNT = 1000  # a rate is scaled so that its highest recent week is this many
 _RATE_DIGITS = 6  # significant figures of a published rate
 _CELLS_AT_ONCE = 1000  # pairs of a region and an origin, whose windows fit the processor's cache
-
-
-class Recent(NamedTuple):
-    """One signal's last weeks, up to its last complete report."""
-
-    weekly: Floats  # (regions, origins, weeks): cleaned, in multiples of `unit`
-    acceleration: Floats  # how much faster the last days grew than the last week
-    delay: Ints  # days from that report to the origin
-    overdue: Ints  # those of them on which a report was due
-    reporting: Bools  # whether the signal can be forecast at all
-    unit: Floats  # 1 for counts of people
-
-    @property
-    def last(self) -> Floats:
-        return self.weekly[..., -1]
-
-    def typical(self, values: Floats) -> Floats:
-        """At each origin, the median over the regions with enough to count; a region's own if none has."""
-        counted = self.reporting & (self.weekly[..., -2:].min(axis=-1) >= _ENOUGH_TO_POOL)
-        ordered = np.sort(np.where(counted, values, np.inf), axis=0)
-        count = counted.sum(axis=0)
-        middle = np.take_along_axis(ordered, np.stack([np.maximum(count - 1, 0) // 2, count // 2]), axis=0)
-        return np.where(count > 0, middle.mean(axis=0), values)
 
 
 class Snapshot(NamedTuple):
@@ -64,12 +39,14 @@ class Snapshot(NamedTuple):
 class Situation:
     origins: Ints  # a week apart
     recent: dict[str, Recent]  # by target
+    revisions: dict[str, Revisions]  # by target
     learnt: dict[str, Floats]  # by target: (regions, origins, horizons), each outcome as it was first known
     weeks_to_settle: int  # from the end of a week until its outcome is known
     weights: dict[str, Floats]
     estimated: Bools
     population: Floats
     settings: ModelSettings
+    is_weekly: bool
 
     @classmethod
     def of(
@@ -83,9 +60,24 @@ class Situation:
             for name, values in whole.settled.items()
         }
         learnt = on_the_basis_of_the_origin(weeks, whole.estimated, whole.weights)
+        is_version = np.isin(origins, dataset.versions.newest_days if dataset.versions else [])
+        revisions = {name: estimate_revisions(own, is_version) for name, own in whole.recent.items()}
         return cls(
-            origins, whole.recent, learnt, wait, whole.weights, whole.estimated, whole.population, settings
+            origins,
+            whole.recent,
+            revisions,
+            learnt,
+            wait,
+            whole.weights,
+            whole.estimated,
+            whole.population,
+            settings,
+            dataset.weekly,
         )
+
+    def revised(self, target: str) -> Recent:
+        """The last weeks as they are expected to become."""
+        return self.revisions[target].applied_to(self.recent[target])
 
     def publishable(self, target: str, values: Floats) -> Floats:
         """Forecasts (regions, origins, horizons, levels) as published; none where reports have ceased.
@@ -136,59 +128,3 @@ def join_origins(parts: Sequence[Any]) -> Any:
     if isinstance(first, tuple):
         return type(first)(*map(join_origins, zip(*parts, strict=True)))
     return np.concatenate(parts, axis=1)
-
-
-def look_back(windows: Windows, target: str, origins: Ints) -> Recent:
-    is_level = SIGNALS[target].kind == "level"
-    unit = _unit(windows, target)
-    counts = np.round(windows.daily / unit[..., None], 7)  # so that a rate's unit cannot tip a threshold
-    daily, silent_days, usual_pause = (cleaning.clean_level if is_level else cleaning.clean_flow)(counts)
-    delay = np.where(windows.reporting, origins - windows.end + silent_days, 0)
-    by_week = daily.reshape(*daily.shape[:-1], cleaning.WEEKS, 7)
-    return Recent(
-        weekly=by_week[..., -1] if is_level else by_week.sum(axis=-1),  # whole weeks cancel the weekdays
-        acceleration=_acceleration(daily),
-        delay=delay,
-        overdue=np.maximum(delay - usual_pause, 0),
-        reporting=windows.reporting,
-        unit=unit,
-    )
-
-
-def _unit(windows: Windows, target: str) -> Floats:
-    """What one count stands for. The members' constants are for counts, so a rate is scaled to their size."""
-    if not windows.fractional.any():
-        return np.ones(windows.end.shape)
-    signal = SIGNALS[target]
-    highest = np.nan_to_num(np.abs(windows.daily)).max(axis=-1) * (1 if signal.kind == "level" else 7)
-    unit = np.where(highest > 0, highest / _RATE_AS_COUNT, np.finfo(float).tiny)
-    return np.where(windows.fractional, unit if signal.kind == "rate" else np.minimum(unit, 1), 1)
-
-
-def growth(new: Floats, old: Floats) -> Floats:
-    """log((new + c) / (old + c)), where the constant c keeps a handful of cases from showing a trend."""
-    quotient = (new + constants.SMALL_COUNT) / (old + constants.SMALL_COUNT)
-    return np.clip(np.log(quotient), -_LARGEST_GROWTH, _LARGEST_GROWTH)
-
-
-def weekly_growth(weekly: Floats) -> Floats:
-    return growth(weekly[..., 1:], weekly[..., :-1])
-
-
-def second_differences(weekly: Floats) -> Floats:
-    """The size of each second difference of growth, which a smooth wave keeps near zero."""
-    return np.abs(np.diff(weekly_growth(weekly), 2))
-
-
-def roughness(weekly: Floats) -> Floats:
-    """How erratically growth has jumped about lately: near 0.1 for steady reporting, 1 for dumps."""
-    return second_differences(weekly).mean(axis=-1)
-
-
-def _acceleration(daily: Floats) -> Floats:
-    """Each day is set against the same weekday a week before, and weights halve with each day of age."""
-    weights = 0.5 ** np.arange(6, -1, -1)
-    last_week, week_before = daily[..., -7:], daily[..., -14:-7]
-    latest = growth((last_week * weights).sum(axis=-1), (week_before * weights).sum(axis=-1))
-    whole = growth(last_week.sum(axis=-1) * weights.mean(), week_before.sum(axis=-1) * weights.mean())
-    return np.clip(latest - whole, -constants.MAX_ACCELERATION, constants.MAX_ACCELERATION)

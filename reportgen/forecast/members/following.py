@@ -8,16 +8,19 @@ from reportgen.arrays import Floats, ratio
 from reportgen.forecast import constants
 from reportgen.forecast.members.growth import capped, damped_growth, pooled_growth
 from reportgen.forecast.members.inputs import Inputs, Leader
-from reportgen.forecast.situation import growth, roughness
+from reportgen.forecast.recent import growth, roughness
 
 _FEWEST_LAGS = 5  # weeks of the leader that a week of the follower rests on
+_LEAST_SPREAD = 0.4  # weeks, of a very short lag
+_LONGEST_MEMORY = 0.8  # weight that a week keeps in the share, a week later
 
 
 def _exposure(given: Inputs, leader: Leader, lag_days: float, elasticity: float) -> tuple[Floats, Floats]:
     """(Σ k(l) · leader(t − l))^elasticity for the past and the coming weeks, with a bell-shaped kernel k."""
     lag = lag_days / 7
     lags = np.arange(max(_FEWEST_LAGS, math.ceil(lag) + 2))
-    kernel = np.exp(-0.5 * ((lags - lag) / constants.LAG_SPREAD) ** 2)
+    kernel = np.exp(-0.5 * ((lags - lag) / min(constants.LAG_SPREAD, _LEAST_SPREAD + 2 * lag)) ** 2)
+    kernel /= kernel.sum()
     path = leader.path + 1
     weeks = path.shape[-1]
     weighted = np.sum([kernel[each] * path[..., lags[-1] - each : weeks - each] for each in lags], axis=0)
@@ -28,24 +31,48 @@ def _exposure(given: Inputs, leader: Leader, lag_days: float, elasticity: float)
 def lagged_flow(given: Inputs, leader: Leader) -> Floats:
     """The flow follows the leader's of the weeks before, at the ratio seen lately.
 
-    The ratio is averaged over more weeks where counts are few or erratic. It drifts with the typical
-    region's, as a milder variant reaches them together, and for deaths by the setting `fatality_drift`.
+    Deaths also drift by the setting `fatality_drift`.
     """
-    is_deaths = given.signal.name == "deaths"
-    lag_days = given.settings.death_delay_days if is_deaths else given.signal.lag_days
+    if given.signal.name != "deaths":
+        return _at_a_lag(given, leader, given.signal.lag_days)
+    delay = given.settings.death_delay_days
+    usual, prompt = (_at_a_lag(given, leader, days) for days in (delay, constants.SHORT_LAG * delay))
+    odds = _odds_of_late_detection(given, leader)[..., None]
+    path = np.expm1((np.log1p(usual) + odds * np.log1p(prompt)) / (1 + odds))
+    return path * np.exp(given.settings.fatality_drift * given.weeks_ahead)
+
+
+def _odds_of_late_detection(given: Inputs, leader: Leader) -> Floats:
+    """(1, origins). Where many of the cases die, they are found when already very ill, and die soon after.
+
+    That is usual as an outbreak begins, when few are tested.
+    """
+    earlier_cases, _ = _exposure(given, leader, given.settings.death_delay_days, elasticity=1)
+    both_count = given.own.reporting & leader.recent.reporting & (given.own.unit == 1) & leader.counts_cases
+    deaths = given.own.last.sum(axis=0, where=both_count, keepdims=True)
+    cases = earlier_cases[..., -1].sum(axis=0, where=both_count, keepdims=True)
+    fatality = np.minimum(deaths / (cases + constants.SMALL_COUNT), 1)
+    return (fatality / constants.LATE_DETECTION) ** 4
+
+
+def _at_a_lag(given: Inputs, leader: Leader, lag_days: float) -> Floats:
+    """flow(t + h) = share · exposure(t + h) · e^(drift · h).
+
+    The share is averaged over more weeks where counts are few or erratic. It drifts with the typical
+    region's, as a milder variant reaches them together.
+    """
     past, future = _exposure(given, leader, lag_days, constants.ELASTICITY)
     own = given.own.weekly[..., -past.shape[-1] :]
     fortnight, fortnight_before = np.s_[..., -2:], np.s_[..., -4:-2]
 
-    memory = np.minimum(roughness(given.own.weekly) / 3 + 1 / np.sqrt(own[fortnight].sum(axis=-1) + 1), 0.8)
+    counting_noise = 1 / np.sqrt(own[fortnight].sum(axis=-1) + 1)
+    memory = np.minimum(roughness(given.own.weekly) / 3 + counting_noise, _LONGEST_MEMORY)
     weights = memory[..., None] ** np.arange(past.shape[-1])[::-1]
     share = (own * weights).sum(axis=-1) / (past * weights).sum(axis=-1)
 
     earlier_share = own[fortnight_before].sum(axis=-1) / past[fortnight_before].sum(axis=-1)
     trend = growth(own[fortnight].sum(axis=-1), earlier_share * past[fortnight].sum(axis=-1)) / 2
-    drift = (
-        constants.SHARE_MOMENTUM * leader.recent.typical(trend) + is_deaths * given.settings.fatality_drift
-    )
+    drift = constants.SHARE_MOMENTUM * leader.recent.typical(trend)
     return share[..., None] * future * np.exp(drift[..., None] * given.weeks_ahead)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.arrays import Floats
 from reportgen.forecast import constants
 from reportgen.forecast.members.inputs import Inputs
-from reportgen.forecast.situation import Recent, roughness, weekly_growth
+from reportgen.forecast.recent import Recent, roughness, weekly_growth
 from reportgen.model.dynamics import Parameters, State, step
 
 
@@ -58,14 +58,16 @@ def pooled_growth(given: Inputs) -> Floats:
 
 
 def drifting_sird(given: Inputs) -> Floats:
-    """The paper's equation (3), with the contact rate that explains today's growth drifting toward R = 1.
+    """The paper's equation (3), with the contact rate that explains today's growth drifting to the season's.
 
     People are infectious for one generation time, so γ is its inverse, and β(t) S/(S + I) = γ + r(t) for a
-    daily growth r that fades. The susceptible pool runs down where the population is known.
+    daily growth r that fades to the usual one at this time of year: to R = 1 in the first year. The
+    susceptible pool runs down where the population is known.
     """
     start = momentum(given.own)
     gamma = np.full_like(start.level, min(1 / given.settings.generation_days, 0.5))
     daily_growth = start.growth * np.sqrt(constants.DAMPING) / 7
+    seasonal = given.usual_growth / 7
     new_today = start.level / 7 * np.exp(3 * daily_growth)  # the week's mean is that of three days ago
     active = new_today / np.maximum(gamma + daily_growth, gamma / 4)
     at_least = np.where(given.population > 0, 2, 1e6) * (active + 1)
@@ -74,7 +76,8 @@ def drifting_sird(given: Inputs) -> Floats:
     zero = np.zeros_like(active)
     state, cumulative = State(active, zero, zero), [active]
     for day in range(1, 7 * given.steps + 1):
-        beta = np.maximum(gamma + daily_growth * constants.DAMPING ** (day / 7), gamma / 4) / exposure
+        growth_today = seasonal + (daily_growth - seasonal) * constants.DAMPING ** (day / 7)
+        beta = np.maximum(gamma + growth_today, gamma / 4) / exposure
         susceptible, state = step(susceptible, state, Parameters(zero + 1, beta, gamma, zero, zero))
         if day % 7 == 0:
             cumulative.append(state.cases)

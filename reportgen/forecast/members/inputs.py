@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats
+from reportgen.arrays import Bools, Floats
 from reportgen.catalogue import Signal
 from reportgen.config import ModelSettings
-from reportgen.forecast.situation import Recent
+from reportgen.forecast.recent import Recent
 
 
 class Leader(NamedTuple):
     """The signal that moves first, in the weeks of the signal that follows it."""
 
     recent: Recent
+    counts_cases: Bools  # (regions, origins); not so for a rate, or for admissions
     past: Floats  # (regions, origins, weeks)
     future: Floats  # (regions, origins, steps): the ensemble's median
 
@@ -30,6 +31,7 @@ class Inputs(NamedTuple):
     steps: int
     population: Floats  # (regions, origins); NaN where unknown, or where the signal does not count cases
     settings: ModelSettings
+    usual_growth: Floats  # (regions, origins): in the coming weeks of earlier years; 0 in the first year
 
     @property
     def weeks_ahead(self) -> np.ndarray:

@@ -1,0 +1,103 @@
+"""One signal's last weeks at each origin, and their growth.
+
+Arrays have regions and origins as their first two axes. A last axis of weeks runs oldest first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reportgen.arrays import Bools, Floats, Ints
+from reportgen.catalogue import SIGNALS
+from reportgen.forecast import cleaning, constants
+from reportgen.signals.windows import Windows
+
+_ENOUGH_TO_POOL = 50  # a week, for a region to count toward the typical one
+_LARGEST_GROWTH = 1.2  # beyond which a week counts as an outlier
+_RATE_AS_COUNT = 1000  # a rate is scaled so that its highest recent week is this many
+
+
+class Recent(NamedTuple):
+    """One signal's last weeks, up to its last complete report."""
+
+    weekly: Floats  # (regions, origins, weeks): cleaned, in multiples of `unit`
+    acceleration: Floats  # how much faster the last days grew than the last week
+    delay: Ints  # days from that report to the origin
+    overdue: Ints  # those of them on which a report was due
+    reporting: Bools  # whether the signal can be forecast at all
+    days_of_data: Ints  # in the window
+    unit: Floats  # 1 for counts of people
+
+    @property
+    def last(self) -> Floats:
+        return self.weekly[..., -1]
+
+    @property
+    def in_units(self) -> Floats:
+        """The weeks in the source's own units."""
+        return self.weekly * self.unit[..., None]
+
+    def typical(self, values: Floats) -> Floats:
+        """At each origin, the median over the regions with enough to count; a region's own if none has."""
+        counted = self.reporting & (self.weekly[..., -2:].min(axis=-1) >= _ENOUGH_TO_POOL)
+        ordered = np.sort(np.where(counted, values, np.inf), axis=0)
+        count = counted.sum(axis=0)
+        middle = np.take_along_axis(ordered, np.stack([np.maximum(count - 1, 0) // 2, count // 2]), axis=0)
+        return np.where(count > 0, middle.mean(axis=0), values)
+
+
+def look_back(windows: Windows, target: str, origins: Ints) -> Recent:
+    is_level = SIGNALS[target].kind == "level"
+    unit = _unit(windows, target)
+    counts = np.round(windows.daily / unit[..., None], 7)  # so that a rate's unit cannot tip a threshold
+    daily, silent_days, usual_pause = (cleaning.clean_level if is_level else cleaning.clean_flow)(counts)
+    delay = np.where(windows.reporting, origins - windows.end + silent_days, 0)
+    by_week = daily.reshape(*daily.shape[:-1], cleaning.WEEKS, 7)
+    return Recent(
+        weekly=by_week[..., -1] if is_level else by_week.sum(axis=-1),  # whole weeks cancel the weekdays
+        acceleration=_acceleration(daily),
+        delay=delay,
+        overdue=np.maximum(delay - usual_pause, 0),
+        reporting=windows.reporting,
+        days_of_data=(~np.isnan(windows.daily)).sum(axis=-1),
+        unit=unit,
+    )
+
+
+def _unit(windows: Windows, target: str) -> Floats:
+    """What one count stands for. The members' constants are for counts, so a rate is scaled to their size."""
+    if not windows.fractional.any():
+        return np.ones(windows.end.shape)
+    signal = SIGNALS[target]
+    highest = np.nan_to_num(np.abs(windows.daily)).max(axis=-1) * (1 if signal.kind == "level" else 7)
+    unit = np.where(highest > 0, highest / _RATE_AS_COUNT, np.finfo(float).tiny)
+    return np.where(windows.fractional, unit if signal.kind == "rate" else np.minimum(unit, 1), 1)
+
+
+def growth(new: Floats, old: Floats) -> Floats:
+    """log((new + c) / (old + c)), where the constant c keeps a handful of cases from showing a trend."""
+    quotient = (new + constants.SMALL_COUNT) / (old + constants.SMALL_COUNT)
+    return np.clip(np.log(quotient), -_LARGEST_GROWTH, _LARGEST_GROWTH)
+
+
+def weekly_growth(weekly: Floats) -> Floats:
+    return growth(weekly[..., 1:], weekly[..., :-1])
+
+
+def second_differences(weekly: Floats) -> Floats:
+    """The size of each second difference of growth, which a smooth wave keeps near zero."""
+    return np.abs(np.diff(weekly_growth(weekly), 2))
+
+
+def roughness(weekly: Floats) -> Floats:
+    """How erratically growth has jumped about lately: near 0.1 for steady reporting, 1 for dumps."""
+    return second_differences(weekly).mean(axis=-1)
+
+
+def _acceleration(daily: Floats) -> Floats:
+    """Each day is set against the same weekday a week before, and weights halve with each day of age."""
+    weights = 0.5 ** np.arange(6, -1, -1)
+    last_week, week_before = daily[..., -7:], daily[..., -14:-7]
+    latest = growth((last_week * weights).sum(axis=-1), (week_before * weights).sum(axis=-1))
+    whole = growth(last_week.sum(axis=-1) * weights.mean(), week_before.sum(axis=-1) * weights.mean())
+    return np.clip(latest - whole, -constants.MAX_ACCELERATION, constants.MAX_ACCELERATION)
