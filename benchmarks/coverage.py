@@ -56,7 +56,9 @@ def measure(noise: tuple[float, float, float], outbreaks: int, seed: int) -> dic
         columns = {name: series[0] for name, series in data._asdict().items()}
         table = {"date": dates, **columns, "population": np.full(len(dates), POPULATION)}
         dataset = read_dataset([File("simulated", to_csv(table).encode())], Config())
-        figures = fit_region(series_of(History(dataset, Config().model).today, dates[0].item()), 0).figures
+        figures = fit_region(
+            series_of(History(dataset, Config().model).today, dates[0].item()), 0, dataset
+        ).figures
         hits.append([figures[name].low <= value <= figures[name].high for name, value in truth.items()])
     return dict(zip(truth, np.mean(hits, axis=0), strict=True))
 

@@ -126,4 +126,4 @@ def _history(data: Dataset, settings: dict[str, Any]) -> History:
 
 def _fits(data: Dataset, regions: Regions, settings: dict[str, Any]) -> dict[int, RegionFit]:
     series, rows = series_of(_history(data, settings).today, data.dates[0].item()), data.rows(regions)
-    return {row: fit_region(series, row) for row in track(rows, "Fitting regions", len(rows))}
+    return {row: fit_region(series, row, data) for row in track(rows, "Fitting regions", len(rows))}

@@ -87,6 +87,24 @@ else:
     Columns = create_model("Columns", __base__=_TableColumns, **dict.fromkeys(COLUMNS, (str | None, None)))
 
 
+Percent = Annotated[float, Field(gt=0, le=100)]
+Share = Annotated[float, Field(gt=0, le=1)]
+
+
+class Serosurvey(Section):
+    date: date  # of its last samples
+    percent: Annotated[dict[str, Percent | tuple[Percent, Percent]], Field(min_length=1)]  # by region
+    relative_error: float = Field(default=0.3, ge=0, lt=1)  # of a figure that is given without its range
+    credit: Text | None = None
+
+    @model_validator(mode="after")
+    def _check_ranges(self) -> Self:
+        for region, percent in self.percent.items():
+            if isinstance(percent, tuple) and percent[0] > percent[1]:
+                raise ValueError(f"the range of {region} must run from low to high")
+        return self
+
+
 class ModelSettings(Section):
     rho: float = Field(default=0.9, gt=0, le=1)
     alpha: float | None = Field(default=None, ge=1)
@@ -100,6 +118,8 @@ class ModelSettings(Section):
     death_delay_days: float = Field(default=16.1, gt=0, le=35)
     fatality_drift: float = Field(default=-0.03, ge=-0.5, le=0.5)
     generation_spread_days: float = Field(default=3.0, gt=0, le=60)
+    serosurvey: Serosurvey | Literal["istat-2020"] | None = None
+    infection_fatality: tuple[Share, Share] | None = None
     draws: int = Field(default=200, ge=40, le=10_000)
     seed: int = Field(default=2020, ge=0)
 
@@ -109,6 +129,10 @@ class ModelSettings(Section):
             raise ValueError(f"alpha_min ({self.alpha_min:g}) exceeds alpha_max ({self.alpha_max:g})")
         if self.omega is not None and self.alpha is None:
             raise ValueError("omega can be fixed only together with alpha")
+        if self.serosurvey and self.infection_fatality:
+            raise ValueError("give either serosurvey or infection_fatality: one fact pins alpha")
+        if self.infection_fatality and self.infection_fatality[0] > self.infection_fatality[1]:
+            raise ValueError("infection_fatality must run from low to high, as in [0.005, 0.015]")
         return self
 
     @property
@@ -167,6 +191,7 @@ class Config(Section):
 
     seasonal: bool | None = None
     definition_changes: list[Event] = []
+    events: list[Event] | None = None
 
     model: ModelSettings = ModelSettings()
     reports: list["Report"] = []

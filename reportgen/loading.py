@@ -2,9 +2,12 @@
 
 import logging
 import os
-from datetime import UTC, date, datetime
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
 
-from reportgen.config import Config
+import numpy as np
+
+from reportgen.config import Config, Serosurvey
 from reportgen.csv_output import to_csv
 from reportgen.errors import DataError, UsageError
 from reportgen.signals.dataset import Dataset
@@ -14,6 +17,8 @@ from reportgen.sources.addresses import FEED, direct, shown
 from reportgen.sources.demo import simulate_outbreak, simulate_seasons
 from reportgen.sources.fetch import Fetcher, File
 from reportgen.sources.named import resolved
+from reportgen.sources.serosurvey import survey_of
+from reportgen.tables.names import fold
 
 log = logging.getLogger(__name__)
 
@@ -45,10 +50,33 @@ def load_with(fetcher: Fetcher, config: Config, as_of: date | None) -> Dataset:
         return not (fetcher.strict and whole.implausible())
 
     try:
-        return fetcher.read(config, lambda files: read_dataset(files, config, as_of), is_worth_keeping)
+        return fetcher.read(config, lambda files: _read(files, config, as_of), is_worth_keeping)
     except DataError as error:
         first, *others = (shown(direct(source)) for source in config.sources or [FEED])
         raise DataError(f"{first}{f' and {len(others)} more' if others else ''}: {error}") from None
+
+
+def _read(files: list[File], config: Config, as_of: date | None) -> Dataset:
+    """A serosurvey after `as_of` needs the cases up to its own date. They bear on α, and on no forecast."""
+    dataset, survey = read_dataset(files, config, as_of), survey_of(config.model)
+    if survey and as_of and survey.date > as_of:
+        later = read_dataset(files, config, survey.date + timedelta(days=6))  # a weekly row may end after it
+        by_region = dict(zip(later.regions, later.cases_up_to(survey.date), strict=True))
+        cases = np.array([by_region.get(region, np.nan) for region in dataset.regions])
+        dataset = replace(dataset, later_cases={survey.date: cases})
+    if survey:
+        _warn_of_unused_figures(survey, dataset)
+    return dataset
+
+
+def _warn_of_unused_figures(survey: Serosurvey, dataset: Dataset) -> None:
+    regions = {fold(region) for region in dataset.regions}
+    if unknown := [name for name in survey.percent if fold(name) not in regions]:
+        log.warning("The serosurvey has places that the data lack: %s.", ", ".join(unknown))
+    if np.isnan(dataset.cases_up_to(survey.date)).all():
+        log.warning("The serosurvey is not used: the source has no total of cases on %s.", survey.date)
+    elif not dataset.has_population:
+        log.warning("The serosurvey is not used: it needs the regions' populations.")
 
 
 def simulate_dataset(

@@ -17,7 +17,7 @@
     <title>{{ t("site.data_to", date=lang.date(report.data_date)) }}</title>
     <updated>{{ stamp(report) }}</updated>
     <link href="{{ base }}{{ 'index.html' if loop.first else 'archive.html#report-' ~ report.data_date }}"/>
-    <summary>{% if loop.first and analysis.lead %}{{ t("headline." ~ analysis.lead.outlook.trend, place=lang.place(analysis.lead.name)) }}. {% endif %}{{ t("overview.description") }}</summary>
+    <summary>{% if loop.first and analysis.lead %}{{ t("headline." ~ analysis.lead.outlook.grade, place=lang.place(analysis.lead.name)) }}. {% endif %}{{ t("overview.description") }}</summary>
   </entry>
   {% endfor %}
 </feed>

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import reportgen
+from reportgen.analysis.growth import estimate_growth
 from reportgen.analysis.outlook import assess
 from reportgen.config import Config
 from reportgen.forecast.backtest import run_backtest
@@ -95,7 +96,9 @@ def compartments(dataset):
 
 def outlooks(dataset):
     history = History(dataset, Config().model)
-    return assess(history, run_backtest(history, dataset.last_day).situation)
+    name, today = dataset.headline.name, np.array([dataset.last_day])
+    revisions = run_backtest(history, dataset.last_day).situation.revisions[name].at(-1)
+    return assess(history, estimate_growth(history.today, name, today, revisions, dataset.weekly), revisions)
 
 
 def medians(dataset, target="cases", **options):

@@ -29,7 +29,7 @@ def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFram
                     entry[f"peak_date{suffix}"] = np.datetime64(dataset.date_of(value), "D")
                 else:
                     entry[name + suffix] = value if np.isfinite(value) else np.nan
-        rows.append(entry)
+        rows.append(entry | {"alpha_source": fit.pin.kind if fit.pin else ""})
     return pd.DataFrame(rows)
 
 

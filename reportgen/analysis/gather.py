@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from reportgen.analysis.course import Course, chart_days, course_of
+from reportgen.analysis.growth import Growth, estimate_growth
 from reportgen.analysis.long_view import LongView, long_view
 from reportgen.analysis.outlook import Outlook, assess
 from reportgen.analysis.record import TrackRecord, track_record
@@ -14,8 +15,9 @@ from reportgen.analysis.seasons import SeasonOutlook
 from reportgen.analysis.story import Story
 from reportgen.analysis.table_one import Reproduction, reproduce
 from reportgen.arrays import Floats, Ints
-from reportgen.config import Config
+from reportgen.config import Config, Event
 from reportgen.forecast.backtest import HEADLINE, Backtest, run_backtest
+from reportgen.forecast.ensemble import forecast_last_week
 from reportgen.forecast.paper import refit
 from reportgen.model.estimates import RegionFit, fit_region
 from reportgen.model.explorations import Exploration, explore
@@ -24,6 +26,8 @@ from reportgen.parallel import parallel_map
 from reportgen.progress import announce, track
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
+from reportgen.signals.publishers import PROTEZIONE_CIVILE
+from reportgen.sources.named import settings_of
 
 _DAILY_HISTORY = 150  # days; parameters of a longer series are refitted weekly
 
@@ -43,6 +47,7 @@ class RegionAnalysis:
 class ParameterHistory:
     origins: Ints
     parameters: dict[str, Floats]  # (regions, origins); NaN where there is no fit
+    half_widths: dict[str, Floats]
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,9 @@ class Analysis:
     history: History
     days: Ints  # of `courses`
     courses: dict[str, Course]  # by target
+    growth: Growth  # of the headline signal, on `days`
+    last_weeks: dict[str, Floats]  # by target, (regions, levels): what the last week will be revised to
+    events: list[Event]
     backtest: Backtest
     parameter_history: ParameterHistory
     regions: list[RegionAnalysis]
@@ -75,9 +83,14 @@ def analyse(
     history = History(dataset, config.model)
     announce("Forecasting")
     backtest = run_backtest(history, dataset.last_day)
-    series, outlooks = series_of(history.today, dataset.dates[0].item()), assess(history, backtest.situation)
+    series = series_of(history.today, dataset.dates[0].item())
     rows, days = range(len(dataset.regions)), chart_days(dataset)
-    fits = track(parallel_map(partial(_fit_and_explore, series), rows, jobs), "Fitting regions", len(rows))
+    revisions = backtest.situation.revisions[dataset.headline.name].at(-1)
+    growth = estimate_growth(history.today, dataset.headline.name, days, revisions, dataset.weekly)
+    outlooks = assess(history, growth, revisions)
+    fits = track(
+        parallel_map(partial(_fit_and_explore, dataset, series), rows, jobs), "Fitting regions", len(rows)
+    )
     courses = {name: course_of(history.today, name, days) for name in dataset.targets}
     age = 0 if as_of or dataset.simulated else (today - dataset.last_date).days
     years = long_view(
@@ -88,6 +101,9 @@ def analyse(
         history=history,
         days=days,
         courses=courses,
+        growth=growth,
+        last_weeks={name: forecast_last_week(backtest.situation, name)[:, -1, 0] for name in dataset.targets},
+        events=_events(dataset, config),
         long_view=years,
         backtest=backtest,
         parameter_history=_parameter_history(dataset, series, backtest),
@@ -102,13 +118,24 @@ def analyse(
     )
 
 
-def _fit_and_explore(series: Series, row: int) -> tuple[RegionFit, Exploration | None]:
-    fit = fit_region(series, row)
+def _events(dataset: Dataset, config: Config) -> list[Event]:
+    """Up to the last date. The Italian feed has its lockdowns wherever it is read from."""
+    is_italian_feed = config.events is None and dataset.publisher is PROTEZIONE_CIVILE
+    events = (settings_of("italy-covid") if is_italian_feed else config).events or []
+    passed = (each for each in (*events, *config.definition_changes) if each.date <= dataset.last_date)
+    return sorted(passed, key=lambda each: each.date)
+
+
+def _fit_and_explore(dataset: Dataset, series: Series, row: int) -> tuple[RegionFit, Exploration | None]:
+    fit = fit_region(series, row, dataset)
     return fit, explore(fit, series.population[row, -1], series.settings.alpha_max) if fit.ok else None
 
 
 def _parameter_history(dataset: Dataset, series: Series, backtest: Backtest) -> ParameterHistory:
-    if backtest.refits and dataset.last_day < _DAILY_HISTORY and not dataset.weekly:
+    days, refits = backtest.situation.origins, backtest.refits
+    if refits is None:
+        return ParameterHistory(days, {}, {})
+    if dataset.last_day < _DAILY_HISTORY and not dataset.weekly:
         days = np.arange(dataset.last_day + 1)
-        return ParameterHistory(days, refit(series, days).parameters)
-    return ParameterHistory(backtest.situation.origins, backtest.refits.parameters if backtest.refits else {})
+        refits = refit(series, days)
+    return ParameterHistory(days, refits.parameters, refits.half_widths)

@@ -2,23 +2,34 @@
 
 import math
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
+from reportgen.analysis.growth import Growth
 from reportgen.analysis.last_week import LastWeek, last_weeks
-from reportgen.arrays import Floats, last_true
+from reportgen.arrays import fieldwise, last_true
 from reportgen.catalogue import TARGETS, Signal
-from reportgen.forecast.recent import Recent, second_differences
-from reportgen.forecast.situation import Situation
+from reportgen.forecast.revisions import Revisions
 from reportgen.signals.history import History
 from reportgen.signals.timeline import SILENCE
 
 _STEADY = 0.2  # growth within about a fifth either way
-_TOO_FEW = 20  # in two weeks, below which no growth is estimated
-_Z_95 = 1.96
-# For independent noise of size σ on log counts, growth has the standard error σ√2 and its second difference
-# σ√20, whose median size is 0.674 of that.
-_ERROR_PER_SECOND_DIFFERENCE = math.sqrt(2 / 20) / 0.674
+_MORE_LIKELY_THAN_NOT, _LIKELY, _CLEAR = 0.55, 0.75, 0.975  # probabilities
+_NOTABLE_REVISION = 0.01
+
+# The graded trends, in the order of a legend.
+GRADES = (
+    "rising",
+    "likely_rising",
+    "steady",
+    "likely_steady",
+    "likely_falling",
+    "falling",
+    "unclear",
+    "few",
+    "silent",
+)
 
 Interval = tuple[float, float]
 
@@ -29,10 +40,13 @@ class Outlook:
 
     signal: Signal
     weeks: dict[str, LastWeek]  # by target
-    trend: str  # rising, falling, steady, unclear or silent
+    grade: str  # one of `GRADES`
+    chance: float  # of growth
     growth: float  # log of the week-on-week ratio, after cleaning
     growth_interval: Interval
-    generation_days: float
+    reproduction: float  # a level has none, as its growth also depends on how long people stay
+    reproduction_interval: Interval
+    expected_change: float  # on the week before, once the expected revisions are in
     last_case: int  # the last day on which the signal was above zero; −1 if it never was
 
     @property
@@ -56,91 +70,74 @@ class Outlook:
         return dict.fromkeys(TARGETS, math.nan) | {name: x for name, x in found.items() if math.isfinite(x)}
 
     @property
-    def reproduction(self) -> float:
-        return self._reproduction(self.growth)
+    def trend(self) -> str:
+        """Rising or falling only where that is clear; otherwise steady, unclear or silent."""
+        if not self.grade.startswith("likely") and self.grade != "few":
+            return self.grade
+        return "steady" if _is_steady(self.growth_interval, self.expected_change) else "unclear"
 
     @property
-    def reproduction_interval(self) -> Interval:
-        low, high = map(self._reproduction, self.growth_interval)
-        return low, high
+    def is_revised(self) -> bool:
+        return abs(self.expected_change - self.week.change) >= _NOTABLE_REVISION
 
     @property
     def doubling_days(self) -> float:
         """Days to double, or to halve if falling; NaN without a clear trend."""
         return 7 * math.log(2) / abs(self.growth) if self.trend in ("rising", "falling") else math.nan
 
-    def _reproduction(self, weekly_growth: float) -> float:
-        """A level has none, as its growth also depends on how long people stay."""
-        return math.nan if self.signal.kind == "level" else math.exp(weekly_growth / 7 * self.generation_days)
 
-
-def assess(history: History, now: Situation) -> list[Outlook]:
-    """For every region."""
+def assess(history: History, growth: Growth, revisions: Revisions) -> list[Outlook]:
+    """For every region, from the last day of `growth` and the last origin of `revisions`."""
     dataset, known = history.dataset, history.today
     signal, today = dataset.headline, dataset.last_day
     weeks = {name: last_weeks(known, name, today, range(len(dataset.regions))) for name in dataset.targets}
     last_positive = last_true(known.timelines[signal.name].daily > 0)[:, -1]
     if dataset.summed:
         last_positive[-1] = last_positive[:-1].max()
-    recent = now.recent[signal.name]
-    rounding = _rounding_steps(known.version.usable[signal.name], recent)
+    revised_by = np.exp(np.diff(revisions.growth[:, -1])[:, -1])
+    has_reproduction = 1 if signal.kind != "level" else math.nan
     outlooks = []
     for row, week in enumerate(weeks[signal.name]):
-        rate = error = math.nan
-        weekly, is_rate = recent.weekly[row, -1], recent.unit[row, -1] != 1
-        is_fresh = recent.reporting[row, -1] and recent.delay[row, -1] - week.provisional_days < 7
-        # A rate's noise shows only in its own ups and downs, and that takes a third week.
-        if is_fresh and week.days_of_data >= (21 if is_rate else 14) and weekly[-2:].sum() >= _TOO_FEW:
-            rate, error = _growth(weekly, week, rounding[row])
-        low, high = rate - _Z_95 * error, rate + _Z_95 * error
-        trends = {
-            "silent": last_positive[row] < 0 or today - last_positive[row] >= SILENCE,
-            "rising": low > 0 and week.change > 0,  # the reported change must agree
-            "falling": high < 0 and week.change < 0,
-            "steady": low > -_STEADY and high < _STEADY and abs(week.change) <= _STEADY,
-            "unclear": True,
-        }
+        own = fieldwise(itemgetter((row, -1)), growth)
+        change = float((1 + week.change) * revised_by[row] - 1) if revised_by[row] != 1 else week.change
+        is_silent = last_positive[row] < 0 or today - last_positive[row] >= SILENCE
+        low, middle, high = (
+            float(own.reproduction(level)) * has_reproduction for level in (0.025, 0.5, 0.975)
+        )
         outlooks.append(
             Outlook(
                 signal=signal,
                 weeks={name: each[row] for name, each in weeks.items()},
-                trend=next(trend for trend, holds in trends.items() if holds),
-                growth=rate,
-                growth_interval=(low, high),
-                generation_days=history.settings.generation_days,
+                grade="silent" if is_silent else _grade(own, change),
+                chance=float(own.chance),
+                growth=float(own.rate),
+                growth_interval=_growth_interval(own),
+                reproduction=middle,
+                reproduction_interval=(low, high),
+                expected_change=change,
                 last_case=int(last_positive[row]),
             )
         )
     return outlooks
 
 
-def _rounding_steps(reported: Floats, recent: Recent) -> Floats:
-    """For each region, the least step between a rate's values, in multiples of its unit; 0 for counts."""
-    steps = np.diff(np.sort(reported, axis=1), axis=1, prepend=0)
-    least = np.where(steps > 1e-9 * np.nan_to_num(reported).max(axis=1, keepdims=True), steps, np.inf).min(
-        axis=1
-    )
-    return np.where((recent.unit[:, -1] != 1) & np.isfinite(least), least, 0) / recent.unit[:, -1]
+def _grade(growth: Growth, change: float) -> str:
+    """A direction is named only if the week's own change, which stands beside it, points the same way."""
+    if math.isnan(chance := float(growth.chance)):
+        return "few"
+    for direction, sign, probability in (("rising", 1, chance), ("falling", -1, 1 - chance)):
+        if probability >= _LIKELY and sign * change > 0 and sign * growth.rate > 0:
+            return direction if probability >= _CLEAR else f"likely_{direction}"
+    if _is_steady(_growth_interval(growth), change):
+        return "steady"
+    is_probably_steady = growth.chance_within(_STEADY) >= _MORE_LIKELY_THAN_NOT and abs(change) <= _STEADY
+    return "likely_steady" if is_probably_steady else "unclear"
 
 
-def _growth(weekly: Floats, week: LastWeek, rounding: float) -> tuple[float, float]:
-    """Growth per week and its standard error: over one week, or over two where one is too noisy.
+def _growth_interval(growth: Growth) -> Interval:
+    return float(growth.rate_at(0.025)), float(growth.rate_at(0.975))
 
-    The error is the largest of counting noise, rounding and the jitter of the last weeks, and it grows with
-    the share of the two weeks that is guessed.
-    """
-    opening = int(np.argmax(weekly != weekly[0])) - 1  # weeks before the first report repeat it
-    real = weekly[min(max(opening, 0), len(weekly) - 4) :]
-    jitter = _ERROR_PER_SECOND_DIFFERENCE * float(np.median(second_differences(real)))
 
-    def over(weeks: int) -> tuple[float, float]:
-        new, old = weekly[-1] + 0.5, weekly[-1 - weeks] + 0.5
-        rounding_error = rounding / math.sqrt(6) / max(min(new, old), rounding)
-        noise = max(math.sqrt(1 / new + 1 / old), rounding_error, jitter)
-        reported = max((1 - week.lost[-1]) * (1 - week.lost[-1 - weeks]), 0.01)
-        return math.log(new / old) / weeks, noise / math.sqrt(reported) / weeks
-
-    (latest, error), (longer, longer_error) = over(1), over(2)
-    agrees = abs(latest - longer) <= _Z_95 * longer_error  # otherwise the wave may just have turned
-    reaches_back = week.days_of_data >= 21 and error > _STEADY / 2 and longer_error < error and agrees
-    return (longer, longer_error) if reaches_back else (latest, error)
+def _is_steady(interval: Interval, change: float) -> bool:
+    low, high = interval
+    return low > -_STEADY and high < _STEADY and abs(change) <= _STEADY

@@ -1,12 +1,13 @@
 """The track record of retrospective forecasts, with the places and times where they lost."""
 
 from dataclasses import dataclass
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from reportgen.arrays import Floats, Ints
+from reportgen.arrays import Dates, Floats, Ints
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER, Backtest
 from reportgen.forecast.constants import SMALL_COUNT
@@ -17,8 +18,16 @@ from reportgen.signals.history import History
 
 PHASES = ("rising", "peak", "falling")
 _CLEAR_MOVE = 0.1  # on the log scale, over two weeks
+_FEWEST_IN_A_MONTH = 20  # forecasts
 _MISSES = 3  # for each target
 _QUARTERS_FROM = 40  # weeks; a shorter record is told by months
+
+
+class WorstMonth(NamedTuple):
+    """In which the headline's 95% ranges for four weeks ahead held least often."""
+
+    month: date
+    coverage: float
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,7 @@ class TrackRecord:
     by_period: pd.DataFrame  # date, target, ensemble, paper
     by_region: pd.DataFrame  # region, target, ensemble, paper
     by_phase: pd.DataFrame  # target, phase, n, coverage_50, coverage_95, bias
+    worst_month: WorstMonth | None
     misses: pd.DataFrame  # region, target, origin, predicted, observed: the worst, two weeks ahead
 
 
@@ -60,6 +70,16 @@ def _by_phase(scores: Scores, phases: Ints, target: str) -> list[dict[str, Any]]
             }
             rows.append({"target": target, "phase": phase, "n": int(cells.sum()), **means})
     return rows
+
+
+def _worst_month(covered: Floats, months: Dates) -> WorstMonth | None:
+    """`covered` has the shape (regions, origins)."""
+    found = []
+    for month in np.unique(months):
+        own = covered[:, months == month]
+        if (~np.isnan(own)).sum() >= _FEWEST_IN_A_MONTH:
+            found.append(WorstMonth(month.item(), float(np.nanmean(own))))
+    return min(found, key=lambda each: each.coverage) if len(found) > 1 else None
 
 
 def track_record(history: History, backtest: Backtest) -> TrackRecord:
@@ -119,6 +139,9 @@ def track_record(history: History, backtest: Backtest) -> TrackRecord:
         by_region=pd.DataFrame(by_region).dropna(subset=HEADLINE),
         by_phase=pd.DataFrame(
             by_phase, columns=["target", "phase", "n", "coverage_50", "coverage_95", "bias"]
+        ),
+        worst_month=_worst_month(
+            scored[HEADLINE][dataset.headline.name].coverage_95[dataset.parts, :, -1], months
         ),
         misses=pd.DataFrame(misses, columns=["region", "target", "origin", "predicted", "observed"]),
     )

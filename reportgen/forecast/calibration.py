@@ -70,7 +70,8 @@ class Errors:
         expected = np.hypot(expected, doubt[..., None])
         typical = self._typical(median, expected, median)
         fresh = constants.FRESH_ERRORS
-        return self._prior.width * expected * typical ** (1 - fresh) * typical[..., :1] ** fresh
+        width = self._prior.width * expected * typical ** (1 - fresh) * typical[..., :1] ** fresh
+        return np.maximum.accumulate(width, axis=-1)  # no week is surer than the one before it
 
     def _expected(self, predicted: Floats, weeks: Floats, surge: Floats | float = 1) -> Floats:
         """√((surge · e · weeks^p)² + c/(n + 1)): the error of the trend, and counting noise."""

@@ -40,6 +40,12 @@ def clean_level(daily: Floats) -> Cleaned:
     return Cleaned(np.maximum(padded[..., -_DAYS:], 0), no_days, no_days)
 
 
+def by_week(daily: Floats, is_level: bool) -> Floats:
+    """Whole weeks cancel the weekdays. A level's week is its last day."""
+    weeks = daily.reshape(*daily.shape[:-1], WEEKS, 7)
+    return weeks[..., -1] if is_level else weeks.sum(axis=-1)
+
+
 def _pad_start(daily: Floats) -> Floats:
     """Days before the first report get the first week's mean: they say nothing about growth."""
     before = np.isnan(daily)

@@ -39,7 +39,7 @@ FIRST_DAYS_WIDTH = 6.0  # and until there are two weeks to compare
 FRESH_ERRORS = 0.15  # weight of the errors one week ahead in the width at every horizon
 COUNTING_NOISE = 0.6  # variance over mean, in the units of a mean absolute error
 JUMP_DOUBT = 0.4  # share of a trimmed jump that is taken as the last week's error
-REVISION_WIDTH = 1.2  # Student scale of a revision, over the mean absolute surprise of earlier ones
+REVISION_WIDTH = 1.6  # Student scale of a revision, over the mean absolute surprise of earlier ones
 REVISION_COUNTS = 0.5  # counts by which even a week that was never revised may be
 
 

@@ -18,7 +18,7 @@ from reportgen.forecast.members import members_alone, members_following
 from reportgen.forecast.members.inputs import Inputs, Leader
 from reportgen.forecast.members.learning import learnt_growth
 from reportgen.forecast.past import Past
-from reportgen.forecast.quantiles import HORIZONS, Forecast
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast
 from reportgen.forecast.recent import Recent
 from reportgen.forecast.revisions import REVISED_WEEKS
 from reportgen.forecast.situation import Situation
@@ -52,6 +52,8 @@ def forecast_baseline(now: Situation) -> Forecast:
 def forecast_last_week(now: Situation, target: str) -> Floats:
     """What the week up to each origin will become: (regions, origins, 1, levels). NaN without versions."""
     own, error = now.revised(target), now.revisions[target].error
+    if np.isnan(error).all():
+        return np.full((*error.shape, 1, len(LEVELS)), np.nan)
     width = np.hypot(constants.REVISION_WIDTH * error, constants.REVISION_COUNTS / (own.last + 1))
     quantiles = spread_quantiles(own.last[..., None], np.where(own.delay == 0, width, np.nan)[..., None])
     return now.publishable(target, quantiles * own.unit[..., None, None])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.arrays import Bools, Floats, Ints
-from reportgen.catalogue import SIGNALS
+from reportgen.catalogue import SIGNALS, Signal
 from reportgen.forecast import cleaning, constants
 from reportgen.signals.windows import Windows
 
@@ -48,13 +48,11 @@ class Recent(NamedTuple):
 
 def look_back(windows: Windows, target: str, origins: Ints) -> Recent:
     is_level = SIGNALS[target].kind == "level"
-    unit = _unit(windows, target)
-    counts = np.round(windows.daily / unit[..., None], 7)  # so that a rate's unit cannot tip a threshold
+    counts, unit = in_counts(windows, SIGNALS[target])
     daily, silent_days, usual_pause = (cleaning.clean_level if is_level else cleaning.clean_flow)(counts)
     delay = np.where(windows.reporting, origins - windows.end + silent_days, 0)
-    by_week = daily.reshape(*daily.shape[:-1], cleaning.WEEKS, 7)
     return Recent(
-        weekly=by_week[..., -1] if is_level else by_week.sum(axis=-1),  # whole weeks cancel the weekdays
+        weekly=cleaning.by_week(daily, is_level),
         acceleration=_acceleration(daily),
         delay=delay,
         overdue=np.maximum(delay - usual_pause, 0),
@@ -64,11 +62,19 @@ def look_back(windows: Windows, target: str, origins: Ints) -> Recent:
     )
 
 
-def _unit(windows: Windows, target: str) -> Floats:
+def in_counts(windows: Windows, signal: Signal) -> tuple[Floats, Floats]:
+    """The days in multiples of a unit, and that unit.
+
+    They are rounded so that no unit can tip a threshold.
+    """
+    unit = _unit(windows, signal)
+    return (windows.daily / unit[..., None]).round(7), unit
+
+
+def _unit(windows: Windows, signal: Signal) -> Floats:
     """What one count stands for. The members' constants are for counts, so a rate is scaled to their size."""
     if not windows.fractional.any():
         return np.ones(windows.end.shape)
-    signal = SIGNALS[target]
     highest = np.nan_to_num(np.abs(windows.daily)).max(axis=-1) * (1 if signal.kind == "level" else 7)
     unit = np.where(highest > 0, highest / _RATE_AS_COUNT, np.finfo(float).tiny)
     return np.where(windows.fractional, unit if signal.kind == "rate" else np.minimum(unit, 1), 1)

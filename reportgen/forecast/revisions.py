@@ -20,6 +20,10 @@ class Revisions(NamedTuple):
     growth: Floats  # (regions, origins, weeks), oldest first: log of the expected over the reported value
     error: Floats  # mean absolute error of that for the last week; NaN until enough versions are known
 
+    def at(self, origin: int) -> "Revisions":
+        """Only the origin at that position."""
+        return Revisions(self.growth[:, [origin]], self.error[:, [origin]])
+
     def applied_to(self, recent: Recent) -> Recent:
         weekly = recent.weekly.copy()
         weekly[..., -REVISED_WEEKS:] *= np.exp(self.growth)

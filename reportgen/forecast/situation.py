@@ -97,9 +97,13 @@ def weeks_to_settle(dataset: Dataset) -> int:
     return math.ceil(dataset.incomplete_days / 7)
 
 
+def in_chunks(origins: Ints, regions: int) -> list[Ints]:
+    step = max(_CELLS_AT_ONCE // regions, 1)
+    return [origins[start : start + step] for start in range(0, len(origins), step)]
+
+
 def take_snapshot(known: Known, origins: Ints, dataset: Dataset) -> Snapshot:
-    step = max(_CELLS_AT_ONCE // len(dataset.regions), 1)
-    chunks = [origins[start : start + step] for start in range(0, len(origins), step)]
+    chunks = in_chunks(origins, len(dataset.regions))
     recent: dict[str, Recent] = {
         target: join_origins(
             [look_back(known.recent(target, days, cleaning.WINDOW_DAYS), target, days) for days in chunks]

@@ -9,8 +9,10 @@ from reportgen.model import uncertainty
 from reportgen.model.dynamics import Parameters, State, reproduction_number
 from reportgen.model.fitting import Fits, fit_many
 from reportgen.model.identification import identify, least_squares
+from reportgen.model.outside_facts import Pin, pin_alpha
 from reportgen.model.prediction import PEAK_HORIZON, WEIGHTY_DAYS, find_peak, predict
 from reportgen.model.series import Series, Window
+from reportgen.signals.dataset import Dataset
 
 PREDICTION_DAYS = 60
 _IDENTIFIED = 2.0  # α counts as identified if the ends of its range are within this factor
@@ -35,8 +37,9 @@ class RegionFit:
     fits: Fits
     loss: float
     figures: dict[str, Estimate]  # `peak_day` is a day of the dataset; infinite if no peak is in sight
-    alpha_status: str  # identified, not_identified, fixed; empty without a fit
+    alpha_status: str  # identified, not_identified, fixed, pinned; empty without a fit
     prediction: State | None  # Algorithm 2 from t₀ on, on the reported scale
+    pin: Pin | None = None  # the outside fact that α comes from
 
     @property
     def ok(self) -> bool:
@@ -67,23 +70,38 @@ class RegionFit:
         return self.figures["pool"].high > _UNLIMITED * self.figures["pool"].low
 
 
-def fit_region(series: Series, row: int) -> RegionFit:
+def fit_region(series: Series, row: int, dataset: Dataset) -> RegionFit:
+    """An outside fact changes α and what follows from it, and leaves Algorithms 1 and 2 as they are."""
     place = np.array([row]), np.array([series.last_day])
     fits, window = fit_many(series, *place), series.window(*place)
     if (status := str(fits.status[0])) != "ok":
         return RegionFit(status, window, fits, np.nan, dict.fromkeys(FIGURES, Estimate()), "", None)
     figures = _rates_and_peak(series, row, fits, window)
-    figures |= _ridge(series, row, fits, window, figures["pool"], figures["nu_tilde"])
+    is_fixed = series.settings.alpha is not None
+    pin = (
+        None if is_fixed else pin_alpha(dataset, series.known, row, int(window.start[0]), int(window.end[0]))
+    )
+    population = series.population[row, -1]
+    alpha, pool = (
+        _pinned(pin, fits, population, figures["pool"])
+        if pin
+        else (_free_alpha(series, row, fits), figures["pool"])
+    )
+    figures |= _following_from_alpha(alpha, pool, figures["nu_tilde"], window.state.at(-1), population)
     if not window.has_deaths[0]:
         figures |= dict.fromkeys(("nu_tilde", "nu"), Estimate())
     figures = {name: figures[name] for name in FIGURES}
-    alpha, (least, most) = figures["alpha"], series.settings.alpha_bounds
-    spans_bounds = alpha.low <= least * 1.001 and alpha.high >= most * 0.999
-    open_ended = alpha.high > _IDENTIFIED * alpha.low or spans_bounds
-    alpha_status = "fixed" if least == most else "not_identified" if open_ended else "identified"
+    alpha_status = "pinned" if pin else _alpha_status(alpha, *series.settings.alpha_bounds)
     prediction = window.reported_scale(predict(window.state, fits.parameters, PREDICTION_DAYS))
     loss = float(fits.rows.loss(fits.parameters)[0])
-    return RegionFit(status, window, fits, loss, figures, alpha_status, prediction)
+    return RegionFit(status, window, fits, loss, figures, alpha_status, prediction, pin)
+
+
+def _alpha_status(alpha: Estimate, least: float, most: float) -> str:
+    if least == most:
+        return "fixed"
+    spans_bounds = alpha.low <= least * 1.001 and alpha.high >= most * 0.999
+    return "not_identified" if spans_bounds or alpha.high > _IDENTIFIED * alpha.low else "identified"
 
 
 def _around(value: np.ndarray | float, low: float, high: float) -> Estimate:
@@ -128,23 +146,33 @@ def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dic
     return figures
 
 
-def _ridge(
-    series: Series, row: int, fits: Fits, window: Window, pool: Estimate, nu_tilde: Estimate
-) -> dict[str, Estimate]:
-    """α, and the figures that are only as well known as α is."""
-    best, population = fits.parameters, series.population[row, -1]
-    allowed = best.alpha
+def _free_alpha(series: Series, row: int, fits: Fits) -> Estimate:
+    best = allowed = fits.parameters.alpha
     if series.settings.alpha is None:
-        allowed = uncertainty.alpha_range(fits.rows, best, population, series.settings.alpha_bounds)
-    alpha = _around(best.alpha, allowed.min(), allowed.max())
-    active = float(window.state.active[0, -1])
-    cases = float(window.state.cases[0, -1])
+        population, bounds = series.population[row, -1], series.settings.alpha_bounds
+        allowed = uncertainty.alpha_range(fits.rows, fits.parameters, population, bounds)
+    return _around(best, allowed.min(), allowed.max())
+
+
+def _pinned(pin: Pin, fits: Fits, population: float, pool: Estimate) -> tuple[Estimate, Estimate]:
+    """α, short of infecting more people than there are, and the pool as it is fitted at that α."""
+    alpha = Estimate(*np.fmin(pin.alpha, max(population / fits.rows.floor[0], 1)).tolist())
+    refitted = identify(fits.rows, np.array([population]), alpha.value, alpha.value).pool[0]
+    return alpha, Estimate(*(float(each * refitted / pool.value) for each in pool))
+
+
+def _following_from_alpha(
+    alpha: Estimate, pool: Estimate, nu_tilde: Estimate, today: State, population: float
+) -> dict[str, Estimate]:
+    """ω = αK/P, ν = ν̃/α, and the actual infections. Each range joins the ends of its factors' ranges."""
+
+    def people(detected: float) -> Estimate:
+        return Estimate(*np.fmin(np.multiply(alpha, detected), population).tolist())
+
     return {
         "alpha": alpha,
-        "omega": Estimate(
-            *(float(np.minimum(a * k / population, 1)) for a, k in zip(alpha, pool, strict=True))
-        ),
+        "omega": Estimate(*np.minimum(np.multiply(alpha, pool) / population, 1).tolist()),
         "nu": Estimate(nu_tilde.value / alpha.value, nu_tilde.low / alpha.high, nu_tilde.high / alpha.low),
-        "actual_active": Estimate(*(float(np.fmin(value * active, population)) for value in alpha)),
-        "actual_cases": Estimate(*(value * cases for value in alpha)),
+        "actual_active": people(today.active[0]),
+        "actual_cases": people(today.cases[0]),
     }

@@ -15,6 +15,10 @@ CONTACT_CHANGES = np.arange(-50, 51, 10)  # per cent
 SCENARIO_DAYS = 120
 FAN = 28  # forward predictions kept; older ones have no weight to speak of
 _SURFACE_COLUMNS = 25
+_RIDGE_COLUMNS = 13
+_RIDGE_STEPS = np.geomspace(1e-3, 30, 60)  # of log(K − cases), to either side of the best
+_TALLEST = 4  # the contours end at this multiple of the ridge's highest point
+LOSS_CLASSES = (1.05, 1.25, 1.5, 2, 4, 10)  # multiples of the least loss
 
 
 class Surface(NamedTuple):
@@ -26,6 +30,16 @@ class Surface(NamedTuple):
     step: float  # the factor between neighbours
 
 
+class Ridge(NamedTuple):
+    """The same surface as contours, which follow the ridge however narrow it is. Values are of ωP."""
+
+    alpha: Floats
+    best: Floats  # at each α
+    loss: Floats  # there
+    under: Floats  # (classes, alpha): where the loss passes each of `LOSS_CLASSES`, and last where S̃ > 0 ends
+    over: Floats
+
+
 @dataclass(frozen=True)
 class Exploration:
     """States are on the reported scale."""
@@ -34,18 +48,21 @@ class Exploration:
     fan: State  # (starts, days ahead), from each of the last days
     one_step: State  # for the days from t₀ + 1 on
     surface: Surface
+    ridge: Ridge
     scenarios: State  # (contact changes, days ahead)
 
 
 def explore(fit: RegionFit, population: float, alpha_max: float) -> Exploration:
     window, parameters = fit.window, fit.fits.parameters
+    alpha_max = max(alpha_max, float(parameters.alpha[0]), 2)
     newest = window.state.last(FAN)
     changed = parameters._replace(beta=parameters.beta[:, None] * (1 + CONTACT_CHANGES / 100))
     return Exploration(
         data=window.reported_scale(window.state),
         fan=window.reported_scale(forward_predictions(newest, parameters, FAN + PREDICTION_DAYS)),
         one_step=window.reported_scale(predict_one_step(window.state, parameters)),
-        surface=_surface(fit, population, max(alpha_max, float(parameters.alpha[0]), 2)),
+        surface=_surface(fit, population, alpha_max),
+        ridge=_ridge(fit, population, alpha_max),
         scenarios=window.reported_scale(simulate(window.state.at(-1), changed, SCENARIO_DAYS)),
     )
 
@@ -58,3 +75,31 @@ def _surface(fit: RegionFit, population: float, alpha_max: float) -> Surface:
     alphas, people = np.meshgrid(alpha, susceptible, indexing="ij")
     _, loss = least_squares(fit.fits.rows, alphas.reshape(1, -1), (people / alphas).reshape(1, -1))
     return Surface(alpha, susceptible, loss.reshape(alphas.shape), step)
+
+
+def _ridge(fit: RegionFit, population: float, alpha_max: float) -> Ridge:
+    """At each α, walk from the best K to either side until the loss passes each class."""
+    rows, floor = fit.fits.rows, fit.fits.rows.floor[0]
+    alpha = np.geomspace(1, max(np.fmin(alpha_max, population / floor / 1.001), 1.001), _RIDGE_COLUMNS)
+    steps = np.concatenate([-_RIDGE_STEPS[::-1], [0], _RIDGE_STEPS])
+    best_pool = fit.fits.parameters.pool[0]
+    largest = np.fmin(population, _TALLEST * best_pool * alpha[-1]) / alpha
+    pools = np.minimum(floor + (best_pool - floor) * np.exp(steps), largest[:, None])
+    pools = np.maximum(pools, floor * (1 + 1e-9) + 1e-9)
+    _, loss = least_squares(rows, np.repeat(alpha, len(steps))[None], pools.reshape(1, -1))
+    loss = loss.reshape(pools.shape)
+
+    limits = np.array(LOSS_CLASSES) * fit.loss
+    under, over = np.zeros((2, len(limits), len(alpha)))
+    for column, least in enumerate(loss.argmin(axis=1)):
+        for edges, side in ((under, np.s_[least::-1]), (over, np.s_[least:])):
+            edges[:, column] = np.interp(
+                limits, np.maximum.accumulate(loss[column, side]), pools[column, side]
+            )
+    return Ridge(
+        alpha=alpha,
+        best=alpha * pools[np.arange(len(alpha)), loss.argmin(axis=1)],
+        loss=loss.min(axis=1),
+        under=alpha * np.vstack([under, pools[:, 0]]),
+        over=alpha * np.vstack([over, pools[:, -1]]),
+    )

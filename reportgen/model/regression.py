@@ -8,14 +8,16 @@ Only x depends on K, so three weighted sums per K carry all that the data say ab
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats
+from reportgen.arrays import Floats, fieldwise
 from reportgen.model.dynamics import Parameters, State, contacts, susceptible
 
 _NEGLIGIBLE = 1e-10  # rows of less weight than this are dropped
+_TINY = 1e-100  # keeps a sum of squares from being zero
 
 
 def useful_days(rho: float, available: int) -> int:
@@ -52,6 +54,15 @@ class Rows(NamedTuple):
         return (self.weight * residuals**2).sum(axis=(0, -1))
 
 
+class Removal(NamedTuple):
+    """How people leave Ĩ."""
+
+    alpha: Floats
+    gamma: Floats
+    nu_tilde: Floats
+    total: Floats  # m = γ + ν̃/α
+
+
 @dataclass(frozen=True)
 class Regression:
     """The sums that do not depend on K, each of shape (N, 1)."""
@@ -59,71 +70,87 @@ class Regression:
     rows: Rows
     removed: Floats  # (N, 1, T): R̃ + D
     weighted: Floats  # (N, T, 2): wĨ and wΔĨ
-    ii: Floats  # ΣwĨ²
-    id: Floats  # ΣwĨΔĨ
-    gamma: Floats  # what ΔR̃ alone says of γ
-    nu_tilde: Floats  # what ΔD alone says of ν̃
-    constant: Floats  # the part of the loss that no parameter changes, and ΣwΔĨ²
+    active_squares: Floats  # ΣwĨ²
+    active_by_change: Floats  # ΣwĨΔĨ
+    free_gamma: Floats  # γ₀ = ΣwĨΔR̃ / ΣwĨ²: what ΔR̃ alone says of γ
+    free_nu_tilde: Floats  # ν̃₀ = ΣwĨΔD / ΣwĨ²
+    fixed_loss: Floats  # ΣwΔĨ², and what γ₀ and ν̃₀ leave unexplained of ΔR̃ and ΔD
 
     @classmethod
     def of(cls, rows: Rows) -> "Regression":
-        delta, weighted_active = np.array(rows.delta), rows.weight * rows.state.active
-        ii = np.maximum((weighted_active * rows.state.active).sum(axis=-1, keepdims=True), 1e-100)
-        cross = (weighted_active * delta).sum(axis=-1, keepdims=True)
-        squares = (rows.weight * delta**2).sum(axis=(0, -1))[:, None]
+        changes, weighted_active = np.array(rows.delta), rows.weight * rows.state.active
+        active_squares = np.maximum((weighted_active * rows.state.active).sum(axis=-1, keepdims=True), _TINY)
+        active_by = State(*(weighted_active * changes).sum(axis=-1, keepdims=True))
+        change_squares = (rows.weight * changes**2).sum(axis=(0, -1))[:, None]
         return cls(
             rows=rows,
             removed=(rows.state.recovered + rows.state.deaths)[:, None],
-            weighted=np.stack([weighted_active, rows.weight * delta[0]], axis=-1),
-            ii=ii,
-            id=cross[0],
-            gamma=cross[1] / ii,
-            nu_tilde=cross[2] / ii,
-            constant=squares - (cross[1] ** 2 + cross[2] ** 2) / ii,
+            weighted=np.stack([weighted_active, rows.weight * rows.delta.active], axis=-1),
+            active_squares=active_squares,
+            active_by_change=active_by.active,
+            free_gamma=active_by.recovered / active_squares,
+            free_nu_tilde=active_by.deaths / active_squares,
+            fixed_loss=change_squares - (active_by.recovered**2 + active_by.deaths**2) / active_squares,
         )
 
     def solve(self, pool: Floats, alpha_min: Floats, alpha_max: Floats) -> tuple[Parameters, Floats]:
-        """The best non-negative rates and α within its bounds, and their loss, for (N, G) values of K."""
+        """The best non-negative rates and α within its bounds, and their loss, for (N, G) values of K.
+
+        1. For any m, the best β is (ΣwxΔĨ + m ΣwxĨ) / Σwx².
+        2. With that β, the first term of the loss is a constant + 2bm + cm², and `_removal` finds m.
+        3. If β then comes out negative, the optimum has β = 0, because the problem is convex.
+        """
+        x_by_active, x_by_change, x_squares = self._sums_with_contacts(pool)
+        linear = self.active_by_change - x_by_active * x_by_change / x_squares
+        quadratic = np.maximum(self.active_squares - x_by_active * x_by_active / x_squares, 0)
+        removal = self._removal(linear, quadratic, alpha_min, alpha_max)
+        beta = (x_by_change + removal.total * x_by_active) / x_squares
+        if (is_negative := beta < 0).any():
+            without_beta = self._removal(self.active_by_change, self.active_squares, alpha_min, alpha_max)
+            removal = fieldwise(partial(np.where, is_negative), without_beta, removal)
+            beta = np.maximum(beta, 0)
+
+        alpha, gamma, nu_tilde, total = removal
+        departure = total * total + (gamma - self.free_gamma) ** 2 + (nu_tilde - self.free_nu_tilde) ** 2
+        loss_without_beta = (
+            self.fixed_loss + self.active_squares * departure + 2 * total * self.active_by_change
+        )
+        alpha = np.minimum(np.maximum(alpha, alpha_min), alpha_max)
+        return Parameters(alpha, beta, gamma, nu_tilde, pool), loss_without_beta - beta * beta * x_squares
+
+    def _sums_with_contacts(self, pool: Floats) -> tuple[Floats, Floats, Floats]:
+        """ΣwxĨ, ΣwxΔĨ and Σwx², for x = S̃Ĩ/(S̃ + Ĩ) = Ĩ − Ĩ²/(K − R̃ − D). It is large, so it is reused."""
         active = self.rows.state.active[:, None]
         x = pool[..., None] - self.removed
         np.divide(active**2, x, out=x)
-        np.subtract(active, x, out=x)  # S̃Ĩ/(S̃ + Ĩ) = Ĩ − Ĩ²/(K − R̃ − D)
-        sums = x @ self.weighted
-        xi, xd = sums[..., 0], sums[..., 1]
-        xx = np.maximum((np.square(x, out=x) @ self.rows.weight[..., None])[..., 0], 1e-100)
+        np.subtract(active, x, out=x)
+        by_active, by_change = np.moveaxis(x @ self.weighted, -1, 0)
+        squares = (np.square(x, out=x) @ self.rows.weight[..., None])[..., 0]
+        return by_active, by_change, np.maximum(squares, _TINY)
 
-        # With β projected out, the first term is A + 2Bm + Cm².
-        alpha, gamma, nu_tilde, m = self._removal(
-            self.id - xi * xd / xx, np.maximum(self.ii - xi * xi / xx, 0), alpha_min, alpha_max
-        )
-        beta = (xd + m * xi) / xx
-        if (negative := beta < 0).any():  # the problem is convex, so β = 0 is then the optimum
-            at_zero = self._removal(self.id, self.ii, alpha_min, alpha_max)
-            alpha, gamma, nu_tilde, m = (
-                np.where(negative, new, old)
-                for new, old in zip(at_zero, (alpha, gamma, nu_tilde, m), strict=True)
-            )
-            beta = np.maximum(beta, 0)
-        departure = m * m + (gamma - self.gamma) ** 2 + (nu_tilde - self.nu_tilde) ** 2
-        loss = self.constant + self.ii * departure + 2 * m * self.id - beta * beta * xx
-        return Parameters(
-            np.minimum(np.maximum(alpha, alpha_min), alpha_max), beta, gamma, nu_tilde, pool
-        ), loss
+    def _removal(self, linear: Floats, quadratic: Floats, alpha_min: Floats, alpha_max: Floats) -> Removal:
+        """Minimise 2bm + cm² + (γ − γ₀)² + (ν̃ − ν̃₀)² with γ, ν̃ ≥ 0, where b and c are per ΣwĨ².
 
-    def _removal(self, b: Floats, c: Floats, alpha_min: Floats, alpha_max: Floats) -> tuple[Floats, ...]:
-        """α, γ, ν̃ and m that minimise 2bm + cm² + ΣwĨ² [(γ − γ₀)² + (ν̃ − ν̃₀)²] with γ, ν̃ ≥ 0.
-
-        The problem is convex in (γ, ν̃, aν̃), so the best a is the one that gives m = −b/c, clipped to its
-        bounds. Then γ = max(γ₀ − λ, 0) and ν̃ = max(ν̃₀ − aλ, 0), where λ ΣwĨ² = b + cm. As m is the largest
-        of four linear functions of λ, λ is the largest of their four roots.
+        1. The first two terms are least at m = −b/c. The best a reaches that with γ₀ and ν̃₀, within its
+        bounds. 2. The rates give way for the rest: γ = max(γ₀ − λ, 0) and ν̃ = max(ν̃₀ − aλ, 0), where λ =
+        b + cm. 3. Either rate may be at zero, so m is the largest of four linear functions of λ, and λ is
+        the largest of their four solutions.
         """
-        b, c = b / self.ii, c / self.ii
-        wanted = (-b - c * np.maximum(self.gamma, 0)) / (c * np.maximum(self.nu_tilde, 0) + 1e-100)
-        a = np.minimum(np.maximum(wanted, 1 / alpha_max), 1 / alpha_min)
-        with_gamma, dying, stiffness = b + c * self.gamma, c * a * self.nu_tilde, c * a * a
-        shift = np.maximum(
-            np.maximum(b, with_gamma / (1 + c)),
-            np.maximum((b + dying) / (1 + stiffness), (with_gamma + dying) / (1 + c + stiffness)),
+        b, c = linear / self.active_squares, quadratic / self.active_squares
+        unbounded = (-b - c * np.maximum(self.free_gamma, 0)) / (
+            c * np.maximum(self.free_nu_tilde, 0) + _TINY
         )
-        gamma, nu_tilde = np.maximum(self.gamma - shift, 0), np.maximum(self.nu_tilde - a * shift, 0)
-        return 1 / a, gamma, nu_tilde, gamma + a * nu_tilde
+        a = np.minimum(np.maximum(unbounded, 1 / alpha_max), 1 / alpha_min)
+
+        gamma_term, nu_term, nu_slope = c * self.free_gamma, c * a * self.free_nu_tilde, c * a * a
+        if_both_zero = b
+        if_only_gamma = (b + gamma_term) / (1 + c)
+        if_only_nu = (b + nu_term) / (1 + nu_slope)
+        if_both_positive = (b + gamma_term + nu_term) / (1 + c + nu_slope)
+        shift = np.maximum(np.maximum(if_both_zero, if_only_gamma), np.maximum(if_only_nu, if_both_positive))
+
+        gamma, nu_tilde = (
+            np.maximum(self.free_gamma - shift, 0),
+            np.maximum(self.free_nu_tilde - a * shift, 0),
+        )
+        return Removal(1 / a, gamma, nu_tilde, gamma + a * nu_tilde)

@@ -41,6 +41,7 @@ def _summary_table(analysis: Analysis) -> pd.DataFrame:
             dataset.date_of(outlook.week.end) if outlook.week.end >= 0 else None, "D"
         )
         row |= {"level": region.season and region.season.level, "peak": region.season and region.season.peak}
+        row |= {"grade": outlook.grade, "chance_of_growth": outlook.chance}
         rows.append(row | _week_columns(outlook, [name for name in dataset.targets if name not in SIRD]))
     table = pd.DataFrame(rows)
     return table.round(dict.fromkeys(table.select_dtypes(float), 4))

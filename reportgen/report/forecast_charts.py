@@ -1,16 +1,19 @@
 """The tables behind a region's charts of forecasts."""
 
+from operator import itemgetter
+
 import numpy as np
 
 from reportgen.analysis.gather import Analysis, RegionAnalysis
-from reportgen.arrays import DAY, Floats, significant
+from reportgen.arrays import DAY, Floats, fieldwise, significant
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER
-from reportgen.forecast.quantiles import HORIZONS, MEDIAN, SHOWN
+from reportgen.forecast.quantiles import BAND_95, HORIZONS, LEVELS, MEDIAN, SHOWN
 from reportgen.report.chart import Chart, stack
 from reportgen.signals.dataset import Dataset
 
 BANDS = ("low_95", "low_50", "median", "high_50", "high_95")
+_REVISED = ("revised", "low_revised", "high_revised")
 _PAST_ORIGINS = 260  # five years, which keeps a page small however long the series
 _MARKED = {"fall", "backlog", "leap", "missing", "blank", "swapped", "impossible"}
 
@@ -43,19 +46,21 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
             continue
         targets.append(target)
         flags = _flags(analysis, region, target)
-        parts.append({"date": dataset.dates[analysis.days], "target": target, **course, "flag": flags})
+        past = {"date": dataset.dates[analysis.days], "target": target, **course, "flag": flags}
+        parts.append(past | _revised(analysis, row, target))
         quantiles = analysis.backtest.forecasts[HEADLINE].values[target][row, -1][:, SHOWN]
         if not np.isnan(quantiles).any():
             ahead[target] = quantiles
             parts.append({"date": ends, "target": target, **dict(zip(BANDS, quantiles.T, strict=True))})
     table = stack(parts)
-    for name in ("estimate", "provisional"):  # they come last, and only where they are needed
+    for name in ("estimate", "provisional", *_REVISED):  # they come last, and only where they are needed
         if not np.isnan(values := table.pop(name)).all():
             table[name] = values
     notes = {
         "targets": targets,
         "ahead": ahead,
         "ends": ends.tolist(),
+        "revised": analysis.last_weeks[targets[0]][row, [MEDIAN, *BAND_95]],
         "events": analysis.long_view.definition_changes,
     }
     capacity = {
@@ -66,6 +71,32 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
     # In the page, an underscore sets a target's basis apart from its name.
     drawn = table | {"target": np.char.replace(table["target"].astype(str), "_", "-")}
     return Chart("forecast", table, drawn, notes | {"capacity": capacity})
+
+
+def _revised(analysis: Analysis, row: int, target: str) -> dict[str, Floats]:
+    """What the last week is expected to become, with its 95% range."""
+    columns = np.full((len(_REVISED), len(analysis.days)), np.nan)
+    columns[:, -1] = _tidy(analysis.last_weeks[target][row, [MEDIAN, *BAND_95]], target)
+    return dict(zip(_REVISED, columns, strict=True))
+
+
+def growth_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
+    """The reproduction number through time. Its last point is the headline's."""
+    growth = fieldwise(itemgetter(region.row), analysis.growth)
+    known = np.flatnonzero(~np.isnan(growth.rate))
+    if region.outlook.signal.kind == "level" or len(known) < 2:
+        return None
+    days = slice(max(known[0] - 1, 0), None)  # an event just before the first estimate is still marked
+    table: dict[str, np.ndarray] = {"date": analysis.dataset.dates[analysis.days[days]]}
+    table |= {
+        name: growth.reproduction(LEVELS[at])[days].round(3) for name, at in zip(BANDS, SHOWN, strict=True)
+    }
+    table["chance_of_growth"] = growth.chance[days].round(3)
+    drawn = {"date": table["date"], "value": table["median"]} | {
+        name: table[name].round(2) for name in BANDS if name != "median"
+    }
+    notes = {"events": analysis.events, "is_long": len(table["date"]) > 100}
+    return Chart("growth", table, drawn, notes)
 
 
 def story_chart(analysis: Analysis, region: RegionAnalysis) -> Chart:

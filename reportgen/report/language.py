@@ -128,6 +128,17 @@ class Language:
         sign = "+" if signed and share >= 0.005 else ""
         return f"{sign}{self.whole(100 * share)}%" if math.isfinite(share) else UNKNOWN
 
+    def chance(self, probability: float) -> str:
+        """Never quite certain."""
+        if not 0.01 <= probability <= 0.99:
+            return (
+                f"{'>' if probability > 0.5 else '<'}\u00a0{self.percent(min(max(probability, 0.01), 0.99))}"
+            )
+        return self.percent(probability)
+
+    def small_percent(self, share: float, digits: int = 2) -> str:
+        return f"{self.rounded(100 * share, digits)}%" if math.isfinite(share) else UNKNOWN
+
     def days(self, count: float) -> str:
         return format_unit(round(count), "duration-day", locale=self.locale)
 

@@ -7,13 +7,12 @@ from reportgen.analysis.gather import Analysis, RegionAnalysis
 from reportgen.arrays import DAY, significant
 from reportgen.model.dynamics import State
 from reportgen.model.estimates import PREDICTION_DAYS, RegionFit
-from reportgen.model.explorations import CONTACT_CHANGES, SCENARIO_DAYS, Exploration
+from reportgen.model.explorations import CONTACT_CHANGES, LOSS_CLASSES, SCENARIO_DAYS, Exploration
 from reportgen.report.chart import Chart, stack
-from reportgen.signals import italy
 
 _SHOWN_DAYS = 90
 _FAN_STEP = 3  # days between the points of a forward prediction
-LOSS_CLASSES = (1.05, 1.25, 1.5, 2, 4, 10)  # multiples of the least loss
+_LOOSE = 0.5  # a parameter whose band reaches this share of its value to either side is drawn faded
 
 
 def model_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]:
@@ -25,7 +24,9 @@ def model_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]
         reported = analysis.dataset.latest.timelines["cases"].last_report[region.row, days] == days
         charts |= {name: _prediction(name, region.fit, view, today, reported) for name in compartments}
         charts["variation"] = _variation(view, today)
-        charts["surface"] = _surface(region.fit, view, analysis.dataset.population[region.row])
+        charts["surface"] = _surface(
+            region.fit, view, analysis.dataset.population[region.row], _papers_point(analysis, region)
+        )
         charts["scenario"] = _scenario(view, today, region.fit.has_deaths)
     return charts
 
@@ -67,28 +68,45 @@ def _variation(view: Exploration, today: np.datetime64) -> Chart:
     return Chart("variation", {"date": dates, "observed": observed, "one_step": one_step}, notes=notes)
 
 
-def _surface(fit: RegionFit, view: Exploration, population: float) -> Chart:
+def _surface(
+    fit: RegionFit, view: Exploration, population: float, paper: tuple[float, float] | None
+) -> Chart:
     """Without a population the vertical axis is ωP."""
     surface, people = view.surface, 1 if np.isnan(population) else population
     alpha, omega = np.meshgrid(surface.alpha, surface.susceptible / people, indexing="ij")
-    feasible, best = ~np.isnan(surface.loss), fit.figures["alpha"].value
+    feasible, best = ~np.isnan(surface.loss), fit.fits.parameters.alpha[0]
+    best_fit = {
+        "alpha": best,
+        "omega": best * fit.figures["pool"].value / people,
+        "loss": fit.loss,
+        "best": 1.0,
+    }
     table = stack(
-        [
-            {"alpha": alpha[feasible], "omega": omega[feasible], "loss": surface.loss[feasible]},
-            {
-                "alpha": best,
-                "omega": best * fit.figures["pool"].value / people,
-                "loss": fit.loss,
-                "best": 1.0,
-            },
-        ]
+        [{"alpha": alpha[feasible], "omega": omega[feasible], "loss": surface.loss[feasible]}, best_fit]
     )
     table = {name: significant(values, 5) for name, values in table.items()}
-    shade = len(LOSS_CLASSES) - np.searchsorted(np.array(LOSS_CLASSES) * fit.loss, table["loss"])
-    drawn = table | {"loss": significant(table["loss"], 3), "shade": shade}
     if np.isnan(population):
         table = {"omega_population" if name == "omega" else name: values for name, values in table.items()}
-    return Chart("surface", table, drawn, {"step": surface.step, "classes": LOSS_CLASSES})
+
+    ridge = view.ridge
+    contours = {"alpha": ridge.alpha, "omega": ridge.best / people, "loss": ridge.loss}
+    for at, (under, over) in enumerate(zip(ridge.under, ridge.over, strict=True)):
+        shade = len(LOSS_CLASSES) - at
+        contours |= {f"under_{shade}": under / people, f"over_{shade}": over / people}
+    points = [best_fit, *([{"alpha": paper[0], "omega": paper[1], "papers": 1.0}] if paper else [])]
+    drawn = {name: significant(values, 4) for name, values in stack([contours, *points]).items()}
+    notes = {"step": surface.step, "classes": LOSS_CLASSES, "alpha": best, "paper": paper}
+    return Chart("ridge", table, drawn, notes)
+
+
+def _papers_point(analysis: Analysis, region: RegionAnalysis) -> tuple[float, float] | None:
+    """Table I's α and ω, if the fit is over the paper's days."""
+    days = analysis.dataset.date_of(region.fit.start), analysis.dataset.date_of(region.fit.end)
+    if analysis.reproduction and days == (table_one.FIRST_DAY, table_one.LAST_DAY):
+        for row in analysis.reproduction.comparisons:
+            if row.region == region.name:
+                return row.printed["alpha"], row.printed["omega"]
+    return None
 
 
 def _scenario(view: Exploration, today: np.datetime64, has_deaths: bool) -> Chart:
@@ -109,37 +127,18 @@ def _scenario(view: Exploration, today: np.datetime64, has_deaths: bool) -> Char
 
 
 def _history(analysis: Analysis, row: int) -> dict[str, Chart]:
-    charts = {}
-    for name, refitted in analysis.parameter_history.parameters.items():
+    charts, history = {}, analysis.parameter_history
+    for name, refitted in history.parameters.items():
         known = ~np.isnan(refitted[row])
         if known.sum() > 1:
-            dates, values = (
-                analysis.dataset.dates[analysis.parameter_history.origins[known]],
-                refitted[row, known],
-            )
+            values, half_width = refitted[row, known], history.half_widths[name][row, known]
+            table = {
+                "date": analysis.dataset.dates[history.origins[known]],
+                "value": significant(values, 4),
+                "low_95": significant(np.maximum(values - half_width, 0), 3),
+                "high_95": significant(values + half_width, 3),
+                "loose": (~(half_width < _LOOSE * values)).astype(float),
+            }
             kind = "threshold" if name == "reproduction" else "history"
-            notes = {"latest": values[-1], "typical": np.median(values)}
-            charts[name] = Chart(kind, {"date": dates, "value": significant(values, 4)}, notes=notes)
+            charts[name] = Chart(kind, table, notes={"latest": values[-1], "typical": np.median(values)})
     return charts
-
-
-def hindsight_chart(analysis: Analysis) -> Chart | None:
-    """The paper's own prediction for the nation, beside what was then reported."""
-    if not (analysis.reproduction and analysis.reproduction.prediction):
-        return None
-    dataset, predicted = analysis.dataset, analysis.reproduction.prediction.active
-    dates = np.datetime64(table_one.FIRST_DAY) + np.arange(len(predicted)) * DAY
-    reported = dataset.reported.active[
-        dataset.regions.index(italy.NATION), dataset.day(table_one.FIRST_DAY) :
-    ]
-    observed = np.append(reported, np.full(len(dates), np.nan))[: len(dates)]
-    actual = int(np.nanargmax(observed))
-    notes = {
-        "predicted": predicted.max(),
-        "predicted_on": dates[predicted.argmax()].item(),
-        "actual": observed[actual],
-        "actual_on": dates[actual].item(),
-        "passed": np.isfinite(observed[actual:]).sum() > 7,
-    }
-    table = {"date": dates, "observed": observed, "average": predicted.round()}
-    return Chart("hindsight", table, table | {"today": dates == np.datetime64(table_one.LAST_DAY)}, notes)

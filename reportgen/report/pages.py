@@ -1,6 +1,7 @@
 """The site's pages, and what each is given."""
 
 import shutil
+from collections import Counter
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 
 from reportgen.analysis import intensity
 from reportgen.analysis.gather import Analysis, RegionAnalysis
+from reportgen.analysis.outlook import GRADES
 from reportgen.catalogue import SIGNALS
 from reportgen.faults import Fault
 from reportgen.forecast.backtest import HEADLINE
@@ -18,22 +20,29 @@ from reportgen.forecast.quantiles import MEDIAN
 from reportgen.parallel import parallel_map
 from reportgen.progress import track
 from reportgen.report import archive
+from reportgen.report.chart import Chart
 from reportgen.report.downloads import download_files
 from reportgen.report.forecast_charts import (
+    BANDS,
     forecast_chart,
+    growth_chart,
     hospital_charts,
     main_targets,
     past_chart,
     story_chart,
 )
-from reportgen.report.model_charts import hindsight_chart, model_charts
+from reportgen.report.model_charts import model_charts
+from reportgen.report.model_figures import suppositions, table_columns
 from reportgen.report.overview_charts import heatmap_chart, skill_chart, weekly_headline
+from reportgen.report.paper_charts import hindsight_chart, paper_charts
 from reportgen.report.renderer import Renderer, Theme
 from reportgen.report.runtime import start_runtime
 from reportgen.report.season_charts import seasons_chart
 from reportgen.report.sketches import sketch_forecast, sparkline
 from reportgen.report.staging import write
 
+_IN_TWO_WEEKS = 1  # position among the horizons
+_CLEAR_TURN = 1.1
 _SPARKLINE_WEEKS = 12
 _MOST_FAULTS = 40  # on a page; faults.csv has them all
 
@@ -68,6 +77,8 @@ def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
     hospitals = hospital_charts(analysis, region)
     forecast = forecast_chart(analysis, region, main_targets(analysis.dataset))
     charts = {"forecast": forecast, **hospitals, **model_charts(analysis, region)}
+    if growth := growth_chart(analysis, region):
+        charts["growth"] = growth
     if region.story:
         charts["story"] = story_chart(analysis, region)
     if seasons := seasons_chart(analysis, region):
@@ -81,9 +92,23 @@ def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
         },
         "missing": [analysis.dataset.regions[row] for row in region.outlook.week.missing],
         "chart_folder": f"data/regions/{renderer.slug(region.name)}",
+        "suppositions": suppositions(region.fit, analysis.dataset.population[region.row]),
+        "turn": _turn(region, forecast),
         "sketch": sketch_forecast(charts["forecast"], analysis.dataset.last_date),
         "reported_active": analysis.dataset.reported.active[region.row, region.fit.end],
     }
+
+
+def _turn(region: RegionAnalysis, forecast: Chart) -> str | None:
+    """Up or down, if the forecast for two weeks on goes clearly against the trend, which needs a word."""
+    outlook, ahead = region.outlook, forecast.notes["ahead"].get(region.outlook.signal.name)
+    if ahead is None or not outlook.week.estimate > 0:
+        return None
+    last_week = np.fmax(outlook.week.estimate, forecast.notes["revised"][0])
+    expected = ahead[_IN_TWO_WEEKS, BANDS.index("median")] / last_week
+    if outlook.grade.endswith("rising") and expected < 1 / _CLEAR_TURN:
+        return "down"
+    return "up" if outlook.grade.endswith("falling") and expected > _CLEAR_TURN else None
 
 
 def _relevant_faults(analysis: Analysis, region: RegionAnalysis) -> list[Fault]:
@@ -133,13 +158,14 @@ def _write_overview(renderer: Renderer) -> None:
         per_capita=per_capita,
         tiles=analysis.dataset.tiles,
         sparklines=[sparkline(row[-_SPARKLINE_WEEKS:]) for row in weekly],
-        expected=analysis.backtest.forecasts[HEADLINE].values[headline.name][
-            :, -1, 1, MEDIAN
-        ],  # in two weeks
+        expected=analysis.backtest.forecasts[HEADLINE].values[headline.name][:, -1, _IN_TWO_WEEKS, MEDIAN],
         heatmap=heatmap,
+        grades=GRADES,
+        grade_counts=Counter(part.outlook.grade for part in parts),
+        parameter_columns=table_columns(analysis.regions),
         level_names=intensity.LEVELS,
         beds={
-            name: analysis.backtest.forecasts[HEADLINE].values[name][:, -1, 1, MEDIAN]
+            name: analysis.backtest.forecasts[HEADLINE].values[name][:, -1, _IN_TWO_WEEKS, MEDIAN]
             for name in analysis.dataset.targets
             if SIGNALS[name].hospital
         },
@@ -171,6 +197,8 @@ def _write_track_record(renderer: Renderer) -> None:
         chart=chart,
         scores=record.summary.to_dict("records"),
         losses=losses,
+        worst_month=record.worst_month,
+        phases=record.by_phase.to_dict("records"),
         misses=record.misses.to_dict("records"),
     )
 
@@ -179,7 +207,11 @@ def _write_reproduction(renderer: Renderer) -> None:
     if renderer.analysis.reproduction:
         if chart := hindsight_chart(renderer.analysis):
             renderer.write_charts("data/charts", {"hindsight": chart})
-        renderer.write_page("reproduction.html", "reproduction.html", chart=chart)
+        figures = paper_charts(renderer.analysis)
+        renderer.write_charts(
+            "data/charts", {f"paper-{renderer.slug(name)}": each for name, each in figures.items()}
+        )
+        renderer.write_page("reproduction.html", "reproduction.html", chart=chart, figures=figures)
 
 
 def _write_archive(renderer: Renderer, record: archive.ArchiveRecord, feed_ids: dict[str, str]) -> None:

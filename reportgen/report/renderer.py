@@ -17,11 +17,14 @@ from reportgen.errors import ReportgenError
 from reportgen.report.addresses import slug
 from reportgen.report.chart import Chart
 from reportgen.report.language import FALLBACK, Language
+from reportgen.report.legends import heatmap_legend, surface_legend
+from reportgen.report.model_figures import alpha_is_open, everyday, further_figures
 from reportgen.report.prose import ProseLoader
 from reportgen.report.staging import write
 from reportgen.report.wording import Wording
 from reportgen.reports import Loaded, Plan
 from reportgen.resources import TEMPLATES
+from reportgen.sources.serosurvey import survey_of
 
 _OLD_AFTER = {False: 4, True: 21}  # days, for daily and for weekly data
 
@@ -172,6 +175,12 @@ class Renderer:
             "definition_changes": self.analysis.long_view.definition_changes,
             "date_of": dataset.date_of,
             "implausible": dataset.implausible(),
+            "survey": survey_of(self.config.model),
+            "heatmap_legend": heatmap_legend,
+            "surface_legend": surface_legend,
+            "everyday": everyday,
+            "alpha_is_open": alpha_is_open,
+            "further_figures": further_figures,
         }
 
     def write_charts(self, address: str, charts: dict[str, Chart]) -> None:

@@ -5,7 +5,7 @@ sets the axes' ranges and the cursor as parameters. A new kind of chart is a fun
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
 import altair as alt
 
@@ -51,9 +51,12 @@ _CONFIG = {
     "axisY": {"gridColor": GRID, "domain": False, "ticks": False, "labelPadding": 6},
 }
 
+_BAND_OPACITY = {95: 0.16, 50: 0.3}
+_BREAK: Final = "break-paths-filter-domains"
+
 # A lone point between two gaps shows as its round cap.
 _BROKEN_AT_GAPS: dict[str, Any] = {
-    "invalid": "break-paths-filter-domains",
+    "invalid": _BREAK,
     "strokeCap": "round",
     "strokeJoin": "round",
 }
@@ -98,7 +101,14 @@ def _today() -> alt.Chart:
 def _events() -> Layers:
     """Dated marks, each with its number in the list below the chart."""
     marked = alt.Chart(alt.NamedData("marks"))
-    numbers = marked.mark_text(color=INK, fontWeight="bold", align="left", baseline="top", dx=3, y=0)
+    numbers = marked.mark_text(
+        color=INK,
+        fontWeight="bold",
+        align="left",
+        baseline="top",
+        dx=3,
+        y=alt.ExprRef("13 * (datum.tier || 0)"),
+    )
     return [
         marked.mark_rule(color=INK, opacity=0.45).encode(x="date:T"),
         numbers.encode(x="date:T", text="event:N"),
@@ -108,7 +118,7 @@ def _events() -> Layers:
 def _bands() -> Layers:
     return [
         _series(f"low_{level}").mark_area(color=FORECAST, opacity=opacity).encode(y2=f"high_{level}:Q")
-        for level, opacity in ((95, 0.16), (50, 0.3))
+        for level, opacity in _BAND_OPACITY.items()
     ] + [_series("median").mark_line(color=FORECAST, strokeWidth=2.5)]
 
 
@@ -147,8 +157,21 @@ def forecast(log: bool = False) -> Layers:
         uncertain,
         _observed(),
         provisional,
+        _series("low_revised").mark_rule(color=FORECAST, strokeWidth=2).encode(y2="high_revised:Q"),
+        _series("revised").mark_point(size=45, color=FORECAST, fill=PAGE, opacity=1, strokeWidth=2),
         marks,
     ]
+
+
+def growth() -> Layers:
+    bands = [
+        _series(f"low_{level}")
+        .mark_area(color=FORECAST, opacity=opacity, invalid=_BREAK)
+        .encode(y2=f"high_{level}:Q")
+        for level, opacity in _BAND_OPACITY.items()
+    ]
+    line = _series("value").mark_line(color=FORECAST, strokeWidth=2, **_BROKEN_AT_GAPS)
+    return [*_frame(), *_events(), *bands, _threshold(), line]
 
 
 def seasons() -> Layers:
@@ -217,8 +240,11 @@ def _threshold() -> alt.Chart:
 
 
 def history() -> Layers:
-    line = _series("value").mark_line(color=PAPER, strokeWidth=1.5, strokeJoin="round")
-    return [*_frame(), line, _series("value").mark_circle(color=PAPER, size=7, opacity=1)]
+    """The line is solid only where the data fix the parameter."""
+    band = _series("low_95").mark_area(color=PAPER, opacity=0.16).encode(y2="high_95:Q")
+    faded = _series("value").mark_line(color=PAPER, strokeWidth=1, opacity=0.3)
+    solid = _series("fixed").transform_calculate(fixed="datum.loose ? null : datum.value")
+    return [*_frame(), band, faded, solid.mark_line(color=PAPER, strokeWidth=2, **_BROKEN_AT_GAPS)]
 
 
 def scenario() -> Layers:
@@ -246,20 +272,25 @@ def _shades() -> alt.Color:
     return alt.Color("shade:O", scale=scale, legend=None)
 
 
-def surface() -> Layers:
-    scale = alt.Scale(type="log", nice=False)
+def ridge() -> Layers:
     ticks = alt.Axis(values=[1, 2, 5, 10, 20, 50, 100, 1000], title="α")
     decades = alt.Axis(values=alt.ExprRef("decades"), grid=False, labelExpr=_NUMBER_LABEL)
-    cells = alt.Chart().mark_rect().encode(
-        alt.X("left:Q", scale=scale, axis=ticks), alt.Y("under:Q", scale=scale, axis=decades), _shades(),
-        x2="right:Q", y2="over:Q",
-    )  # fmt: skip
-    best = (
+    across = alt.X("alpha:Q", scale=alt.Scale(type="log", nice=False), axis=ticks)
+    upward = alt.Scale(type="log", nice=False, domain=[alt.ExprRef("bottom"), alt.ExprRef("top")])
+    contours = [
         alt.Chart()
-        .transform_filter("datum.best")
-        .mark_point(size=130, stroke=INK, fill=PAGE, opacity=1, clip=False)
+        .mark_area(color=f"var(--shade-{shade})")
+        .encode(across, alt.Y(f"under_{shade}:Q", scale=upward, axis=decades), y2=f"over_{shade}:Q")
+        for shade in range(CLASSES)
+    ]
+    point = alt.Chart().encode(x="alpha:Q", y="omega:Q")
+    best = point.transform_filter("datum.best").mark_point(
+        size=130, stroke=INK, fill=PAGE, opacity=1, clip=False
     )
-    return [cells, best.encode(x="alpha:Q", y="omega:Q")]
+    papers = point.transform_filter("datum.papers").mark_point(
+        shape="diamond", size=150, stroke=PAGE, fill=FORECAST, opacity=1, clip=False
+    )
+    return [*contours, best, papers]
 
 
 def heatmap() -> Layers:
@@ -272,7 +303,7 @@ def heatmap() -> Layers:
     rows = alt.Y("key:N", sort=None, scale=alt.Scale(paddingInner=0.08), axis=labels)
     columns = alt.X(
         "date:T",
-        scale=alt.Scale(type="utc", domain=[alt.ExprRef("first"), alt.ExprRef("last")]),
+        scale=alt.Scale(type="utc", domainRaw=alt.ExprRef("[first, last]")),
         axis=alt.Axis(orient="top", labelPadding=16, **_DATE_AXIS),
     )
     # Vega looks names up in plain objects, where "constructor" and "__proto__" are always found.
@@ -290,6 +321,8 @@ KINDS: dict[str, Callable[[], Layers]] = {
     "forecast-log": lambda: forecast(log=True),
     "story": forecast,
     "seasons": seasons,
+    "growth": growth,
+    "paper": prediction,
     "past": past,
     "prediction": prediction,
     "hindsight": hindsight,
@@ -298,7 +331,7 @@ KINDS: dict[str, Callable[[], Layers]] = {
     "threshold": lambda: [*history(), _threshold()],
     "scenario": scenario,
     "skill": skill,
-    "surface": surface,
+    "ridge": ridge,
     "heatmap": heatmap,
 }
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from reportgen.arrays import Dates, Floats, Ints
+from reportgen.arrays import Dates, Floats, Ints, carry_forward
 from reportgen.catalogue import SIGNALS, SIRD, TARGETS, Signal
 from reportgen.config import Settings, suggest
 from reportgen.errors import DataError, ReportgenError
@@ -86,6 +86,7 @@ class Dataset:
     how_read: HowRead
     other_names: dict[str, str]  # codes and names that stand beside a region's in the source, and that region
     faults: tuple[Fault, ...]
+    later_cases: dict[date, Floats] = field(default_factory=dict)  # at a serosurvey that came after `as_of`
 
     @property
     def population(self) -> Floats:
@@ -154,6 +155,12 @@ class Dataset:
     def date_of(self, day: float) -> date | None:
         """The inverse of `day`; None for a day that is unknown or never comes."""
         return self.dates[0].item() + timedelta(float(day)) if np.isfinite(day) else None
+
+    def cases_up_to(self, when: date) -> Floats:
+        """Each region's running total of cases; NaN if the source does not reach that date."""
+        if not 0 <= self.day(when) <= self.last_day:
+            return self.later_cases.get(when, np.full(len(self.regions), np.nan))
+        return carry_forward(self.reported.cases)[:, self.day(when)]
 
     def rows(self, names: str | Iterable[str] | None) -> list[int]:
         """The rows of the named regions, however they are spelled; all rows if none is named."""

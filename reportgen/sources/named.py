@@ -25,5 +25,9 @@ def resolved(config: Config) -> Config:
     return Config.checked(merged(tomllib.loads(_text(str(config.source))), own))
 
 
+def settings_of(name: str) -> Config:
+    return Config.checked(tomllib.loads(_text(name)))
+
+
 def _text(name: str) -> str:
     return (NAMED_SOURCES / f"{name}.toml").read_text("utf-8")

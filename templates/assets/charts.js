@@ -36,14 +36,14 @@
     return ticks.filter((tick) => tick >= bottom && tick <= top);
   }
 
-  function specFor(figure, plot, { kind = figure.dataset.kind, rows, marks = [], bottom = 0, top = 1, margin = 0, canvas }) {
+  function specFor(figure, plot, { kind = figure.dataset.kind, rows, marks = [], bottom = 0, top = 1, margin = 0, period, canvas }) {
     let text = JSON.stringify(window.chartSpecs[kind]);
     // A canvas cannot use the style sheet's variables by itself.
     if (canvas) text = text.replace(/var\((--[\w-]+)\)/g, (_, name) => getComputedStyle(figure).getPropertyValue(name));
     const spec = JSON.parse(text);
     const times = rows.map((row) => row.date ?? 0);
-    const first = times.reduce((a, b) => Math.min(a, b)) - margin;
-    const last = rows.reduce((latest, row) => Math.max(latest, row.end ?? row.date ?? 0), first + 864e5) + margin;
+    const first = period?.[0] ?? times.reduce((a, b) => Math.min(a, b)) - margin;
+    const last = period?.[1] ?? rows.reduce((latest, row) => Math.max(latest, row.end ?? row.date ?? 0), first + 864e5) + margin;
     const settings = { first, last, bottom, top, cursor: 0, decades: decades(bottom, top) };
     for (const parameter of spec.params) parameter.value = settings[parameter.name];
     spec.config.locale = words.locale;
@@ -55,16 +55,17 @@
     const chart = { figure, plot, view: null, rows: [], width: 0, canvas: false };
     chart.isEstimated = () => "estimated" in figure.dataset || controlsOf(figure).target === "active_estimated";
     const clearReadout = window.attachReadout(chart, words);
+    const showPeriod = window.viewAddress && window.attachZoom?.(chart, words); // a theme may have replaced either
     let [drawing, stale] = [false, false];
 
     async function render() {
       const other = (name) => rowsOf(document.getElementById(`chart-${name}`));
-      const shown = window.chartViews[figure.dataset.kind]({ rows: rowsOf(figure), controls: controlsOf(figure), figure, other, words });
+      const shown = window.chartViews[figure.dataset.kind]({ rows: rowsOf(figure), controls: controlsOf(figure), figure, other, words, period: chart.period });
       for (const [name, text] of Object.entries(shown.shows ?? {})) {
         figure.querySelector(`[data-shows=${name}]`).textContent = text;
         figure.querySelector(`[data-control=${name}]`).setAttribute("aria-valuetext", text);
       }
-      for (const name of ["flag", "estimate", "provisional", "capacity"]) {
+      for (const name of ["flag", "estimate", "provisional", "capacity", "revised"]) {
         figure.querySelector(`[data-key=${name}]`)?.toggleAttribute("hidden", !shown.rows.some((row) => row[name] != null));
       }
       figure.querySelectorAll(".events li").forEach((item, at) => {
@@ -74,9 +75,10 @@
       if (shown.height) plot.style.height = `${shown.height}px`;
       clearReadout();
       chart.view?.finalize();
-      Object.assign(chart, { view: null, rows: shown.rows, width: plot.clientWidth, canvas: shown.canvas });
+      Object.assign(chart, { view: null, rows: shown.rows, width: plot.clientWidth, canvas: shown.canvas, extent: shown.extent });
       const options = { mode: "vega-lite", renderer: shown.canvas ? "canvas" : "svg", actions: false, tooltip: false, defaultStyle: false };
       chart.view = (await vegaEmbed(plot, specFor(figure, plot, shown), options)).view;
+      if (showPeriod) showPeriod(chart.view.signal("first"), chart.view.signal("last"));
       plot.querySelector("svg")?.setAttribute("aria-hidden", "true");
       plot.setAttribute("role", "img"); // Vega sets its own role and label
       plot.setAttribute("aria-label", figure.querySelector("figcaption").textContent.replace(/\s+/g, " ").trim());

@@ -71,6 +71,48 @@
     });
   }
 
+  // A view is kept in the address, as in ?forecast.target=deaths&forecast.range=all#chart-forecast.
+  window.viewAddress = {
+    save(box, name, more) {
+      const address = new URL(location.href);
+      for (const key of [...address.searchParams.keys()]) if (key.startsWith(`${name}.`)) address.searchParams.delete(key);
+      const inputs = [...box.querySelectorAll("[data-control]:checked, [data-control][type=range]")];
+      const state = { ...Object.fromEntries(inputs.map((input) => [input.dataset.control, input.value])), ...more };
+      for (const [key, value] of Object.entries(state)) address.searchParams.set(`${name}.${key}`, value);
+      address.hash = box.id;
+      try {
+        history.replaceState(null, "", address);
+      } catch {
+        // Browsers limit how often the address may change; the chart's own link still has it.
+      }
+      return address.href;
+    },
+    restore(box, name) {
+      const own = [...new URLSearchParams(location.search)].filter(([key]) => key.startsWith(`${name}.`));
+      const state = Object.fromEntries(own.map(([key, value]) => [key.slice(name.length + 1), value]));
+      for (const input of box.querySelectorAll("[data-control]")) {
+        const value = state[input.dataset.control];
+        if (input.type === "range" && value) input.value = value;
+        else if (input.value === value) input.checked = true;
+      }
+      return state;
+    },
+  };
+
+  // A slider that shows one of several prepared sentences.
+  function makeSteps(box) {
+    const slider = box.querySelector("input");
+    const show = () => {
+      const steps = [...box.querySelectorAll(".outcome p")];
+      steps.forEach((step, at) => (step.hidden = at !== slider.valueAsNumber));
+      slider.setAttribute("aria-valuetext", steps[slider.valueAsNumber].textContent.trim());
+    };
+    window.viewAddress.restore(box, box.id);
+    slider.addEventListener("input", show);
+    slider.addEventListener("change", () => window.viewAddress.save(box, box.id));
+    show();
+  }
+
   setTheme();
   system.addEventListener("change", () => setTheme());
   addEventListener("DOMContentLoaded", () => {
@@ -81,6 +123,8 @@
     document.querySelectorAll("#dateline").forEach(showAge);
     document.querySelectorAll("th[data-sortable]").forEach(makeSortable);
     document.querySelectorAll("input[data-searches]").forEach(makeSearch);
+    document.querySelectorAll("[data-steps]").forEach(makeSteps);
+    for (const current of document.querySelectorAll("nav [aria-current]")) current.parentElement.scrollLeft = current.offsetLeft - innerWidth / 3;
     for (const box of document.querySelectorAll(".scroll")) {
       box.classList.toggle("long", box.querySelectorAll("tr").length > 40);
     }

@@ -23,7 +23,7 @@ window.chartViews = (() => {
 
   // Forecast lines start from the observation at their origin.
   function anchored(rows, origin, names) {
-    const start = Object.fromEntries(names.map((name) => [name, Math.max(origin?.observed ?? origin?.estimate, 0)]));
+    const start = Object.fromEntries(names.map((name) => [name, Math.max(origin?.revised ?? origin?.observed ?? origin?.estimate, 0)]));
     return rows.map((row) => (row === origin ? { ...row, ...start, today: true, anchor: names } : row));
   }
 
@@ -34,15 +34,25 @@ window.chartViews = (() => {
     return rows.map((row, at) => ({ ...row, uncertain: own(row) ?? (beside(at) ? row.observed : null) }));
   }
 
-  // The figure's events that lie within the rows' dates, numbered as in its list.
+  // The rows of a chosen `period`, if it has any, and the `extent` that a period may be chosen from.
+  function zoomed(all, period) {
+    const extent = [least(values(all, "date")), most(values(all, "date", "end"))];
+    const rows = period ? all.filter((row) => (row.end ?? row.date) >= period[0] - 7 * DAY && row.date <= period[1] + 7 * DAY) : [];
+    return rows.length ? { rows, extent, period } : { rows: all, extent };
+  }
+
+  // The figure's events that lie within the rows' dates, numbered as in its list. Close ones step down.
   function events(figure, rows) {
     const dates = values(rows, "date");
     const all = (figure.dataset.events?.split(" ") ?? []).map((day, at) => ({ date: Date.parse(day), event: at + 1 }));
-    return all.filter(({ date }) => date >= least(dates) && date <= most(dates));
+    const [first, last] = [least(dates), most(dates)];
+    const shown = all.filter(({ date }) => date >= first && date <= last);
+    shown.forEach((mark, at) => (mark.tier = mark.date - shown[at - 1]?.date < (last - first) / 22 ? (shown[at - 1].tier + 1) % 4 : 0));
+    return shown;
   }
 
-  function story({ rows, controls, figure }) {
-    return forecast({ rows, controls: { ...controls, range: "all" }, figure });
+  function story(state) {
+    return forecast({ ...state, controls: { ...state.controls, range: "all" } });
   }
 
   // Recent seasons are drawn darker, and the last and the highest are named at their peaks.
@@ -61,24 +71,34 @@ window.chartViews = (() => {
     return { rows, marks: apart, top };
   }
 
-  function forecast({ rows: all, controls, figure }) {
+  function forecast({ rows: all, controls, figure, period }) {
     let rows = ofTarget(all, controls.target);
     const now = rows.findLast((row) => row.median == null).date;
-    if (controls.range !== "all") rows = rows.filter((row) => row.date >= now - 84 * DAY);
+    const zoom = zoomed(rows, period);
+    if (zoom.period) rows = zoom.rows;
+    else if (controls.range !== "all") rows = rows.filter((row) => row.date >= now - 84 * DAY);
     else if (rows.length > 120) rows = rows.filter((row) => row.flag || (row.date - now) % (7 * DAY) === 0);
     rows = withUncertain(rows).map((row) => (row.date === now ? { ...row, today: true } : row));
     const start = rows.findLast((row) => row.date > now - 28 * DAY && (row.observed ?? row.estimate) != null);
     if (rows.some((row) => row.median != null)) {
       rows = anchored(rows, start, BANDS).map((row) => ({ ...row, today: row.date === now }));
     }
-    const whole = ["observed", "uncertain", "median", "capacity"];
-    if (controls.scale !== "log") return { rows, marks: events(figure, rows), top: ceiling(rows, whole, BANDS) };
+    const whole = ["observed", "uncertain", "median", "capacity", "revised"];
+    if (controls.scale !== "log") return { ...zoom, rows, marks: events(figure, rows), top: ceiling(rows, whole, BANDS) };
     const positive = values(rows, "observed", "median", "low_50").map((value) => (Number.isInteger(value) ? Math.max(value, 1) : value));
     const lowest = least(positive.filter((value) => value > 0));
     const bottom = 10 ** Math.floor(Math.log10(lowest === Infinity ? 1 : lowest));
     const data = most(values(rows, ...whole));
     const top = Math.max(Math.min(most(values(rows, ...whole, ...BANDS)), 10 * data) * 1.1, 10 * bottom);
-    return { rows, marks: events(figure, rows), kind: "forecast-log", bottom, top };
+    return { ...zoom, rows, marks: events(figure, rows), kind: "forecast-log", bottom, top };
+  }
+
+  function growth({ rows: all, controls, figure, period }) {
+    const zoom = zoomed(all, period);
+    const rows = !zoom.period && controls.range === "recent" ? all.filter((row) => row.date >= all.at(-1).date - 182 * DAY) : zoom.rows;
+    const highest = Math.max(most(values(rows, "value", "high_50")), 1.2);
+    const bottom = Math.floor(4 * Math.min(least(values(rows, "low_95")), 0.8)) / 4;
+    return { ...zoom, rows, marks: events(figure, rows), bottom, top: Math.max(highest, Math.min(most(values(rows, "high_95")), 1.5 * highest)) };
   }
 
   function past({ rows: all, controls, other, words }) {
@@ -96,15 +116,26 @@ window.chartViews = (() => {
     return { rows, top, shows: { origin: words.date(origin) } };
   }
 
-  function prediction({ rows, figure }) {
-    const today = lastObserved(rows);
+  // The average always fits. Where it would flatten the data, the chart ends on the day that its caption quotes.
+  function prediction({ rows: all, figure }) {
+    const today = lastObserved(all);
+    const high = most(values(all, "observed"));
+    const rows = most(values(all, "average")) > 2 * HEADROOM * high ? all.filter((row) => row.date <= today.date + 28 * DAY) : all;
     const low = least(values(rows, "observed", "average"));
-    const high = most(values(rows, "observed"));
-    const cumulative = figure.id !== "chart-active";
-    const bottom = cumulative && low > high / 2 ? low : 0;
-    const room = bottom + (cumulative ? 2 : 1) * HEADROOM * Math.max(high - bottom, 4);
-    const top = Math.max(high, bottom + 4, Math.min(most(values(rows, "average", "forward")), room));
-    return { rows: rows.map((row) => (row === today ? { ...row, today: true } : row)), bottom, top };
+    const bottom = figure.id !== "chart-active" && low > high / 2 ? low : 0;
+    return { rows: rows.map((row) => (row === today ? { ...row, today: true } : row)), bottom, top: withFan(rows, bottom) };
+  }
+
+  // The fan may run off the top, as its oldest lines have next to no weight.
+  function withFan(rows, bottom) {
+    const needed = Math.max(most(values(rows, "observed", "average", "one_step")), bottom + 4);
+    return Math.max(needed, Math.min(most(values(rows, "forward")), bottom + 1.3 * (needed - bottom)));
+  }
+
+  function paper({ rows: all, controls }) {
+    const own = ofTarget(all, controls.target.replace("_total", ""));
+    const lastDay = most(values(own, "start"));
+    return { rows: own.map((row) => ({ ...row, today: row.start == null && row.date === lastDay })), top: withFan(own, 0) };
   }
 
   function hindsight({ rows }) {
@@ -116,16 +147,18 @@ window.chartViews = (() => {
     return { rows, margin: DAY / 2, bottom: Math.min(least(all), 0), top: Math.max(most(all), 2) };
   }
 
-  // A single wild refit must not set the scale.
-  function history({ rows }) {
-    const sorted = values(rows, "value").sort((a, b) => a - b);
-    return { rows, top: Math.min(sorted.at(-1), 1.6 * sorted[Math.floor(sorted.length * 0.9)]) || sorted.at(-1) || 1 };
+  // Refits that the data do not fix must not set the scale.
+  function history({ rows: all, period }) {
+    const zoom = zoomed(all, period);
+    const fixed = zoom.rows.filter((row) => !row.loose);
+    const sorted = values(fixed.length > 2 ? fixed : zoom.rows, "high_95").sort((a, b) => a - b);
+    return { ...zoom, top: Math.min(sorted.at(-1), 1.6 * sorted[Math.floor(sorted.length * 0.9)]) || sorted.at(-1) || 1 };
   }
 
   function threshold(state) {
     const view = history(state);
-    const sorted = values(state.rows, "value").sort((a, b) => a - b);
-    const median = sorted[Math.floor(sorted.length / 2)]; // R is huge for as long as nobody has recovered
+    const sorted = values(view.rows, "value").sort((a, b) => a - b);
+    const median = sorted[Math.floor(sorted.length / 2)]; // the ratio is huge for as long as nobody has recovered
     return { ...view, top: Math.max(Math.min(view.top, 5 * Math.max(median, 1)), 1.2) };
   }
 
@@ -145,18 +178,16 @@ window.chartViews = (() => {
     return { rows, top: Math.max(most(values(rows, "ensemble")), 1.5, Math.min(most(values(rows, "paper")), 4)) };
   }
 
-  function surface({ rows: all, figure }) {
-    const half = Math.sqrt(figure.dataset.step);
-    const cell = (row) => ({ left: row.alpha / half, right: row.alpha * half, under: row.omega / half, over: row.omega * half });
-    const rows = all.map((row) => (row.best ? row : { ...row, ...cell(row) }));
-    return { rows, bottom: least(values(rows, "under", "omega")), top: most(values(rows, "over", "omega")) };
+  function ridge({ rows }) {
+    return { rows, bottom: least(values(rows, "under_0", "omega")), top: most(values(rows, "over_0", "omega")) };
   }
 
   // Thousands of cells draw faster on a canvas.
-  function heatmap({ rows, figure }) {
-    const regions = new Set(values(rows, "region")).size;
-    return { rows, marks: events(figure, rows), height: 50 + regions * (regions > 40 ? 13 : 20), canvas: rows.length > 3000 };
+  function heatmap({ rows: all, figure, period }) {
+    const { rows, ...zoom } = zoomed(all, period);
+    const regions = new Set(values(all, "region")).size;
+    return { ...zoom, rows: all, marks: events(figure, rows), height: 50 + regions * (regions > 40 ? 13 : 20), canvas: all.length > 3000 };
   }
 
-  return { forecast, story, seasons, past, prediction, hindsight, variation, history, threshold, scenario, skill, surface, heatmap };
+  return { forecast, story, seasons, growth, past, prediction, paper, hindsight, variation, history, threshold, scenario, skill, ridge, heatmap };
 })();

@@ -1,0 +1,56 @@
+"""Whether the stated chance of growth is calibrated, on the data as they stood each week.
+
+python -m benchmarks.trend
+
+Growth counts as having happened if, in the final data, the week in question and the next together
+exceeded the two before.
+"""
+
+import numpy as np
+import pandas as pd
+
+import reportgen
+from benchmarks import REFERENCE_DATA
+from benchmarks.skill import show
+from reportgen.analysis.growth import estimate_growth
+from reportgen.arrays import Floats
+from reportgen.forecast.backtest import run_backtest
+from reportgen.forecast.situation import join_origins
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
+
+SOURCES = (
+    "dpc/regioni.csv",
+    *(f"real-time/{name}/versions.csv.gz" for name in ("influcast", "us-flu", "us-covid")),
+)
+CLASSES = [0, 0.025, 0.25, 0.5, 0.75, 0.975, 1]
+
+
+def stated_and_happened(data: Dataset) -> tuple[Floats, Floats]:
+    history, name = History(data, reportgen.Config().model), data.headline.name
+    situation = run_backtest(history, data.last_day, first_published=True).situation
+    origins, revisions = situation.origins, situation.revisions[name]
+    if data.versions:
+        origins = origins[history.in_real_time(origins)]
+    chances = [
+        estimate_growth(known, name, days, revisions.at(int(days[-1]) // 7), data.weekly).chance
+        for known, days in history.at(origins, first_published=True)
+    ]
+    weeks = [history.today.outcomes(name, origins + 7 * shift, np.array([-1])) for shift in (-2, -1, 0, 1)]
+    change = weeks[2] + weeks[3] - weeks[0] - weeks[1]
+    stated = join_origins(chances)
+    known = ~np.isnan(stated + change)
+    return stated[known], (np.sign(change[known]) + 1) / 2
+
+
+def reliability(stated: Floats, happened: Floats) -> pd.DataFrame:
+    table = pd.DataFrame({"stated": stated, "happened": happened})
+    by_class = table.groupby(pd.cut(table["stated"], CLASSES, include_lowest=True), observed=True)
+    return by_class.mean().assign(share=by_class.size() / len(table))
+
+
+if __name__ == "__main__":
+    pairs = {source: stated_and_happened(reportgen.load_data(REFERENCE_DATA / source)) for source in SOURCES}
+    for source, pair in pairs.items():
+        show(source, reliability(*pair))
+    show("All four", reliability(*np.concatenate(list(pairs.values()), axis=1)))

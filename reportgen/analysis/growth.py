@@ -1,0 +1,196 @@
+"""Is it growing? The weekly growth, the reproduction number and the chance of growth, on any days.
+
+All three come from one estimate, so they cannot disagree. Arrays have regions and days as their first axes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from reportgen.arrays import Floats, Ints, known_median, pick
+from reportgen.catalogue import SIGNALS, Signal
+from reportgen.config import ModelSettings
+from reportgen.forecast import cleaning
+from reportgen.forecast.recent import in_counts, second_differences
+from reportgen.forecast.revisions import REVISED_WEEKS, Revisions
+from reportgen.forecast.situation import in_chunks, join_origins
+from reportgen.model import renewal
+from reportgen.signals.history import Known
+from reportgen.signals.windows import Windows
+
+_TOO_FEW = 20  # in two weeks, below which no growth is estimated
+_NO_GROWTH = renewal.Gamma(shape=1.0, rate=1.0)  # EpiEstim's prior, of mean 5, would lift small counts
+_USUAL_JITTER = 0.07  # of growth, assumed with the weight of one week's evidence
+_USUAL_GROWTH = 0.45  # an estimate whose error is this large is shrunk by half
+_QUIET, _NOISY = 0.12, 0.3  # errors of growth, between which the week before comes to count in full
+_TAIL_FREEDOM = 5.0  # of the Student distribution of errors
+_ERROR_SCALE = 0.75  # Student scale over standard error
+_OPEN_DIRECTION = 0.7  # standard errors from R = 1, at which the chance of growth is within 26% to 74%
+_TURN = 0.7  # share of the last week's departure from the estimate that is added to its error
+# For independent noise of size σ on log counts, growth has the standard error σ√2 and its second difference
+# σ√20, whose median size is 0.674 of that.
+_ERROR_PER_SECOND_DIFFERENCE = math.sqrt(2 / 20) / 0.674
+
+
+class Growth(NamedTuple):
+    """NaN where the reports are too few or too old."""
+
+    rate: Floats  # log of the week-on-week ratio
+    rate_error: Floats
+    log_reproduction: Floats  # for a level, which has none, the rate again
+    reproduction_error: Floats
+
+    @property
+    def chance(self) -> Floats:
+        """The probability that R is above 1."""
+        return stdtr(_TAIL_FREEDOM, self.log_reproduction / self.reproduction_error)
+
+    def reproduction(self, level: float = 0.5) -> Floats:
+        return np.exp(self.log_reproduction + stdtrit(_TAIL_FREEDOM, level) * self.reproduction_error)
+
+    def chance_within(self, limit: float) -> Floats:
+        """The probability that the growth lies between −`limit` and `limit`."""
+        below, above = (stdtr(_TAIL_FREEDOM, (end - self.rate) / self.rate_error) for end in (-limit, limit))
+        return above - below
+
+    def rate_at(self, level: float) -> Floats:
+        return self.rate + stdtrit(_TAIL_FREEDOM, level) * self.rate_error
+
+
+class Weeks(NamedTuple):
+    """The last weeks up to each day, oldest first, in multiples of the signal's unit."""
+
+    values: Floats
+    as_reported: Floats  # the last week's growth before cleaning
+    exposure: Floats  # ΣΛ in the last two of them
+    days_of_data: Ints
+    reported: Floats  # the share of the last two that is no guess
+    rounding: Floats  # the least step between a rate's values; 0 for counts
+    is_usable: np.ndarray
+
+
+def estimate_growth(known: Known, name: str, days: Ints, revisions: Revisions, is_weekly: bool) -> Growth:
+    """`revisions` are those expected on the last of the `days`, with one origin."""
+    signal, steps = SIGNALS[name], _rounding_steps(known.version.usable[name])
+    parts = []
+    for chunk in in_chunks(days, len(steps)):
+        windows = _revised(known.recent(name, chunk, cleaning.WINDOW_DAYS), revisions, int(days[-1]))
+        provisional = np.maximum(known.timelines[name].last_report[:, chunk] - windows.end, 0)
+        weeks = _weeks(windows, signal, chunk - provisional, steps, known.settings, is_weekly)
+        revision_error = np.nan_to_num(revisions.error) * (days[-1] - chunk < 7)
+        parts.append(_growth(weeks, revision_error, signal, known.settings))
+    return join_origins(parts)
+
+
+def _revised(windows: Windows, revisions: Revisions, today: int) -> Windows:
+    if not revisions.growth.any():
+        return windows
+    age = (today - windows.end[..., None] + np.arange(windows.daily.shape[-1])[::-1]) // 7
+    by_age = np.broadcast_to(revisions.growth[..., ::-1], (*windows.end.shape, REVISED_WEEKS))
+    return windows._replace(daily=windows.daily * np.exp(pick(by_age, age) * (age < REVISED_WEEKS)))
+
+
+def _weeks(
+    windows: Windows, signal: Signal, days: Ints, steps: Floats, settings: ModelSettings, is_weekly: bool
+) -> Weeks:
+    counts, unit = in_counts(windows, signal)
+    is_level, is_rate = signal.kind == "level", unit != 1
+    daily, silent_days, _ = (cleaning.clean_level if is_level else cleaning.clean_flow)(counts)
+    values = cleaning.by_week(daily, is_level)
+    days_of_data = np.minimum((~np.isnan(counts)).sum(axis=-1) - silent_days, daily.shape[-1])
+    if is_level:
+        exposure = values[..., -3:-1]
+    else:
+        exposure = _exposure(_smooth_days(values) if is_weekly else daily, days_of_data, settings)
+    uncleaned = cleaning.by_week(counts[..., -daily.shape[-1] :], is_level)
+    lost = windows.lost[..., -14:]
+    is_fresh = windows.reporting & (days - windows.end + silent_days < 7)
+    # A rate's noise shows only in its own ups and downs, and that takes a third week.
+    is_enough = (days_of_data >= np.where(is_rate, 21, 14)) & (values[..., -2:].sum(axis=-1) >= _TOO_FEW)
+    return Weeks(
+        values=values,
+        as_reported=np.diff(np.log(np.maximum(np.nan_to_num(uncleaned[..., -2:]), 0) + 0.5))[..., 0],
+        exposure=exposure,
+        days_of_data=days_of_data,
+        reported=(1 - lost[..., :7].mean(axis=-1)) * (1 - lost[..., 7:].mean(axis=-1)),
+        rounding=np.where(is_rate & is_enough, steps[:, None], 0) / unit,
+        is_usable=is_fresh & is_enough,
+    )
+
+
+def _smooth_days(weekly: Floats) -> Floats:
+    """Each week's count, spread over its days at the growth since the week before."""
+    rate = np.clip(np.diff(np.log1p(weekly), prepend=np.log1p(weekly[..., :1])), -1.5, 1.5)
+    shape = np.exp(rate[..., None] * np.arange(7) / 7)
+    return (weekly[..., None] * shape / shape.sum(axis=-1, keepdims=True)).reshape(*weekly.shape[:-1], -1)
+
+
+def _exposure(daily: Floats, days_of_data: Ints, settings: ModelSettings) -> Floats:
+    """ΣΛ in each of the last two weeks. Days before the data count as their first three did."""
+    length = daily.shape[-1]
+    first = (length - days_of_data)[..., None]
+    opening = pick(daily, first + np.arange(3)).mean(axis=-1, keepdims=True)
+    weights = renewal.generation_weights(settings.generation_days, settings.generation_spread_days)
+    # Λ is linear in the days, so it is worked out once for a single infection on each.
+    by_day = renewal.infectiousness(np.eye(length), weights)
+    by_day[0] += 1 - by_day.sum(axis=0)  # a long interval reaches back beyond the window
+    in_last_weeks = cleaning.by_week(by_day, is_level=False)[:, -2:]
+    return np.where(np.arange(length) < first, opening, daily) @ in_last_weeks
+
+
+def _growth(weeks: Weeks, revision_error: Floats, signal: Signal, settings: ModelSettings) -> Growth:
+    """Over the last week; where that is noisy the week before counts too, and the estimate is shrunk to 0.
+
+    The more the last week departs from the result, the larger its error, as the wave may just have turned.
+    """
+    oldest, before, last = np.moveaxis(weeks.values[..., -3:] + 0.5, -1, 0)
+    noise = np.hypot(_noise(weeks), revision_error)
+    earlier = np.clip((noise - _QUIET) / (_NOISY - _QUIET), 0, 1) * (weeks.days_of_data >= 21)
+    rate = np.log((last + earlier * before) / (before + earlier * oldest))
+    error = _ERROR_SCALE * np.hypot(noise / (1 + earlier), _TURN * (np.log(last / before) - rate))
+    trust = _USUAL_GROWTH**2 / (_USUAL_GROWTH**2 + error**2)
+
+    weights = np.stack([earlier, np.ones_like(earlier)], axis=-1)
+    infections, exposure = (
+        (each * weights).sum(axis=-1) for each in (weeks.values[..., -2:], weeks.exposure)
+    )
+    estimate = renewal.posterior(infections, exposure, _NO_GROWTH)
+    generations = 1 if signal.kind == "level" else min(settings.generation_days / 7, 1)  # log R over growth
+    log_reproduction = trust * np.log(estimate.mean)
+    spread = np.sqrt(trust) * np.maximum(generations * error, 1 / np.sqrt(estimate.shape))
+
+    # The direction is never much surer than the reported change that stands beside it.
+    surest = np.maximum(2 * np.sign(log_reproduction) * weeks.as_reported / noise, _OPEN_DIRECTION)
+    spread = np.maximum(spread, np.abs(log_reproduction) / surest)
+    figures = trust * rate, np.sqrt(trust) * error, log_reproduction, spread
+    return Growth(*(np.where(weeks.is_usable, each, np.nan) for each in figures))
+
+
+def _noise(weeks: Weeks) -> Floats:
+    """The error of one week's growth: the largest of counting noise, rounding and the jitter of the last
+    weeks.
+
+    It grows with the share of the two weeks that is guessed.
+    """
+    before, last = np.moveaxis(weeks.values[..., -2:] + 0.5, -1, 0)
+    counting = np.sqrt(1 / last + 1 / before)
+    rounding = weeks.rounding / math.sqrt(6) / np.maximum(np.minimum(last, before), weeks.rounding)
+
+    differences = second_differences(weeks.values)
+    weeks_needed = np.arange(cleaning.WEEKS, 3, -1)
+    is_real = weeks.days_of_data[..., None] >= 7 * weeks_needed
+    count = is_real.sum(axis=-1)
+    measured = _ERROR_PER_SECOND_DIFFERENCE * np.nan_to_num(
+        known_median(np.where(is_real, differences, np.nan))
+    )
+    jitter = np.sqrt((count * measured**2 + _USUAL_JITTER**2) / (count + 1))
+    return np.maximum(np.maximum(counting, rounding), jitter) / np.sqrt(np.maximum(weeks.reported, 0.01))
+
+
+def _rounding_steps(reported: Floats) -> Floats:
+    """For each region, the least step between its values."""
+    steps = np.diff(np.sort(reported, axis=1), axis=1, prepend=0)
+    is_real = steps > 1e-9 * np.nan_to_num(reported).max(axis=1, keepdims=True)
+    return np.nan_to_num(np.where(is_real, steps, np.inf).min(axis=1), posinf=0)

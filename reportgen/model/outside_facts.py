@@ -1,0 +1,107 @@
+"""α from one fact that the reported counts do not hold: a serosurvey, or the infection fatality ratio."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import gammainc, gammaincinv
+
+from reportgen.arrays import Floats
+from reportgen.config import Serosurvey
+from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import Known
+from reportgen.sources.serosurvey import survey_of
+from reportgen.tables.names import fold
+
+_DELAY_SHAPE = 4.0  # of the gamma distribution of days from a case's report to death
+_DELAY_FACTORS = (0.5, 1.5)  # the mean delay is taken as known only within these multiples of its setting
+_FEWEST_DEATHS = 5
+
+
+class Pin(NamedTuple):
+    """α and its range, with what was assumed."""
+
+    kind: Literal["survey", "fatality"]
+    alpha: tuple[float, float, float]  # value, low, high
+    assumed: tuple[float, float, float]  # the share with antibodies, or of infections that end in death
+    counted: float  # the cases up to the survey, or the deaths per case
+
+    def if_assumed(self, share: float) -> float:
+        """α, had the fact been `share`."""
+        factor = share / self.assumed[0]
+        return max(self.alpha[0] * (factor if self.kind == "survey" else 1 / factor), 1)
+
+
+def pin_alpha(dataset: Dataset, known: Known, row: int, start: int, end: int) -> Pin | None:
+    """For the wave from the day `start` to `end`. A survey that ended before it says nothing about it."""
+    if survey := survey_of(known.settings):
+        return from_survey(survey, dataset, row) if dataset.day(survey.date) >= start else None
+    if fatality := known.settings.infection_fatality:
+        cases, deaths = (_running_total(known, name, row, end) for name in ("cases", "deaths"))
+        return from_fatality(fatality, cases, deaths, start, known.settings.death_delay_days)
+    return None
+
+
+def from_survey(survey: Serosurvey, dataset: Dataset, row: int) -> Pin | None:
+    """α = share with antibodies × population / cases reported up to the survey's date.
+
+    A summed total without a figure of its own has that of its parts, if they all have one.
+    """
+    rows = [row]
+    percent = {fold(region): share for region, share in survey.percent.items()}
+    if dataset.summed and row not in dataset.parts and fold(dataset.regions[row]) not in percent:
+        rows = list(dataset.parts)
+    given = [percent.get(fold(dataset.regions[each]), math.nan) for each in rows]
+    shares = np.array([_share_and_range(each, survey.relative_error) for each in given])
+    people, cases = dataset.population[rows], dataset.cases_up_to(survey.date)[row]
+    infected = people @ shares
+    if not cases > 0 or np.isnan(infected).any():
+        return None
+    return Pin("survey", _triple(np.maximum(infected / cases, 1)), _triple(infected / people.sum()), cases)
+
+
+def _share_and_range(percent: float | tuple[float, float], error: float) -> Floats:
+    if isinstance(percent, tuple):
+        return np.array([sum(percent) / 2, *percent]) / 100
+    return np.minimum(percent * np.array([1, 1 - error, 1 + error]) / 100, 1)
+
+
+def from_fatality(
+    fatality: tuple[float, float], cases: Floats, deaths: Floats, start: int, delay: float
+) -> Pin | None:
+    """α = deaths per case / deaths per infection, from running totals up to the last day.
+
+    Deaths per case allow for the cases that have yet to die: D(t) / Σₛ cases(s) F(t − s), with F the delay's
+    distribution (Nishiura et al., 2009). The range spans that of the ratio, of the delay, and counting noise.
+    """
+
+    def since_start(running: Floats) -> float:
+        return float(running[-1] - (running[start - 1] if start > 0 else 0))
+
+    def resolved_cases(mean_delay: float) -> float:
+        share_known = gammainc(_DELAY_SHAPE, (np.arange(len(cases)) + 0.5) * _DELAY_SHAPE / mean_delay)
+        return since_start(np.convolve(np.diff(cases, prepend=0), share_known)[: len(cases)])
+
+    died = since_start(deaths)
+    usual, *others = (resolved_cases(delay * factor) for factor in (1, *_DELAY_FACTORS))
+    if died < _FEWEST_DEATHS or min(usual, *others) <= 0:
+        return None
+    fewest, most = gammaincinv([died, died + 1], [0.025, 0.975])
+    per_case = np.minimum([died / usual, fewest / max(usual, *others), most / min(usual, *others)], 1)
+    low, high = fatality
+    middle = math.sqrt(low * high)
+    alpha = np.maximum(per_case / [middle, high, low], 1)
+    return Pin("fatality", _triple(alpha), (middle, low, high), float(per_case[0]))
+
+
+def _running_total(known: Known, name: str, row: int, end: int) -> Floats:
+    """A summed total's is over the parts that report deaths."""
+    running = known.timelines[name].running[:, : end + 1]
+    if known.summed and row == len(running) - 1:
+        return running[:-1][known.timelines["deaths"].last_report[:-1, end] >= 0].sum(axis=0)
+    return running[row]
+
+
+def _triple(values: Floats) -> tuple[float, float, float]:
+    value, low, high = values.tolist()
+    return value, low, high

@@ -1,0 +1,73 @@
+"""The paper's figures as a reader meets them: in everyday units, and without those that say nothing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from reportgen.analysis.gather import RegionAnalysis
+from reportgen.model.estimates import Estimate, RegionFit
+
+_FROM_ALPHA = ("alpha", "omega", "nu", "actual_active", "actual_cases")
+_ASSUMPTION_STEPS = 2.0 ** np.linspace(-1.5, 1.5, 13)  # multiples of the assumed share
+
+
+class Everyday(NamedTuple):
+    """A parameter in a unit that people use."""
+
+    name: str  # of the parameter
+    figure: Estimate
+
+
+class Supposing(NamedTuple):
+    """What would follow if the outside fact were `share`."""
+
+    share: float
+    alpha: float
+    infected: float
+    omega: float
+    nu: float  # per 1,000 a day
+
+
+def everyday(fit: RegionFit) -> list[Everyday]:
+    """Days to recovery 1/γ, daily deaths per 1,000 active cases, and daily infections per 100."""
+    gamma = fit.figures["gamma"]
+    days = Estimate(*(1 / rate if rate > 1e-4 else math.inf for rate in (gamma.value, gamma.high, gamma.low)))
+    return [
+        Everyday("gamma", days),
+        Everyday("nu_tilde", Estimate(*(1000 * rate for rate in fit.figures["nu_tilde"]))),
+        Everyday("beta", Estimate(*(100 * rate for rate in fit.figures["beta"]))),
+    ]
+
+
+def alpha_is_open(fit: RegionFit) -> bool:
+    return fit.alpha_status == "not_identified"
+
+
+def further_figures(fit: RegionFit) -> list[str]:
+    """Those after the `everyday` ones. What depends on an open α is left out."""
+    names = ["pool", "peak_day", "peak_active", *(() if alpha_is_open(fit) else _FROM_ALPHA), "reproduction"]
+    return [name for name in names if not math.isnan(fit.figures[name].value)]
+
+
+def table_columns(regions: list[RegionAnalysis]) -> list[str]:
+    """Of the parameter table, after the `everyday` ones."""
+    known = [region.fit for region in regions if region.fit.ok and not alpha_is_open(region.fit)]
+    return [
+        "pool",
+        *(name for name in ("alpha", "omega") if any(fit.figures[name].value > 0 for fit in known)),
+    ]
+
+
+def suppositions(fit: RegionFit, population: float) -> list[Supposing]:
+    """Around the assumed fact, which is the middle one."""
+    if not fit.pin:
+        return []
+    figures = {name: estimate.value for name, estimate in fit.figures.items()}
+    cases = figures["actual_cases"] / figures["alpha"]
+    steps = []
+    for share in np.minimum(fit.pin.assumed[0] * _ASSUMPTION_STEPS, 1):
+        alpha = float(np.fmin(fit.pin.if_assumed(share), max(population / cases, 1)))
+        omega = float(np.minimum(figures["omega"] * alpha / figures["alpha"], 1))
+        steps.append(Supposing(share, alpha, alpha * cases, omega, 1000 * figures["nu_tilde"] / alpha))
+    return steps

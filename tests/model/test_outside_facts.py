@@ -1,0 +1,73 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+
+import reportgen
+from benchmarks.outside_facts import coverage
+from reportgen import Config, ReportgenError
+from tests.support import Page, outbreak, read, site_of
+
+SURVEY = {"date": date(2024, 2, 29), "percent": {"north": 20, "South": [4, 6]}, "relative_error": 0.1}
+
+
+def test_a_survey_pins_alpha_and_what_follows_but_not_the_fit():
+    data = read(outbreak())
+    free, pinned = (reportgen.fit(data, **settings).set_index("region") for settings in ({}, {"serosurvey": SURVEY}))
+    cases = data.reported.cases[:2, -1]
+    north = pinned.loc["North"]
+    assert north["alpha"] == pytest.approx(0.2 * 2e6 / cases[0])
+    assert (north["alpha_low"], north["alpha_high"]) == pytest.approx((0.9 * north["alpha"], 1.1 * north["alpha"]))
+    assert north["actual_cases"] == pytest.approx(400_000, rel=0.01)
+    assert north["nu"] == pytest.approx(north["nu_tilde"] / north["alpha"])
+    assert north["omega"] == pytest.approx(north["alpha"] * north["pool"] / 2e6, rel=0.02)
+    assert pinned.loc["Total", "alpha"] == pytest.approx((400_000 + 200_000) / cases.sum())
+    assert set(pinned["alpha_status"]) == {"pinned"} and set(pinned["alpha_source"]) == {"survey"}
+    pd.testing.assert_frame_equal(free[["beta", "gamma", "pool", "loss"]], pinned[["beta", "gamma", "pool", "loss"]])
+
+
+@pytest.mark.parametrize("change", [{"date": date(2023, 6, 1)}, {"date": date(2024, 6, 1)}, {"percent": {"Elsewhere": 3}}])
+def test_a_survey_that_does_not_cover_the_wave_or_the_place_is_not_used(change):
+    assert "pinned" not in set(reportgen.fit(read(outbreak()), serosurvey=SURVEY | change)["alpha_status"])
+
+
+@pytest.mark.parametrize("fact", ["survey", "fatality"])
+def test_the_range_holds_a_known_alpha(fact):
+    share, width = coverage(fact, outbreaks=40, seed=3)
+    assert share >= 0.9 and width < 8
+
+
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [
+        ({"infection_fatality": [0.02, 0.01]}, "low to high"),
+        ({"infection_fatality": [0.01, 0.02], "serosurvey": "istat-2020"}, "either"),
+        ({"serosurvey": SURVEY | {"percent": {"North": 120}}}, "100"),
+    ],
+)
+def test_a_wrong_fact_is_refused(model, cause):
+    with pytest.raises(ReportgenError, match=cause):
+        Config.checked({"model": model})
+
+
+def test_the_page_says_what_was_assumed():
+    text = Page(site_of(outbreak(), model={"infection_fatality": [0.002, 0.008]}) / "regions/north.html").text
+    assert "that 0.20% to 0.80% of all infections end in death" in text
+
+
+def test_the_papers_day_uses_the_later_survey_and_says_so(reference):
+    config = Config(source=str(reference / "dpc/regioni.csv"), model={"serosurvey": "istat-2020"})
+    site = reportgen.build_site(config, as_of=date(2020, 3, 30)).parent
+    text = Page(site / "index.html").text
+    assert "That is 6.2 for each detected case" in text and "came later" in text
+    assert "not identified" not in text and "The paper’s Table I" in Page(site / "regions/italy.html").text
+
+
+def test_an_open_alpha_is_said_once(real_site):
+    assert Page(real_site("2020-03-30") / "index.html").text.count("not identified") == 1
+
+
+def test_the_papers_discussion_stands_beside_the_survey(real_site):
+    text = Page(real_site() / "reproduction.html").text
+    for figure in ("α = 63", "6.4 million", "1.18%", "0.019%", "α = 6.2", "26,977 were reported"):
+        assert figure in text

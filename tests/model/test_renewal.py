@@ -1,0 +1,21 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from reportgen.model.renewal import generation_weights, reproduction_through_time
+
+
+@pytest.mark.parametrize("region", ["Italy", "Molise"])
+def test_it_equals_epiestim(reference, feed, region):
+    expected = pd.read_csv(reference / "paper/epiestim.csv", parse_dates=["date"]).query("region == @region")
+    incidence = np.maximum(np.diff(feed.reported.cases[feed.regions.index(region)], prepend=0), 0)
+    found = reproduction_through_time(incidence, generation_weights(5, 3))
+    days = [feed.day(day.date()) for day in expected["date"]]
+    for name, values in {"mean": found.mean, "low": found.quantile(0.025), "high": found.quantile(0.975)}.items():
+        assert values[days] == pytest.approx(expected[name].to_numpy(), rel=0.01)
+
+
+@pytest.mark.parametrize(("mean", "spread"), [(5, 3), (3, 1.5), (15, 9), (1, 3)])
+def test_the_weights_have_the_intervals_mean(mean, spread):
+    weights = generation_weights(mean, spread)
+    assert weights[0] == 0 and weights @ np.arange(len(weights)) == pytest.approx(mean, rel=0.01)
