@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.speed import run
+from benchmarks.speed import PROGRAM, Bench, Command
 
 
 def write_line_list(path: Path, rows: int) -> Path:
@@ -28,5 +28,7 @@ def write_line_list(path: Path, rows: int) -> Path:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for rows in (100_000, 1_000_000, 3_000_000):
-            seconds, memory = run("check", write_line_list(Path(scratch) / "people.csv", rows), repeats=1)
+            bench = Bench(Path(scratch), repeats=1)
+            command: Command = [PROGRAM, "check", write_line_list(Path(scratch) / "people.csv", rows)]
+            seconds, memory = bench.time_commands(command)[0], bench.megabytes(command)
             print(f"{rows:>9,} rows: {seconds:.1f} s, {memory:.0f} MB")

@@ -41,7 +41,9 @@ def simulate(random: np.random.Generator) -> tuple[float, dict[str, np.ndarray],
         "new_deaths": random.poisson(dying),
         "population": np.full(len(infected), POPULATION),
     }
-    with_antibodies = random.binomial(SAMPLE, infected.sum() / POPULATION * random.uniform(0.85, 1.05)) / SAMPLE
+    with_antibodies = (
+        random.binomial(SAMPLE, infected.sum() / POPULATION * random.uniform(0.85, 1.05)) / SAMPLE
+    )
     survey = {"date": FIRST_DAY + timedelta(len(infected) - 1), "percent": {"All": 100 * with_antibodies}}
     return alpha, table, {"survey": {"serosurvey": survey}, "fatality": {"infection_fatality": FATALITY}}
 
@@ -60,4 +62,6 @@ def coverage(fact: str, outbreaks: int, seed: int) -> tuple[float, float]:
 
 if __name__ == "__main__":
     for name in ("survey", "fatality"):
-        print(name, "held {:.0%}, with a median width of {:.1f}×".format(*coverage(name, outbreaks=400, seed=1)))
+        print(
+            name, "held {:.0%}, with a median width of {:.1f}×".format(*coverage(name, outbreaks=400, seed=1))
+        )

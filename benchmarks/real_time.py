@@ -11,7 +11,7 @@ import pandas as pd
 import reportgen
 from benchmarks import REFERENCE_DATA
 from benchmarks.skill import scored, show
-from reportgen.analysis.record import PHASES, phases_of
+from reportgen.analysis.phases import PHASES, phases_of
 from reportgen.arrays import Floats
 from reportgen.forecast.backtest import HEADLINE, run_backtest
 from reportgen.forecast.ensemble import forecast_last_week

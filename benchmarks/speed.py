@@ -1,157 +1,159 @@
 """reportgen and its peers, side by side in one run.
 
-    python -m benchmarks.speed
-
-CovsirPhy is installed on first use into an environment of its own, `.venv-covsirphy`.
+python -m benchmarks.speed [fits] [sites] [archive] [scaling]
 """
 
 import argparse
 import contextlib
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import timeit
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import psutil
 
 import reportgen
-from benchmarks import REFERENCE_DATA
-from reportgen.loading import simulate_dataset
+from benchmarks import REFERENCE_DATA, inputs, peers
 from reportgen.model.dynamics import State
 from reportgen.model.identification import identify
 from reportgen.model.regression import Rows
+from reportgen.model.renewal import generation_weights, reproduction_through_time
 from tests.literal import algorithm_1
 
 FEED = REFERENCE_DATA / "dpc" / "regioni.csv"
-PEER = Path(".venv-covsirphy")
+PAPERS_FILE = REFERENCE_DATA / "dpc" / "regioni-2020-03-30.csv"
+PROGRAM = Path(sys.executable).with_name("reportgen")
+PARTS = ("fits", "sites", "archive", "scaling")
+
+Command = list[str | Path]
 
 
-def run(*arguments: object, repeats: int, watch: bool = True) -> tuple[float, float]:
-    """The median seconds of a command, and its peak MB.
-
-    Memory is the proportional set size of all its processes, sampled in one more run, as sampling slows it.
-    """
-    command = [str(Path(sys.executable).with_name("reportgen")), *map(str, arguments)]
-    times = timeit.repeat(
-        lambda: subprocess.run(command, check=True, capture_output=True), number=1, repeat=repeats
+def report(work: str, own: float, other: float, limit: float, unit: str = "s") -> None:
+    verdict = "not measured" if np.isnan(other) else "met" if own <= limit * other else "MISSED"
+    print(
+        f"{work:58}{own:9.4g} / {other:<7.4g} {unit:3}= {own / other:<10.3g}≤ {limit:<8.3g}{verdict}",
+        flush=True,
     )
-    peak = 0
-    if watch:
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+
+
+@dataclass
+class Bench:
+    folder: Path
+    repeats: int
+
+    def seconds(self, *works: Callable[[], object]) -> list[float]:
+        """The median of each. They take turns, so that a slow spell of the machine hits them alike."""
+        rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(self.repeats)]
+        return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+    def time_commands(self, *commands: Command) -> list[float]:
+        run = partial(subprocess.run, check=True, capture_output=True, cwd=self.folder)
+        return self.seconds(*(partial(run, command) for command in commands))
+
+    def megabytes(self, command: Command) -> float:
+        """The peak proportional set size of all its processes, in a run of its own, as sampling slows it."""
+        process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=self.folder), 0
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 memory = [each.memory_full_info() for each in (process, *process.children(recursive=True))]
                 peak = max(peak, sum(getattr(each, "pss", each.rss) for each in memory))
-            time.sleep(0.02)
-    return statistics.median(times), peak / 1e6
+            time.sleep(0.05)
+        return peak / 1e6
 
+    def build(self, source: Path, archive: str = "") -> Command:
+        options = ["--archive", archive] if archive else []
+        return [PROGRAM, "build", "--source", source, "--out", f"site-{source.stem}{archive}", *options]
 
-def time_covsirphy(series: np.ndarray, population: float, folder: Path, repeats: int) -> float:
-    python = PEER.absolute() / "bin" / "python"
-    if not (PEER / "ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", PEER], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "covsirphy==3.1.2"], check=True)
-        (PEER / "ready").touch()
-    columns = {
-        "Susceptible": population - series.sum(axis=0),
-        "Infected": series[0],
-        "Fatal": series[2],
-        "Recovered": series[1],
-    }
-    days = pd.date_range("2020-02-24", periods=series.shape[1], name="Date")
-    pd.DataFrame(columns, index=days).astype(int).to_csv(folder / "peer.csv")
-    command = [str(python), "-P", str(Path(__file__).with_name("covsirphy_fit.py").absolute()), "peer.csv"]
-    environment = os.environ | {"MPLBACKEND": "Agg"}
-    outputs = (
-        subprocess.check_output(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
-        for _ in range(repeats)
-    )
-    return statistics.median(float(output.split()[-1]) for output in outputs)
+    @cached_property
+    def first_wave(self) -> tuple[State, float]:
+        data = reportgen.load_data(PAPERS_FILE)
+        return State(*(data.reported[name][-1] for name in State._fields)), data.population[-1]
 
+    @cached_property
+    def covsirphy(self) -> float:
+        return peers.time_covsirphy(*self.first_wave, self.folder, self.repeats)
 
-def scaled_source(path: Path, region_copies: int, day_copies: int) -> Path:
-    """The simulated outbreak's 8 regions and 410 days, repeated."""
-    data, tables = simulate_dataset(), []
-    new = {
-        f"new_{name}": np.tile(np.diff(getattr(data.reported, name)), day_copies)
-        for name in ("cases", "deaths")
-    }
-    dates = pd.date_range(end="2025-01-01", periods=new["new_cases"].shape[1])
-    for copy in range(region_copies):
-        for row, region in enumerate(data.regions[:-1]):
-            counts = {name: values[row] for name, values in new.items()}
-            tables.append(
-                pd.DataFrame({"date": dates, "region": f"{region} {copy}", **counts, "population": 5e7})
-            )
-    pd.concat(tables).to_csv(path, index=False)
-    return path
+    def fits(self) -> None:
+        state, population = self.first_wave
+        series = np.array(state)
 
+        def hundred_fits() -> None:
+            for _ in range(100):
+                identify(Rows.of(State(*series[:, None]), 0.9), np.array([population]), 1, 100)
 
-def report(work: str, figure: str, target: str, met: bool) -> None:
-    print(f"{work:44}{figure:52}{target:22}{'met' if met else 'MISSED'}", flush=True)
+        own, literal = self.seconds(hundred_fits, lambda: algorithm_1(series, population))
+        report("One fit, over the literal grid", own / 100, literal, 1 / 200)
+        report("One fit, over CovsirPhy's", own / 100, self.covsirphy, 1 / 2000)
 
+        incidence = np.maximum(np.diff(reportgen.load_data(FEED).reported.cases[-1, :767], prepend=0), 0)
 
-def measure(folder: Path, repeats: int) -> None:
-    data = reportgen.load_data(FEED, as_of="2020-03-30")
-    series, population = np.array([data.reported[name][-1] for name in State._fields]), data.population[-1:]
+        def renewal() -> object:
+            found = reproduction_through_time(incidence, generation_weights(5, 3))
+            return found.mean, found.quantile(0.025), found.quantile(0.975)
 
-    def ours() -> float:
-        rows = Rows.of(State(*series[:, None]), 0.9)
-        return float(rows.loss(identify(rows, population, 1, 100))[0])
-
-    own = statistics.median(timeit.repeat(ours, number=100, repeat=2 * repeats + 1)) / 100
-    literal = statistics.median(
-        timeit.repeat(lambda: algorithm_1(series, population[0]), number=1, repeat=repeats)
-    )
-    peer = time_covsirphy(series, population[0], folder, repeats)
-    report(
-        "Identify Italy, 36 days: literal grid",
-        f"{literal:.2f} s / {own * 1e3:.2f} ms = {literal / own:,.0f}×",
-        "≥ 200×",
-        literal / own >= 200,
-    )
-    loss = algorithm_1(series, population[0])
-    report("  loss", f"{ours():,.0f} against {loss:,.0f}", "no higher", ours() <= loss)
-    report(
-        "  CovsirPhy (a different, phased model)",
-        f"{peer:.1f} s / {own * 1e3:.2f} ms = {peer / own:,.0f}×",
-        "≥ 2,000×",
-        peer / own >= 2000,
-    )
-
-    def build(source: Path) -> tuple[float, float]:
-        return run("build", "--source", source, "--out", folder / source.stem, repeats=repeats)
-
-    seconds, memory = build(FEED)
-    report(
-        "The whole site, from the full feed",
-        f"{seconds:.1f} s, {memory:.0f} MB",
-        f"< {peer:.1f} s, ≤ 600 MB",
-        seconds < peer and memory <= 600,
-    )
-    seconds, memory = build(REFERENCE_DATA / "who" / "WHO-COVID-19-global-data.csv")
-    report("The WHO file", f"{seconds:.1f} s, {memory:.0f} MB", "≤ 60 s", seconds <= 60)
-    base = build(scaled_source(folder / "base.csv", 3, 1))
-    for name, copies in (("regions (24 to 240)", (30, 1)), ("days (409 to 4,090)", (3, 10))):
-        factors = np.divide(build(scaled_source(folder / f"{name[:4]}.csv", *copies)), base)
         report(
-            f"Ten times the {name}",
-            f"{factors[0]:.1f}× the time, {factors[1]:.1f}× the memory",
-            "≤ 11×",
-            factors.max() <= 11,
+            "R for 767 days, over EpiEstim's", self.seconds(renewal)[0], peers.time_epiestim(incidence), 0.01
         )
-    seconds, _ = run("--help", repeats=3 * repeats, watch=False)
-    report("reportgen --help", f"{seconds:.2f} s", "≤ 0.3 s", seconds <= 0.3)
+        fit, check, imports = self.time_commands(
+            [PROGRAM, "fit", "--source", PAPERS_FILE],
+            [PROGRAM, "check", PAPERS_FILE],
+            [sys.executable, "-c", "import pandas, scipy.special"],
+        )
+        report("fit, over importing pandas and scipy.special", fit, imports, 1.5)
+        report("check, over the same", check, imports, 1.5)
+
+    def sites(self) -> None:
+        peer = self.covsirphy
+        italy, who, covid = self.time_commands(
+            self.build(FEED),
+            self.build(REFERENCE_DATA / "who" / "WHO-COVID-19-global-data.csv"),
+            self.build(REFERENCE_DATA / "real-time" / "us-covid" / "versions.csv.gz"),
+        )
+        report("The Italian site, over one CovsirPhy fit", italy, peer, 0.5)
+        report("  its memory", self.megabytes(self.build(FEED)), 600, 1, "MB")
+        report("WHO's file, over the Italian site", who, italy, 4)
+        report("US COVID-19 with its versions, over the Italian site", covid, italy, 3)
+
+    def archive(self) -> None:
+        with_archive, data = self.build(FEED, "archive"), reportgen.load_data(FEED)
+        once = partial(subprocess.run, with_archive, check=True, capture_output=True, cwd=self.folder)
+        once()
+        for days, limit in ((365, 1.25), (3650, 2)):
+            inputs.fill_archive(self.folder / "archive", data, days)
+            print(f"Indexing the new entries took {timeit.timeit(once, number=1):.0f} s.")
+            own, without = self.time_commands(with_archive, self.build(FEED))
+            report(f"With {days} archive entries, over none", own, without, limit)
+
+    def scaling(self) -> None:
+        sources = {
+            "regions (48 to 480)": [inputs.scaled_source(self.folder / f"r{n}.csv", n, 3) for n in (6, 60)],
+            "days (1,227 to 12,270)": [
+                inputs.scaled_source(self.folder / f"d{n}.csv", 6, n) for n in (3, 30)
+            ],
+            "versions (39 to 390)": [
+                inputs.versioned_source(self.folder / f"v{n}.csv", n) for n in (39, 390)
+            ],
+        }
+        for name, pair in sources.items():
+            small, large = map(self.build, pair)
+            slower, faster = self.time_commands(large, small)
+            report(f"Ten times the {name}", slower, faster, 11)
+            report("  the memory", self.megabytes(large), self.megabytes(small), 11, "MB")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=PARTS)
     parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        measure(Path(scratch), parser.parse_args().repeats)
+        bench = Bench(Path(scratch), arguments.repeats)
+        for part in arguments.parts:
+            getattr(bench, part)()

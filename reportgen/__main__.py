@@ -1,6 +1,4 @@
-import sys
-
-from reportgen.cli import main
+from reportgen.cli import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

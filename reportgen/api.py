@@ -1,4 +1,4 @@
-"""The functions behind `reportgen fit`, `check` and `backtest`, which are also the Python API."""
+"""The Python API: data in, pandas frames out."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reportgen.analysis.fit_tables import parameter_table, prediction_table
+from reportgen.analysis.fit_tables import fit_regions, parameter_table, prediction_table
 from reportgen.arrays import Ints
 from reportgen.config import Config, ModelSettings
+from reportgen.csv_output import to_frame
 from reportgen.errors import ReportgenError, UsageError
 from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS, forecast_from, run_backtest
 from reportgen.forecast.hubs.comparison import read_comparisons, shared_outcomes
 from reportgen.forecast.hubverse import to_table
 from reportgen.forecast.scores import score_all, summarise
 from reportgen.loading import load
-from reportgen.model.estimates import RegionFit, fit_region
-from reportgen.model.series import series_of
-from reportgen.progress import announce, track
+from reportgen.model.estimates import RegionFit
+from reportgen.progress import announce
 from reportgen.reports import one_report
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
@@ -46,12 +46,12 @@ def load_data(
 
 def fit(data: Dataset, regions: Regions = None, **settings: Any) -> pd.DataFrame:
     """Algorithm 1, as in `parameters.csv`. `settings` are the keys of `[model]`, such as `rho`."""
-    return parameter_table(data, _fits(data, regions, settings))
+    return to_frame(parameter_table(data, _fits(data, regions, settings)))
 
 
 def predict(data: Dataset, regions: Regions = None, **settings: Any) -> pd.DataFrame:
     """Algorithm 2, as in `prediction.csv`."""
-    return prediction_table(data, _fits(data, regions, settings))
+    return to_frame(prediction_table(data, _fits(data, regions, settings)))
 
 
 def forecast_weeks(
@@ -61,7 +61,7 @@ def forecast_weeks(
     if model not in MODELS:
         raise UsageError(f"There is no model '{model}'. The models are {', '.join(MODELS)}.")
     forecast = run_backtest(_history(data, settings), data.last_day).forecasts[model]
-    return to_table(forecast.at([data.last_day]), data, data.rows(regions))
+    return to_frame(to_table(forecast.at([data.last_day]), data, data.rows(regions)))
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,9 @@ def backtest(
     pooled = sorted(rows) if regions else data.parts
     observed = shared_outcomes(observed, forecasts | others)
     scores = summarise(score_all(forecasts | others, observed), [BASELINE, *others], pooled)
-    return BacktestResult({model: to_table(each, data, rows) for model, each in forecasts.items()}, scores)
+    return BacktestResult(
+        {model: to_frame(to_table(each, data, rows)) for model, each in forecasts.items()}, scores
+    )
 
 
 def as_date(value: date | str) -> date:
@@ -125,5 +127,4 @@ def _history(data: Dataset, settings: dict[str, Any]) -> History:
 
 
 def _fits(data: Dataset, regions: Regions, settings: dict[str, Any]) -> dict[int, RegionFit]:
-    series, rows = series_of(_history(data, settings).today, data.dates[0].item()), data.rows(regions)
-    return {row: fit_region(series, row, data) for row in track(rows, "Fitting regions", len(rows))}
+    return fit_regions(_history(data, settings), data.rows(regions))

@@ -55,19 +55,6 @@ def ratio(top: Floats | Ints | float, bottom: Floats | Ints | float, otherwise: 
     return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
-def over_grid(
-    function: Callable[[Ints, Ints], tuple[np.ndarray, ...]], rows: int, days: Ints
-) -> list[np.ndarray]:
-    """Apply `function` to every pair of a row and a day, in chunks that fit the processor's cache.
-
-    Each result gets the shape (rows, days, ...).
-    """
-    pairs = np.repeat(np.arange(rows), len(days)), np.tile(days, rows)
-    chunks = [function(*(each[at : at + 256] for each in pairs)) for at in range(0, len(pairs[0]), 256)]
-    wholes = (np.concatenate(parts) for parts in zip(*chunks, strict=True))
-    return [whole.reshape(rows, len(days), *whole.shape[1:]) for whole in wholes]
-
-
 def moving_sum(values: Floats, steps: int) -> Floats:
     """The sum of the last `steps`; NaN if any of them is unknown or lies before the start.
 

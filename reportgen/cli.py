@@ -1,6 +1,7 @@
 """The command line's grammar and exit codes. It imports nothing slow until a command runs."""
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -161,6 +162,14 @@ def _parser() -> argparse.ArgumentParser:
         "--requirement", metavar="SPEC", help="how the workflow installs reportgen, as git+https://…"
     )
     return parser
+
+
+def run() -> None:
+    """The program. Its objects nearly all live until it ends, so garbage is seldom looked for."""
+    gc.set_threshold(200_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,24 +1,21 @@
-"""What each command does. Results go to stdout, everything else to stderr."""
+"""What each command does. Results go to stdout, everything else to stderr.
+
+Each imports what it alone needs, as imports take longer than a small file does.
+"""
 
 import logging
 import sys
 from argparse import Namespace
 from datetime import date
 
-import pandas as pd
+import numpy as np
 
-from reportgen import api, project
-from reportgen.build import build_site
 from reportgen.config import Config, load_config
-from reportgen.csv_output import to_csv
-from reportgen.describe import faults_by_kind, how_it_was_read
+from reportgen.csv_output import Columns, rounded, to_csv, to_frame
 from reportgen.errors import UsageError
 from reportgen.files import write_atomically
-from reportgen.forecast.hubs.submission import write_submission
-from reportgen.forecast.hubs.tasks import read_hub
 from reportgen.loading import load
 from reportgen.parallel import available_cores
-from reportgen.report.preview import make_server
 from reportgen.reports import one_report
 from reportgen.resources import source_names
 from reportgen.signals.dataset import Dataset
@@ -50,19 +47,21 @@ def _load(options: Namespace) -> tuple[Dataset, Config]:
     return load(plan.config, plan.as_of, offline=options.offline), plan.config
 
 
-def _show(table: pd.DataFrame, columns: list[str]) -> None:
+def _show(table: Columns, columns: list[str]) -> None:
     """All of `table` as CSV to a pipe; the chosen columns, aligned, to a terminal."""
     if not sys.stdout.isatty():
         sys.stdout.write(to_csv(table))
         return
     print(
-        table[columns].to_string(
+        to_frame(table)[columns].to_string(
             index=False, na_rep="", float_format=lambda x: f"{x:.{'0f' if x > 999 else '3g'}}"
         )
     )
 
 
 def build(options: Namespace) -> None:
+    from reportgen.build import build_site
+
     if options.demo and (options.source or options.strict):
         raise UsageError("--demo simulates its data, so it goes with neither --source nor --strict.")
     if options.demo:
@@ -74,10 +73,14 @@ def build(options: Namespace) -> None:
 
 
 def fit(options: Namespace) -> None:
+    from reportgen.analysis.fit_tables import fit_regions, parameter_table
+
     data, config = _load(options)
     data.warn_of_assumptions()
     data.require_plausible(strict=False)
-    table = api.fit(data, options.region, **config.model.model_dump())
+    table = parameter_table(
+        data, fit_regions(History(data, config.model), data.rows(options.region), available_cores())
+    )
     if count := (table["active_basis"] == "estimated").sum():
         log.warning(
             "Active cases are missing or plainly wrong in %d of these rows, and are estimated there.", count
@@ -89,6 +92,8 @@ def fit(options: Namespace) -> None:
 
 
 def check(options: Namespace) -> None:
+    from reportgen.describe import faults_by_kind, how_it_was_read
+
     options.source = options.source if len(options.source) > 1 else next(iter(options.source), None)
     data, _ = _load(options)
     report = sys.stderr if options.csv else sys.stdout
@@ -98,11 +103,13 @@ def check(options: Namespace) -> None:
     size = f"regions: {len(data.parts)}; faults: {len(data.faults)}"
     print(f"Read {cadence} rows from {data.dates[0]} to {data.last_date}; {size}.", file=report)
     if options.csv:
-        sys.stdout.write(to_csv(data.observed()))
+        sys.stdout.write(to_csv(data.observed_columns()))
     data.require_plausible(strict=True)
 
 
 def backtest(options: Namespace) -> None:
+    from reportgen import api
+
     data, config = _load(options)
     settings = config.model.model_dump()
     result = api.backtest(
@@ -113,12 +120,14 @@ def backtest(options: Namespace) -> None:
     if result.scores.empty:
         hint = f" Weekly data need origins on the day of their rows, such as {data.last_date}." * data.weekly
         log.warning("No outcome of these forecasts is in the data, so there are no scores.%s", hint)
-    _show(
-        result.scores.round(4), [name for name in result.scores.columns if not name.startswith("log_wis_vs")]
-    )
+    scores = {str(name): np.asarray(values) for name, values in result.scores.items()}
+    _show(rounded(scores, 4), [name for name in scores if not name.startswith("log_wis_vs")])
 
 
 def submit(options: Namespace) -> None:
+    from reportgen.forecast.hubs.submission import write_submission
+    from reportgen.forecast.hubs.tasks import read_hub
+
     hub = read_hub(options.hub)
     round_ = hub.round_on(options.round) if options.round else None
     if round_:
@@ -136,6 +145,8 @@ def sources(_: Namespace) -> None:
 
 
 def serve(options: Namespace) -> None:
+    from reportgen.report.preview import make_server
+
     with make_server(options.out, options.port) as server:
         print(f"http://127.0.0.1:{server.server_port}/", flush=True)
         print("Press Ctrl-C to stop.", file=sys.stderr)
@@ -143,6 +154,8 @@ def serve(options: Namespace) -> None:
 
 
 def init(options: Namespace) -> None:
+    from reportgen import project
+
     for path in project.create(
         options.folder,
         options.source,

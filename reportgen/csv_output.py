@@ -1,13 +1,42 @@
-"""CSV as we write it: UTF-8, ISO dates, empty cells for the unknown, and text that stays text."""
+"""Tables as we write them: ISO dates, nothing for the unknown, and text that stays text.
 
-import csv
-import io
-from collections.abc import Mapping
+A table is a mapping of columns. Only the Python API makes pandas frames, as pandas is slow to import.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
+from pydantic_core import to_json
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Columns = Mapping[str, np.ndarray]
+
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+
+
+def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str] = ()) -> dict[str, np.ndarray]:
+    """Rows that all have the same keys, as columns. `names` are those of a table that may have no row."""
+    columns = {name: np.array([row[name] for row in rows]) for name in names or rows[0]}
+    return {
+        name: values.astype(object) if values.dtype.kind == "U" else values
+        for name, values in columns.items()
+    }
+
+
+def rounded(table: Columns, decimals: int) -> dict[str, np.ndarray]:
+    return {
+        name: values.round(decimals) if values.dtype.kind == "f" else values for name, values in table.items()
+    }
+
+
+def to_frame(table: Columns) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(table)
 
 
 def spreadsheet_safe(text: str) -> str:
@@ -15,31 +44,35 @@ def spreadsheet_safe(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def plain_values(values: np.ndarray) -> list:
-    """Python values: whole numbers as int, dates as ISO text and the unknown as None."""
+def json_numbers(values: np.ndarray) -> str:
+    """The values between commas: whole numbers without a point, and the unknown as null.
+
+    Pydantic's encoder writes numbers several times faster than the standard library's.
+    """
+    text = to_json((values + 0.0).tolist(), inf_nan_mode="null").decode()  # adding 0 drops the sign of −0
+    return f"{text[1:-1]},".replace(".0,", ",")[:-1]
+
+
+def to_csv(table: "Columns | pd.DataFrame") -> str:
+    header = ",".join(_quoted(str(name)) for name in table)
+    columns = [_cells(np.asarray(table[str(name)])) for name in table]
+    return "\n".join([header, *map(",".join, zip(*columns, strict=True)), ""])
+
+
+def _cells(values: np.ndarray) -> list[str]:
+    if not len(values):
+        return []
+    if values.dtype.kind in "fiu":
+        return json_numbers(values).replace("null", "").split(",")
     if values.dtype.kind == "M":
-        days, codes = np.unique(values.astype("datetime64[D]"), return_inverse=True)
-        return np.array([day and day.isoformat() for day in days.tolist()], dtype=object)[codes].tolist()
-    if values.dtype.kind != "f":
-        return values.tolist()
-    cells = values.astype(object)
-    whole = (values == np.round(values)) & (np.abs(values) < 1e15)
-    cells[whole] = values[whole].astype(np.int64).astype(object)
-    cells[~np.isfinite(values)] = None
-    return cells.tolist()
+        days, codes = np.unique(values.astype("datetime64[D]").view(np.int64), return_inverse=True)
+        texts = [day.isoformat() if day else "" for day in days.view("datetime64[D]").tolist()]
+        return np.array(texts, dtype=object)[codes].tolist()
+    cells = (values.astype(str) if values.dtype.kind == "b" else values).tolist()
+    written = {cell: _quoted(cell) if isinstance(cell, str) else "" for cell in set(cells)}
+    return list(map(written.__getitem__, cells))
 
 
-def to_csv(table: Columns | pd.DataFrame) -> str:
-    columns = []
-    for name in table:
-        values = np.asarray(table[str(name)])
-        cells = plain_values(values)
-        if values.dtype.kind in "OU":
-            safe = {cell: spreadsheet_safe(cell) for cell in set(cells) if isinstance(cell, str)}
-            cells = list(map(safe.get, cells))
-        columns.append(cells)
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(spreadsheet_safe(str(name)) for name in table)
-    writer.writerows(zip(*columns, strict=True))
-    return text.getvalue()
+def _quoted(text: str) -> str:
+    safe = spreadsheet_safe(text)
+    return '"' + safe.replace('"', '""') + '"' if _NEEDS_QUOTES.search(safe) else safe

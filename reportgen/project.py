@@ -119,7 +119,8 @@ def _own_wheel() -> tuple[str, bytes]:
     """The running reportgen as a wheel.
 
     It is on no package index, and the workflow's machine can reach neither a local wheel nor a local
-    repository. With its own copy, a project works wherever reportgen was installed from.
+    repository. With its own copy, a project works wherever reportgen was installed from. The zip is written
+    here, because build backends need a source tree, and an installed copy has none.
     """
     distribution = metadata.distribution(_DISTRIBUTION)
     stem = f"{_DISTRIBUTION.replace('-', '_')}-{distribution.version}"

@@ -1,16 +1,28 @@
 """Fitted regions as the tables that users get."""
 
+from functools import partial
+
 import numpy as np
-import pandas as pd
 
 from reportgen.arrays import DAY
+from reportgen.csv_output import Columns, columns_of
 from reportgen.model.dynamics import State
-from reportgen.model.estimates import FIGURES, RegionFit
+from reportgen.model.estimates import FIGURES, RegionFit, fit_region
 from reportgen.model.fitting import REASONS
+from reportgen.model.series import series_of
+from reportgen.parallel import parallel_map
+from reportgen.progress import track
 from reportgen.signals.dataset import Dataset
+from reportgen.signals.history import History
 
 
-def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFrame:
+def fit_regions(history: History, rows: list[int], jobs: int = 1) -> dict[int, RegionFit]:
+    series = series_of(history.today, history.dataset.dates[0].item())
+    fits = parallel_map(partial(fit_region, series, dataset=history.dataset), rows, jobs)
+    return dict(zip(rows, track(fits, "Fitting regions", len(rows)), strict=True))
+
+
+def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> Columns:
     """`parameters.csv`."""
     rows = []
     for row, fit in fits.items():
@@ -30,10 +42,10 @@ def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFram
                 else:
                     entry[name + suffix] = value if np.isfinite(value) else np.nan
         rows.append(entry | {"alpha_source": fit.pin.kind if fit.pin else ""})
-    return pd.DataFrame(rows)
+    return columns_of(rows)
 
 
-def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFrame:
+def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> Columns:
     """`prediction.csv`: Algorithm 2 from t₀ on."""
     parts = []
     for row, fit in fits.items():
@@ -43,10 +55,9 @@ def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> pd.DataFra
                 name: np.maximum(values, 0).round(3) for name, values in fit.prediction._asdict().items()
             }
             counts["deaths"] = counts["deaths"] * (1 if fit.has_deaths else np.nan)
-            parts.append(
-                pd.DataFrame(
-                    {"date": dates, "region": dataset.regions[row], **counts, "active_basis": fit.basis}
-                )
+            region, basis = (
+                np.full(len(dates), text, dtype=object) for text in (dataset.regions[row], fit.basis)
             )
-    columns = ["date", "region", *State._fields, "active_basis"]
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
+            parts.append({"date": dates, "region": region, **counts, "active_basis": basis})
+    names = ["date", "region", *State._fields, "active_basis"]
+    return {name: np.concatenate([part[name] for part in parts] or [[]]) for name in names}

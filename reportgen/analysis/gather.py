@@ -82,7 +82,7 @@ def analyse(
 ) -> Analysis:
     history = History(dataset, config.model)
     announce("Forecasting")
-    backtest = run_backtest(history, dataset.last_day)
+    backtest = run_backtest(history, dataset.last_day, jobs=jobs)
     series = series_of(history.today, dataset.dates[0].item())
     rows, days = range(len(dataset.regions)), chart_days(dataset)
     revisions = backtest.situation.revisions[dataset.headline.name].at(-1)

@@ -1,26 +1,25 @@
 """The track record of retrospective forecasts, with the places and times where they lost."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from reportgen.analysis.phases import PHASES, phases_of
 from reportgen.arrays import Dates, Floats, Ints
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER, Backtest
-from reportgen.forecast.constants import SMALL_COUNT
-from reportgen.forecast.quantiles import MEDIAN
-from reportgen.forecast.recent import Recent
-from reportgen.forecast.scores import Scores, relative, score_all, summarise
+from reportgen.forecast.quantiles import IN_TWO_WEEKS, MEDIAN, Forecast
+from reportgen.forecast.scores import Scored, Scores, relative, score_all, sum_scores, summary_rows
+from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
 
-PHASES = ("rising", "peak", "falling")
-_CLEAR_MOVE = 0.1  # on the log scale, over two weeks
 _FEWEST_IN_A_MONTH = 20  # forecasts
 _MISSES = 3  # for each target
 _QUARTERS_FROM = 40  # weeks; a shorter record is told by months
+
+Rows = list[dict[str, Any]]
 
 
 class WorstMonth(NamedTuple):
@@ -32,36 +31,87 @@ class WorstMonth(NamedTuple):
 
 @dataclass(frozen=True)
 class TrackRecord:
-    """`ensemble` and `paper` in the columns below are WIS relative to the baseline."""
+    """`ensemble` and `paper` in the rows below are WIS relative to the baseline."""
 
     on_versions: bool  # each forecast saw the data as they then stood, and not as later revised
-    summary: pd.DataFrame
-    by_period: pd.DataFrame  # date, target, ensemble, paper
-    by_region: pd.DataFrame  # region, target, ensemble, paper
-    by_phase: pd.DataFrame  # target, phase, n, coverage_50, coverage_95, bias
+    summary: Rows
+    by_period: Rows  # date, target, ensemble, paper
+    by_region: Rows  # region, target, ensemble, paper
+    by_phase: Rows  # target, phase, n, coverage_50, coverage_95, bias
     worst_month: WorstMonth | None
-    misses: pd.DataFrame  # region, target, origin, predicted, observed: the worst, two weeks ahead
+    misses: Rows  # region, target, origin, predicted, observed: the worst, two weeks ahead
 
 
-def phases_of(recent: Recent, outcomes: Floats) -> Ints:
-    """For each region and origin an index into `PHASES`, judged with hindsight; −1 where no wave is under
-    way.
+def track_record(history: History, backtest: Backtest) -> TrackRecord:
+    """With versions, only the origins at which the source really stood count, once one has an outcome."""
+    dataset, days = history.dataset, backtest.situation.origins
+    real_time = history.in_real_time(days)
+    on_versions = not np.isnan(backtest.observed[dataset.headline.name][:, real_time]).all()
+    outcomes = backtest.observed
+    if on_versions:
+        outcomes = {name: np.where(real_time[:, None], each, np.nan) for name, each in outcomes.items()}
+    scored, origins = score_all(backtest.forecasts, outcomes), dataset.dates[days]
+    is_long = (real_time.sum() if on_versions else len(days)) >= _QUARTERS_FROM
 
-    It compares the fortnight up to the origin with the one before, and the next with it. A rise that was
-    over by the next fortnight is a peak.
-    """
+    by_phase, misses = [], []
+    for target, scores in scored[HEADLINE].items():
+        phases = phases_of(backtest.situation.recent[target], outcomes[target])
+        phases[len(dataset.parts) :] = -1
+        by_phase += _by_phase(scores, phases, target)
+        if SIGNALS[target].kind != "level":
+            misses += _misses(dataset, backtest.forecasts[HEADLINE], target, scores, outcomes[target])
+    in_four_weeks = scored[HEADLINE][dataset.headline.name].coverage_95[dataset.parts, :, -1]
+    return TrackRecord(
+        on_versions=on_versions,
+        summary=summary_rows(sum_scores(scored, [BASELINE], dataset.parts), [BASELINE]),
+        by_period=_by_period(scored, dataset, origins, months_each=3 if is_long else 1),
+        by_region=_by_region(scored, dataset),
+        by_phase=by_phase,
+        worst_month=_worst_month(in_four_weeks, origins.astype("datetime64[M]")),
+        misses=misses,
+    )
 
-    def fortnight(weeks: Floats) -> Floats:
-        return np.log(np.maximum(weeks.sum(axis=-1), 0) + SMALL_COUNT)
 
-    with np.errstate(over="ignore"):  # a rate that has been zero throughout has no unit to speak of
-        ahead = fortnight(outcomes[..., :2] / recent.unit[..., None])
-    before, now = fortnight(recent.weekly[..., -4:-2]), fortnight(recent.weekly[..., -2:])
-    is_rising, has_risen = ahead - now > _CLEAR_MOVE, now - before > _CLEAR_MOVE
-    return np.select([is_rising, has_risen & ~np.isnan(ahead), now - ahead > _CLEAR_MOVE], [0, 1, 2], -1)
+def _skill(scored: Scored, target: str, cells: tuple | int) -> dict[str, float]:
+    reference = scored[BASELINE][target].wis[cells]
+    return {
+        model: float(relative(scored[model][target].wis[cells], reference))
+        if target in scored[model]
+        else np.nan
+        for model in (HEADLINE, PAPER)
+    }
 
 
-def _by_phase(scores: Scores, phases: Ints, target: str) -> list[dict[str, Any]]:
+def _with_a_score(rows: Rows) -> Rows:
+    return [row for row in rows if not np.isnan(row[HEADLINE])]
+
+
+def _by_period(scored: Scored, dataset: Dataset, origins: Dates, months_each: int) -> Rows:
+    months = origins.astype("datetime64[M]")
+    periods = months - (months.astype(int) % months_each).astype("timedelta64[M]")
+    parts = slice(len(dataset.parts))
+    rows = [
+        {
+            "date": datetime.combine(period.item(), time()),
+            "target": target,
+            **_skill(scored, target, (parts, periods == period)),
+        }
+        for target in dataset.targets
+        for period in np.unique(periods)
+    ]
+    return _with_a_score(rows)
+
+
+def _by_region(scored: Scored, dataset: Dataset) -> Rows:
+    rows = [
+        {"region": region, "target": target, **_skill(scored, target, row)}
+        for target in dataset.targets
+        for row, region in enumerate(dataset.regions)
+    ]
+    return _with_a_score(rows)
+
+
+def _by_phase(scores: Scores, phases: Ints, target: str) -> Rows:
     rows = []
     for at, phase in enumerate(PHASES):
         if (cells := (phases == at)[..., None] & ~np.isnan(scores.wis)).any():
@@ -82,66 +132,18 @@ def _worst_month(covered: Floats, months: Dates) -> WorstMonth | None:
     return min(found, key=lambda each: each.coverage) if len(found) > 1 else None
 
 
-def track_record(history: History, backtest: Backtest) -> TrackRecord:
-    """With versions, only the origins at which the source really stood count, once one has an outcome."""
-    dataset, days = history.dataset, backtest.situation.origins
-    real_time = history.in_real_time(days)
-    on_versions = not np.isnan(backtest.observed[dataset.headline.name][:, real_time]).all()
-    chosen = real_time if on_versions else np.ones(len(days), dtype=bool)
-    forecasts = {model: forecast.at(days[chosen]) for model, forecast in backtest.forecasts.items()}
-    outcomes = {target: values[:, chosen] for target, values in backtest.observed.items()}
-    scored = score_all(forecasts, outcomes)
-    origins = dataset.dates[days[chosen]]
-    months = origins.astype("datetime64[M]")
-    length = 3 if len(origins) >= _QUARTERS_FROM else 1
-    periods = months - (months.astype(int) % length).astype("timedelta64[M]")
-
-    def skill(target: str, cells: tuple | int) -> dict[str, float]:
-        reference = scored[BASELINE][target].wis[cells]
-        return {
-            model: float(relative(scored[model][target].wis[cells], reference))
-            if target in scored[model]
-            else np.nan
-            for model in (HEADLINE, PAPER)
-        }
-
-    by_period = [
+def _misses(dataset: Dataset, forecast: Forecast, target: str, scores: Scores, outcomes: Floats) -> Rows:
+    """The worst forecast of each of the regions that had the worst."""
+    errors = np.nan_to_num(scores.wis[dataset.parts, :, IN_TWO_WEEKS])
+    rows = np.argsort(-errors.max(axis=1), kind="stable")[:_MISSES]
+    return [
         {
-            "date": period.astype("datetime64[D]"),
+            "region": dataset.regions[row],
             "target": target,
-            **skill(target, np.ix_(np.array(dataset.parts), periods == period)),
+            "origin": dataset.date_of(forecast.origins[worst]),
+            "predicted": forecast.values[target][row, worst, IN_TWO_WEEKS, MEDIAN],
+            "observed": outcomes[row, worst, IN_TWO_WEEKS],
         }
-        for target in dataset.targets
-        for period in np.unique(periods)
+        for row, worst in zip(rows, errors[rows].argmax(axis=1), strict=True)
+        if errors[row, worst] > 0
     ]
-    by_region = [
-        {"region": region, "target": target, **skill(target, row)}
-        for target in dataset.targets
-        for row, region in enumerate(dataset.regions)
-    ]
-    by_phase = []
-    for target in dataset.targets:
-        phases = phases_of(backtest.situation.recent[target], backtest.observed[target])[:, chosen]
-        phases[len(dataset.parts) :] = -1
-        by_phase += _by_phase(scored[HEADLINE][target], phases, target)
-    misses = []
-    for target in (name for name in dataset.targets if SIGNALS[name].kind != "level"):
-        errors = np.nan_to_num(scored[HEADLINE][target].wis[dataset.parts, :, 1])
-        for row in np.argsort(-errors.max(axis=1), kind="stable")[:_MISSES]:
-            if errors[row, worst := errors[row].argmax()] > 0:
-                predicted = forecasts[HEADLINE].values[target][row, worst, 1, MEDIAN]
-                observed = outcomes[target][row, worst, 1]
-                misses.append((dataset.regions[row], target, origins[worst].item(), predicted, observed))
-    return TrackRecord(
-        on_versions=on_versions,
-        summary=summarise(scored, [BASELINE], dataset.parts),
-        by_period=pd.DataFrame(by_period).dropna(subset=HEADLINE),
-        by_region=pd.DataFrame(by_region).dropna(subset=HEADLINE),
-        by_phase=pd.DataFrame(
-            by_phase, columns=["target", "phase", "n", "coverage_50", "coverage_95", "bias"]
-        ),
-        worst_month=_worst_month(
-            scored[HEADLINE][dataset.headline.name].coverage_95[dataset.parts, :, -1], months
-        ),
-        misses=pd.DataFrame(misses, columns=["region", "target", "origin", "predicted", "observed"]),
-    )

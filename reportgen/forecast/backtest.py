@@ -24,7 +24,7 @@ class Backtest:
     refits: Refits | None  # of the paper's model, where the source has cases
 
 
-def run_backtest(history: History, last: int, first_published: bool = False) -> Backtest:
+def run_backtest(history: History, last: int, first_published: bool = False, jobs: int = 1) -> Backtest:
     """Forecast from the day `last` and from the same weekday of every earlier week.
 
     The ensemble learns from its earlier errors, so today's forecast needs them all.
@@ -34,7 +34,7 @@ def run_backtest(history: History, last: int, first_published: bool = False) -> 
     for known, days in history.at(origins, first_published):
         snapshots.append(take_snapshot(known, days, dataset))
         if "cases" in dataset.signals:
-            fits.append(refit(series_of(known, dataset.dates[0].item()), days))
+            fits.append(refit(series_of(known, dataset.dates[0].item()), days, jobs))
     now = Situation.of(origins, snapshots, dataset, history.settings)
     refits: Refits | None = join_origins(fits) if fits else None
     points = {

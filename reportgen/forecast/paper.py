@@ -1,19 +1,21 @@
 """The model `paper`: Algorithms 1 and 2, unchanged, as a point forecast."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, over_grid
+from reportgen.arrays import Floats, Ints, fieldwise
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.model.bands import half_widths
 from reportgen.model.dynamics import State
 from reportgen.model.fitting import fit_many
 from reportgen.model.prediction import WEIGHTY_DAYS, predict
 from reportgen.model.series import Series
+from reportgen.parallel import parallel_map
 from reportgen.signals.timeline import SILENCE
 
-_PARAMETERS = ("beta", "gamma", "nu_tilde", "reproduction")
+_FITS_AT_ONCE = 256
 
 
 class Refits(NamedTuple):
@@ -24,32 +26,42 @@ class Refits(NamedTuple):
     predicted: dict[str, Floats]  # by target, for each horizon
 
 
-def refit(series: Series, origins: Ints) -> Refits:
-    def fit_and_predict(rows: Ints, days: Ints) -> tuple[np.ndarray, ...]:
-        fits = fit_many(series, rows, days)
-        newest = fits.window.state.last(WEIGHTY_DAYS)
-        delay = np.minimum(days - fits.window.end, SILENCE)[:, None]
-        course = predict(newest, fits.parameters, 7 * HORIZONS[-1] + int(delay.max()))
-        week_ends = newest.active.shape[1] - 1 + delay + 7 * np.arange(len(HORIZONS) + 1)
-        weekly = State(*(np.take_along_axis(values, week_ends, axis=1) for values in course))
+def refit(series: Series, origins: Ints, jobs: int = 1) -> Refits:
+    regions = len(series.population)
+    pairs = np.array([np.repeat(np.arange(regions), len(origins)), np.tile(origins, regions)])
+    batches = [pairs[:, start : start + _FITS_AT_ONCE] for start in range(0, pairs.shape[1], _FITS_AT_ONCE)]
+    done = list(parallel_map(partial(_fit_and_predict, series), batches, jobs))
 
-        fitted = np.where(fits.status == "ok", 1, np.nan)
-        with_deaths = np.where(fits.window.has_deaths, fitted, np.nan)
-        widths = half_widths(fits, series.settings.rho)
-        return (
-            np.diff(weekly.cases) * fitted[:, None],
-            np.diff(weekly.deaths) * with_deaths[:, None],
-            weekly.active[:, 1:] * fitted[:, None],
-            fits.parameters.beta * fitted,
-            fits.parameters.gamma * fitted,
-            fits.parameters.nu_tilde * with_deaths,
-            fits.reproduction * fitted,
-            *(widths[name] for name in _PARAMETERS),
-        )
+    def on_the_grid(*parts: dict[str, Floats]) -> dict[str, Floats]:
+        joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        return {name: each.reshape(regions, len(origins), *each.shape[1:]) for name, each in joined.items()}
 
-    cases, deaths, active, *values = over_grid(fit_and_predict, len(series.population), origins)
+    return fieldwise(on_the_grid, *done)
+
+
+def _fit_and_predict(series: Series, pairs: Ints) -> Refits:
+    """For pairs of a region's row and an origin, along one axis."""
+    rows, days = pairs
+    fits = fit_many(series, rows, days)
+    newest = fits.window.state.last(WEIGHTY_DAYS)
+    delay = np.minimum(days - fits.window.end, SILENCE)[:, None]
+    course = predict(newest, fits.parameters, 7 * HORIZONS[-1] + int(delay.max()))
+    week_ends = newest.active.shape[1] - 1 + delay + 7 * np.arange(len(HORIZONS) + 1)
+    weekly = State(*(np.take_along_axis(values, week_ends, axis=1) for values in course))
+
+    fitted = np.where(fits.status == "ok", 1, np.nan)
+    with_deaths = np.where(fits.window.has_deaths, fitted, np.nan)
     return Refits(
-        parameters=dict(zip(_PARAMETERS, values[: len(_PARAMETERS)], strict=True)),
-        half_widths=dict(zip(_PARAMETERS, values[len(_PARAMETERS) :], strict=True)),
-        predicted={"cases": cases, "deaths": deaths, "active": active},
+        parameters={
+            "beta": fits.parameters.beta * fitted,
+            "gamma": fits.parameters.gamma * fitted,
+            "nu_tilde": fits.parameters.nu_tilde * with_deaths,
+            "reproduction": fits.reproduction * fitted,
+        },
+        half_widths=half_widths(fits, series.settings.rho),
+        predicted={
+            "cases": np.diff(weekly.cases) * fitted[:, None],
+            "deaths": np.diff(weekly.deaths) * with_deaths[:, None],
+            "active": weekly.active[:, 1:] * fitted[:, None],
+        },
     )

@@ -8,6 +8,7 @@ import numpy as np
 from reportgen.arrays import Bools, Floats, Ints
 
 HORIZONS = np.arange(1, 5)  # weeks
+IN_TWO_WEEKS = 1  # a position among them
 LEVELS = np.array([0.01, 0.025, *np.round(np.arange(1, 20) * 0.05, 2), 0.975, 0.99])
 MEDIAN = 11
 BAND_50, BAND_95 = (6, 16), (1, 21)

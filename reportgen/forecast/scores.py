@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from reportgen.arrays import Floats, ratio
+from reportgen.csv_output import Columns, columns_of, to_frame
 from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, MEDIAN, Forecast
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Scores(NamedTuple):
@@ -26,25 +29,33 @@ Scored = dict[str, dict[str, Scores]]  # by model and target
 
 
 def weighted_interval_score(predicted: Floats, observed: Floats) -> Floats:
-    """The mean over the levels τ of 2 (1[y < q] − τ)(q − y), for `predicted` (..., levels)."""
+    """The mean over the levels τ of 2 (1[y < q] − τ)(q − y), for `predicted` (..., levels).
+
+    That is Bracher, Ray, Gneiting and Reich (2021). For a point forecast, with one level, it is |q − y|.
+    """
     excess = predicted - observed[..., None]
-    return 2 * (np.maximum(excess, 0).sum(axis=-1) - (excess * LEVELS).sum(axis=-1)) / len(LEVELS)
+    if predicted.shape[-1] == 1:
+        return np.abs(excess[..., 0])
+    above, weighted = np.einsum("...l->...", np.maximum(excess, 0)), np.einsum("...l,l->...", excess, LEVELS)
+    return 2 * (above - weighted) / len(LEVELS)
 
 
 def score(predicted: Floats, observed: Floats) -> Scores:
     wis = weighted_interval_score(predicted, observed)
-    unknown = 0 * wis
+    unknown = np.where(np.isnan(wis), np.nan, 0)
+    quantiles = np.broadcast_to(predicted, (*observed.shape, len(LEVELS)))
 
     def covered(band: tuple[int, int]) -> Floats:
-        return ((predicted[..., band[0]] <= observed) & (observed <= predicted[..., band[1]])) + unknown
+        low, high = band
+        return unknown + ((quantiles[..., low] <= observed) & (observed <= quantiles[..., high]))
 
     return Scores(
         wis=wis,
         log_wis=weighted_interval_score(
             np.log1p(np.maximum(predicted, 0)), np.log1p(np.maximum(observed, 0))
         ),
-        absolute_error=np.abs(predicted[..., MEDIAN] - observed),
-        bias=np.sign(predicted - observed[..., None]).mean(axis=-1),
+        absolute_error=np.abs(quantiles[..., MEDIAN] - observed),
+        bias=np.einsum("...l->...", np.sign(predicted - observed[..., None])) / predicted.shape[-1],
         coverage_50=covered(BAND_50),
         coverage_95=covered(BAND_95),
     )
@@ -54,7 +65,7 @@ def score_all(forecasts: Mapping[str, Forecast], observed: dict[str, Floats]) ->
     """Region by region, which keeps the temporary arrays small."""
 
     def by_region(forecast: Forecast, target: str) -> Scores:
-        return Scores(*np.stack(list(map(score, forecast.quantiles(target), observed[target])), axis=1))
+        return Scores(*np.stack(list(map(score, forecast.values[target], observed[target])), axis=1))
 
     return {
         model: {target: by_region(forecast, target) for target in forecast.values}
@@ -137,8 +148,10 @@ def summary_rows(sums: dict[str, dict[str, Sums]], references: Sequence[str]) ->
     return rows
 
 
-def summarise(scored: Scored, references: Sequence[str], regions: Sequence[int]) -> pd.DataFrame:
-    rows = summary_rows(sum_scores(scored, references, regions), references)
-    return pd.DataFrame(
-        rows or None, columns=None if rows else ["model", "target", "horizon", "n", *Scores._fields]
-    )
+def as_columns(rows: list[dict[str, Any]]) -> Columns:
+    """Of `summary_rows`."""
+    return columns_of(rows, () if rows else ["model", "target", "horizon", "n", *Scores._fields])
+
+
+def summarise(scored: Scored, references: Sequence[str], regions: Sequence[int]) -> "pd.DataFrame":
+    return to_frame(as_columns(summary_rows(sum_scores(scored, references, regions), references)))

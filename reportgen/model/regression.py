@@ -17,6 +17,7 @@ from reportgen.arrays import Floats, fieldwise
 from reportgen.model.dynamics import Parameters, State, contacts, susceptible
 
 _NEGLIGIBLE = 1e-10  # rows of less weight than this are dropped
+_CACHED_VALUES = 40_000  # that fit the processor's cache
 _TINY = 1e-100  # keeps a sum of squares from being zero
 
 
@@ -119,13 +120,20 @@ class Regression:
         return Parameters(alpha, beta, gamma, nu_tilde, pool), loss_without_beta - beta * beta * x_squares
 
     def _sums_with_contacts(self, pool: Floats) -> tuple[Floats, Floats, Floats]:
-        """ΣwxĨ, ΣwxΔĨ and Σwx², for x = S̃Ĩ/(S̃ + Ĩ) = Ĩ − Ĩ²/(K − R̃ − D). It is large, so it is reused."""
-        active = self.rows.state.active[:, None]
-        x = pool[..., None] - self.removed
-        np.divide(active**2, x, out=x)
-        np.subtract(active, x, out=x)
-        by_active, by_change = np.moveaxis(x @ self.weighted, -1, 0)
-        squares = (np.square(x, out=x) @ self.rows.weight[..., None])[..., 0]
+        """ΣwxĨ, ΣwxΔĨ and Σwx², for x = S̃Ĩ/(S̃ + Ĩ) = Ĩ − Ĩ²/(K − R̃ − D).
+
+        Most of a build's arithmetic is here, so x is made in place, for a few problems at a time.
+        """
+        sums = np.empty((*pool.shape, 3))
+        step = max(_CACHED_VALUES // (pool.shape[1] * self.removed.shape[-1]), 1)
+        for some in (slice(start, start + step) for start in range(0, len(pool), step)):
+            active = self.rows.state.active[some, None]
+            x = pool[some, :, None] - self.removed[some]
+            np.divide(active**2, x, out=x)
+            np.subtract(active, x, out=x)
+            sums[some, :, :2] = x @ self.weighted[some]
+            sums[some, :, 2:] = np.square(x, out=x) @ self.rows.weight[some, :, None]
+        by_active, by_change, squares = np.moveaxis(sums, -1, 0)
         return by_active, by_change, np.maximum(squares, _TINY)
 
     def _removal(self, linear: Floats, quadratic: Floats, alpha_min: Floats, alpha_max: Floats) -> Removal:

@@ -9,7 +9,7 @@ import numpy as np
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
-from reportgen.csv_output import Columns, plain_values
+from reportgen.csv_output import Columns, json_numbers
 
 
 @dataclass(frozen=True)
@@ -22,13 +22,20 @@ class Chart:
     @cached_property
     def data(self) -> Markup:
         """JSON by column, safe inside a script element. Dates are days since 1970."""
-        columns, dates = {}, []
-        for name, values in (self.drawn or self.table).items():
-            if values.dtype.kind == "M":
-                dates.append(name)
-                values = np.where(np.isnat(values), np.nan, values.astype("datetime64[D]").astype(float))
-            columns[name] = plain_values(values)
-        return htmlsafe_json_dumps({"columns": columns, "dates": dates}, separators=(",", ":"))
+        table = self.drawn or self.table
+        columns = ",".join(f"{_safe_json(name)}:{_json_array(values)}" for name, values in table.items())
+        dates = [name for name, values in table.items() if values.dtype.kind == "M"]
+        return Markup(f'{{"columns":{{{columns}}},"dates":{_safe_json(dates)}}}')
+
+
+def _safe_json(value: object) -> str:
+    return str(htmlsafe_json_dumps(value, separators=(",", ":")))
+
+
+def _json_array(values: np.ndarray) -> str:
+    if values.dtype.kind == "M":
+        values = np.where(np.isnat(values), np.nan, values.astype("datetime64[D]").astype(float))
+    return f"[{json_numbers(values)}]" if values.dtype.kind in "fiu" else _safe_json(values.tolist())
 
 
 def stack(parts: Sequence[dict[str, Any]]) -> dict[str, np.ndarray]:

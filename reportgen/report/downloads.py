@@ -1,26 +1,32 @@
 """The tables under `data/`. docs/output-files.md describes their columns."""
 
 import numpy as np
-import pandas as pd
 
 from reportgen.analysis.fit_tables import parameter_table, prediction_table
 from reportgen.analysis.gather import Analysis
 from reportgen.analysis.outlook import Outlook
 from reportgen.catalogue import SIRD
-from reportgen.csv_output import to_csv
+from reportgen.csv_output import Columns, columns_of, rounded, to_csv
 from reportgen.forecast.hubverse import to_table
+from reportgen.forecast.scores import as_columns
 from reportgen.signals.dataset import Dataset
 
 
-def fault_table(dataset: Dataset) -> pd.DataFrame:
+def fault_table(dataset: Dataset) -> Columns:
     rows = [
-        (f.kind, f.region, f.unit, f.start or "", f.end or "", f.series, f.line or np.nan, f.description)
-        for f in dataset.faults
+        {
+            "kind": fault.kind,
+            "region": fault.region,
+            "unit": fault.unit,
+            "start": str(fault.start or ""),
+            "end": str(fault.end or ""),
+            "series": fault.series,
+            "line": fault.line or np.nan,
+            "description": fault.description,
+        }
+        for fault in dataset.faults
     ]
-    table = pd.DataFrame(
-        rows, columns=["kind", "region", "unit", "start", "end", "series", "line", "description"]
-    )
-    return table.astype({"start": str, "end": str})
+    return columns_of(rows, ["kind", "region", "unit", "start", "end", "series", "line", "description"])
 
 
 def _week_columns(outlook: Outlook, names: list[str]) -> dict[str, float]:
@@ -28,7 +34,7 @@ def _week_columns(outlook: Outlook, names: list[str]) -> dict[str, float]:
     return {name + suffix: values[name] for name in names for suffix, values in figures.items()}
 
 
-def _summary_table(analysis: Analysis) -> pd.DataFrame:
+def _summary_table(analysis: Analysis) -> Columns:
     dataset, rows = analysis.dataset, []
     for region in analysis.regions:
         outlook = region.outlook
@@ -43,8 +49,7 @@ def _summary_table(analysis: Analysis) -> pd.DataFrame:
         row |= {"level": region.season and region.season.level, "peak": region.season and region.season.peak}
         row |= {"grade": outlook.grade, "chance_of_growth": outlook.chance}
         rows.append(row | _week_columns(outlook, [name for name in dataset.targets if name not in SIRD]))
-    table = pd.DataFrame(rows)
-    return table.round(dict.fromkeys(table.select_dtypes(float), 4))
+    return rounded(columns_of(rows), 4)
 
 
 def published_tables(analysis: Analysis) -> dict[str, str]:
@@ -59,12 +64,12 @@ def published_tables(analysis: Analysis) -> dict[str, str]:
 def download_files(analysis: Analysis, published: dict[str, str]) -> dict[str, str]:
     dataset = analysis.dataset
     return {
-        "observed.csv": to_csv(dataset.observed()),
+        "observed.csv": to_csv(dataset.observed_columns()),
         "summary.csv": to_csv(_summary_table(analysis)),
         "forecasts.csv": published["ensemble"],
         "forecasts-paper.csv": published["paper"],
         "parameters.csv": published["parameters"],
         "prediction.csv": to_csv(prediction_table(dataset, {r.row: r.fit for r in analysis.regions})),
-        "scores.csv": to_csv(analysis.record.summary.round(4)),
+        "scores.csv": to_csv(rounded(as_columns(analysis.record.summary), 4)),
         "faults.csv": to_csv(fault_table(dataset)),
     }

@@ -6,6 +6,7 @@ import numpy as np
 
 from reportgen.analysis.gather import Analysis
 from reportgen.arrays import DAY, Floats, ratio, significant
+from reportgen.csv_output import columns_of, rounded
 from reportgen.report.chart import Chart, stack
 
 _MOST_ROWS = 250
@@ -71,9 +72,9 @@ def _rate_classes(values: Floats) -> Floats:
 
 def skill_chart(analysis: Analysis) -> Chart | None:
     periods = analysis.record.by_period
-    if periods["date"].nunique() < 2:
+    if len({row["date"] for row in periods}) < 2:
         return None
-    table = {name: np.asarray(periods[name]) for name in ("date", "target")}
-    table |= {name: periods[name].to_numpy().round(3) for name in ("ensemble", "paper")}
+    table = rounded(columns_of(periods), 3)
+    table["date"] = table["date"].astype("datetime64[D]")
     drawn = table | {"target": np.char.replace(table["target"].astype(str), "_", "-")}
-    return Chart("skill", table, drawn, {"targets": list(dict.fromkeys(periods["target"]))})
+    return Chart("skill", table, drawn, {"targets": list(dict.fromkeys(table["target"]))})

@@ -1,9 +1,10 @@
 """The site's pages, and what each is given."""
 
-import shutil
 from collections import Counter
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from functools import partial
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from reportgen.catalogue import SIGNALS
 from reportgen.faults import Fault
 from reportgen.forecast.backtest import HEADLINE
 from reportgen.forecast.cleaning import WEEKS
-from reportgen.forecast.quantiles import MEDIAN
+from reportgen.forecast.quantiles import IN_TWO_WEEKS, MEDIAN
 from reportgen.parallel import parallel_map
 from reportgen.progress import track
 from reportgen.report import archive
@@ -39,9 +40,8 @@ from reportgen.report.renderer import Renderer, Theme
 from reportgen.report.runtime import start_runtime
 from reportgen.report.season_charts import seasons_chart
 from reportgen.report.sketches import sketch_forecast, sparkline
-from reportgen.report.staging import write
+from reportgen.report.staging import link_or_copy, write
 
-_IN_TWO_WEEKS = 1  # position among the horizons
 _CLEAR_TURN = 1.1
 _SPARKLINE_WEEKS = 12
 _MOST_FAULTS = 40  # on a page; faults.csv has them all
@@ -54,15 +54,26 @@ def write_report(
     feed_ids: dict[str, str],
     jobs: int,
 ) -> None:
-    _write_overview(renderer)  # first, so that the workers inherit most templates compiled
-    rows = range(len(renderer.analysis.regions))
-    list(track(parallel_map(partial(_write_region, renderer), rows, jobs), "Writing pages", len(rows)))
-    _write_downloads(renderer, published)
-    _write_track_record(renderer)
-    _write_reproduction(renderer)
-    _write_archive(renderer, record, feed_ids)
-    renderer.write_page("method.html", "method.html")
-    renderer.write_page("404.html", "404.html")
+    tasks: list[Callable[[Renderer], None]] = [
+        _write_overview,
+        partial(_write_archive, record=record, feed_ids=feed_ids),
+        partial(_write_downloads, published=published),
+        _write_reproduction,
+        _write_track_record,
+        _write_plain_pages,
+        *(partial(_write_region, row=row) for row in range(len(renderer.analysis.regions))),
+    ]
+    done = parallel_map(partial(_run_task, tasks, renderer), range(len(tasks)), jobs)
+    list(track(done, "Writing pages", len(tasks)))
+
+
+def _run_task(tasks: Sequence[Callable[[Renderer], None]], renderer: Renderer, position: int) -> None:
+    tasks[position](renderer)
+
+
+def _write_plain_pages(renderer: Renderer) -> None:
+    for name in ("method.html", "404.html"):
+        renderer.write_page(name, name)
 
 
 def write_failure(renderer: Renderer) -> None:
@@ -105,7 +116,7 @@ def _turn(region: RegionAnalysis, forecast: Chart) -> str | None:
     if ahead is None or not outlook.week.estimate > 0:
         return None
     last_week = np.fmax(outlook.week.estimate, forecast.notes["revised"][0])
-    expected = ahead[_IN_TWO_WEEKS, BANDS.index("median")] / last_week
+    expected = ahead[IN_TWO_WEEKS, BANDS.index("median")] / last_week
     if outlook.grade.endswith("rising") and expected < 1 / _CLEAR_TURN:
         return "down"
     return "up" if outlook.grade.endswith("falling") and expected > _CLEAR_TURN else None
@@ -158,14 +169,14 @@ def _write_overview(renderer: Renderer) -> None:
         per_capita=per_capita,
         tiles=analysis.dataset.tiles,
         sparklines=[sparkline(row[-_SPARKLINE_WEEKS:]) for row in weekly],
-        expected=analysis.backtest.forecasts[HEADLINE].values[headline.name][:, -1, _IN_TWO_WEEKS, MEDIAN],
+        expected=analysis.backtest.forecasts[HEADLINE].values[headline.name][:, -1, IN_TWO_WEEKS, MEDIAN],
         heatmap=heatmap,
         grades=GRADES,
         grade_counts=Counter(part.outlook.grade for part in parts),
         parameter_columns=table_columns(analysis.regions),
         level_names=intensity.LEVELS,
         beds={
-            name: analysis.backtest.forecasts[HEADLINE].values[name][:, -1, _IN_TWO_WEEKS, MEDIAN]
+            name: analysis.backtest.forecasts[HEADLINE].values[name][:, -1, IN_TWO_WEEKS, MEDIAN]
             for name in analysis.dataset.targets
             if SIGNALS[name].hospital
         },
@@ -186,20 +197,18 @@ def _write_track_record(renderer: Renderer) -> None:
     if chart := skill_chart(renderer.analysis):
         renderer.write_charts("data/charts", {"skill": chart})
     losses = {
-        name: table[table["ensemble"] >= 1]
-        .sort_values("ensemble", ascending=False, kind="stable")
-        .to_dict("records")
-        for name, table in (("periods", record.by_period), ("regions", record.by_region))
+        name: sorted((row for row in rows if row[HEADLINE] >= 1), key=itemgetter(HEADLINE), reverse=True)
+        for name, rows in (("periods", record.by_period), ("regions", record.by_region))
     }
     renderer.write_page(
         "track-record.html",
         "track-record.html",
         chart=chart,
-        scores=record.summary.to_dict("records"),
+        scores=record.summary,
         losses=losses,
         worst_month=record.worst_month,
-        phases=record.by_phase.to_dict("records"),
-        misses=record.misses.to_dict("records"),
+        phases=record.by_phase,
+        misses=record.misses,
     )
 
 
@@ -218,7 +227,7 @@ def _write_archive(renderer: Renderer, record: archive.ArchiveRecord, feed_ids: 
     for entry in record.entries:
         (folder := renderer.folder / "archive" / str(entry.data_date)).mkdir(parents=True)
         for name in archive.FILES:
-            shutil.copyfile(entry.folder / name, folder / name)
+            link_or_copy(f"{entry.folder}/{name}", f"{folder}/{name}")
     renderer.write_page("archive.html", "archive.html", record=record, scores=record.scores.summary)
     renderer.write_page("feed.xml", "feed.xml", entries=record.entries, feed_ids=feed_ids)
 

@@ -141,6 +141,7 @@ class Renderer:
             trim_blocks=True,
             lstrip_blocks=True,
             auto_reload=False,
+            optimized=False,  # folding constants takes longer than it saves
         )
         environment.tests["known"] = math.isfinite
         environment.globals |= {

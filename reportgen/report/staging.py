@@ -23,9 +23,23 @@ def write(folder: Path, address: str, content: str | bytes) -> None:
     path.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
-def _files(folder: Path) -> set[str]:
-    found = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
-    return {path.relative_to(folder).as_posix() for path in found if path.name not in _LITTER}
+def link_or_copy(source: str, target: str) -> None:
+    """For files that never change, of which there may be many thousands."""
+    try:
+        os.link(source, target)
+    except OSError:  # another disk, or one without hard links
+        shutil.copyfile(source, target)
+
+
+def _files(folder: Path | str, prefix: str = "") -> set[str]:
+    found = set()
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.is_dir(follow_symlinks=False):
+                found |= _files(entry.path, f"{prefix}{entry.name}/")
+            elif entry.name not in _LITTER:
+                found.add(prefix + entry.name)
+    return found
 
 
 def check_replaceable(out: Path, simulated: bool = False) -> None:
@@ -82,7 +96,10 @@ def staged(out: Path, simulated: bool) -> Iterator[Path]:
 
 
 def _exchange(one: Path, other: Path) -> bool:
-    """Swap two folders in a single step, where the system can."""
+    """Swap two folders in a single step, where the system can.
+
+    Python has no call for it, and the packages that wrap it cover Linux alone.
+    """
     if sys.platform not in ("linux", "darwin"):
         return False
     system, first, second = ctypes.CDLL(None), os.fsencode(one), os.fsencode(other)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from reportgen.arrays import Dates, Floats, Ints, carry_forward
 from reportgen.catalogue import SIGNALS, SIRD, TARGETS, Signal
 from reportgen.config import Settings, suggest
+from reportgen.csv_output import Columns, to_frame
 from reportgen.errors import DataError, ReportgenError
 from reportgen.faults import Fault
 from reportgen.signals.atlas import Atlas, Tile, recognise
@@ -20,6 +20,9 @@ from reportgen.signals.grid import Rows
 from reportgen.signals.publishers import SIMULATOR, Publisher
 from reportgen.signals.timeline import Timeline
 from reportgen.tables.names import fold
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 log = logging.getLogger(__name__)
 
@@ -172,13 +175,16 @@ class Dataset:
             rows.append(self.regions.index(name) if name in self.regions else folded[fold(name)])
         return list(dict.fromkeys(rows)) or list(range(len(self.regions)))
 
-    def observed(self) -> pd.DataFrame:
+    def observed(self) -> "pd.DataFrame":
+        return to_frame(self.observed_columns())
+
+    def observed_columns(self) -> Columns:
         """`date, region, active, recovered, deaths, cases` and any further signal, as reported."""
         series = {name: self.reported[name] for name in dict.fromkeys([*SIRD, *self.signals])}
         days, rows = np.nonzero(~np.all([np.isnan(values) for values in series.values()], axis=0).T)
         columns = {name: values[rows, days] for name, values in series.items()}
         regions = np.array(self.regions, dtype=object)
-        return pd.DataFrame({"date": self.dates[days], "region": regions[rows], **columns})
+        return {"date": self.dates[days], "region": regions[rows], **columns}
 
     def implausible(self) -> list[Fault]:
         """The faults that make the newest day unbelievable.

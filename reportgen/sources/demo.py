@@ -3,9 +3,9 @@
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from reportgen.arrays import DAY
+from reportgen.csv_output import Columns
 
 _POPULATIONS = {
     "Ashmoor": 2_400_000,
@@ -26,7 +26,7 @@ _TRANSFER, _STEP_DOWN = 0.012, 0.09  # daily chances of entering and of leaving 
 _REPORTED_SAME_DAY = (0.4, 0.75, 0.9, 0.95, 0.95, 0.85, 0.55)  # Monday first; the rest is reported later
 
 
-def simulate_outbreak(end: date | None = None) -> pd.DataFrame:
+def simulate_outbreak(end: date | None = None) -> Columns:
     """A stochastic SIRD epidemic whose contact rate swings with the seasons, reported with delays."""
     random = np.random.default_rng(_SEED)
     start = np.datetime64(end) - (_DAYS - 1) * DAY if end else _START
@@ -59,9 +59,7 @@ def simulate_outbreak(end: date | None = None) -> pd.DataFrame:
         "intensive_care": intensive_care,
         "population": population,
     }
-    return pd.DataFrame(
-        {name: np.broadcast_to(values, active.shape).ravel() for name, values in columns.items()}
-    )
+    return {name: np.broadcast_to(values, active.shape).ravel() for name, values in columns.items()}
 
 
 def _hospitals(active: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -79,7 +77,7 @@ def _hospitals(active: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return np.array(history).transpose(1, 0, 2)
 
 
-def simulate_seasons(end: date) -> pd.DataFrame:
+def simulate_seasons(end: date) -> Columns:
     """Weekly admissions with a winter disease, whose peaks differ in size and time, for seven years to
     `end`.
     """
@@ -102,6 +100,4 @@ def simulate_seasons(end: date) -> pd.DataFrame:
         "new_admissions": admissions,
         "population": population,
     }
-    return pd.DataFrame(
-        {name: np.broadcast_to(values, admissions.shape).ravel() for name, values in columns.items()}
-    )
+    return {name: np.broadcast_to(values, admissions.shape).ravel() for name, values in columns.items()}

@@ -2,7 +2,7 @@
 
 import csv
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, repeat
 from typing import NamedTuple
@@ -86,12 +86,8 @@ def _blocks(lines: Iterator[str], number: int, shape: _Shape, faults: list[Fault
     size = max(_CELLS_AT_ONCE // shape.width, 1)
     while run := [*ahead, *islice(lines, size)]:
         ahead.clear()
-        text = shape.delimiter.join(run)
-        if '"' not in text and set(map(str.count, run, repeat(shape.delimiter))) == {shape.width - 1}:
-            cells = text.split(shape.delimiter)
-            yield Block(
-                range(number, number + len(run)), [cells[at :: shape.width] for at in range(shape.width)]
-            )
+        if columns := _split_plain_lines(run, shape):
+            yield Block(range(number, number + len(run)), columns)
             number += len(run)
             continue
         ahead.extend(run)
@@ -101,6 +97,23 @@ def _blocks(lines: Iterator[str], number: int, shape: _Shape, faults: list[Fault
             records.append((number, record))
             number += used
         yield from blocks_of(records, shape.width)
+
+
+def _split_plain_lines(run: list[str], shape: _Shape) -> Sequence[Sequence[str]] | None:
+    """The columns, if each line is one whole row."""
+    text = shape.delimiter.join(run)
+    if '"' not in text:
+        if set(map(str.count, run, repeat(shape.delimiter))) != {shape.width - 1}:
+            return None
+        cells = text.split(shape.delimiter)
+    else:
+        cells = []
+        for line in run:
+            row = split_line(line, shape.delimiter)
+            if row is None or len(row) != shape.width:
+                return None
+            cells += row
+    return [cells[at :: shape.width] for at in range(shape.width)]
 
 
 def _record(

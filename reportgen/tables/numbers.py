@@ -55,12 +55,12 @@ def _bare(text: str) -> str:
 
 
 def is_blank(text: str) -> bool:
-    return _bare(text) in _UNKNOWN
+    return not text.isdecimal() and _bare(text) in _UNKNOWN
 
 
 def is_unknown(text: str) -> bool:
     """Blank, or withheld as in `<5`."""
-    return is_blank(text) or bool(_SUPPRESSED.fullmatch(_bare(text)))
+    return not text.isdecimal() and (is_blank(text) or bool(_SUPPRESSED.fullmatch(_bare(text))))
 
 
 def looks_like_number(text: str) -> bool:

@@ -51,7 +51,10 @@ def test_the_chance_of_growth_is_calibrated(feed):
 
 
 def test_the_curve_ends_on_the_headline_and_shows_the_events():
-    events = [{"date": date(2024, 2, 1), "text": "Schools <close>"}, {"date": date(2030, 1, 1), "text": "Later"}]
+    events = [
+        {"date": date(2024, 2, 1), "text": "Schools <close>"},
+        {"date": date(2030, 1, 1), "text": "Later"},
+    ]
     site = site_of(outbreak(), events=events)
     curve = pd.read_csv(site / "data/regions/north/growth.csv")
     summary = pd.read_csv(site / "data/summary.csv", index_col="region").loc["North"]

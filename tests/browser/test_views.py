@@ -30,7 +30,9 @@ def test_a_zoomed_view_comes_back_from_its_address(visit, demo_site):
 
 
 def test_a_period_can_be_typed_and_a_wrong_address_does_no_harm(visit, demo_site):
-    address = (demo_site / REGION).as_uri() + "?growth.range=all&growth.from=1999-01-01&growth.to=x&past.origin=%3C"
+    address = (
+        demo_site / REGION
+    ).as_uri() + "?growth.range=all&growth.from=1999-01-01&growth.to=x&past.origin=%3C"
     figure = visit(address, 390).locator("#chart-growth")
     whole = drawn(figure)
     figure.get_by_label("From").fill("2024-09-01")
@@ -38,7 +40,9 @@ def test_a_period_can_be_typed_and_a_wrong_address_does_no_harm(visit, demo_site
 
 
 def test_the_assumption_moves_alpha(visit):
-    box = visit(site_of(outbreak(), model={"infection_fatality": [0.002, 0.008]}) / "index.html").locator("#assumption")
+    box = visit(site_of(outbreak(), model={"infection_fatality": [0.002, 0.008]}) / "index.html").locator(
+        "#assumption"
+    )
     expect(box.locator("p:visible")).to_contain_text("At 0.40%")
     box.get_by_role("slider").press("End")
     expect(box.locator("p:visible")).to_contain_text("At 1.1%")

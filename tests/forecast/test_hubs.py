@@ -18,7 +18,9 @@ SATURDAYS = pd.date_range("2025-01-04", periods=20, freq="7D")
 
 @pytest.fixture
 def admissions():
-    rows = [(day, state, 300 + 20 * at) for state in ("Alabama", "Alaska") for at, day in enumerate(SATURDAYS)]
+    rows = [
+        (day, state, 300 + 20 * at) for state in ("Alabama", "Alaska") for at, day in enumerate(SATURDAYS)
+    ]
     pd.DataFrame(rows, columns=["date", "region", "new_admissions"]).to_csv("data.csv", index=False)
     Path("reportgen.toml").write_text('source = "data.csv"\nplaces = "us-states"\n')
     return reportgen.load_data(config=reportgen.load_config())
@@ -104,7 +106,9 @@ def write_hub(horizons=None, locations=None, levels=(0.1, 0.33, 0.5), formats=("
         "age_group": {"optional": ["0-4", "total"]},
     }
     output = {"quantile": {"output_type_id": {"required": levels}, "value": {"type": "integer"}}}
-    tasks = {"rounds": [{"round_id": "origin_date", "model_tasks": [{"task_ids": ids, "output_type": output}]}]}
+    tasks = {
+        "rounds": [{"round_id": "origin_date", "model_tasks": [{"task_ids": ids, "output_type": output}]}]
+    }
     Path("hub/hub-config").mkdir(parents=True)
     Path("hub/hub-config/tasks.json").write_text(json.dumps(tasks))
     Path("hub/hub-config/admin.json").write_text(json.dumps({"file_format": formats}))
@@ -145,15 +149,21 @@ def test_flusights_own_reader_takes_the_submission(reference, run):
     for file in (reference / FLUSIGHT / "hub-config").iterdir():
         (config / file.name).write_bytes(file.read_bytes())
     source = reference / "real-time/us-flu/versions.csv.gz"
-    assert run("submit", "hub", "--source", source, "--round", "2026-01-10", "--out", "hub/model-output")[0] == 0
+    assert (
+        run("submit", "hub", "--source", source, "--round", "2026-01-10", "--out", "hub/model-output")[0] == 0
+    )
 
     ours = connect_hub(Path("hub").absolute()).get_dataset().to_table().to_pandas()
-    theirs = pd.read_csv(reference / FLUSIGHT / "model-output/FluSight-ensemble/2026-01-10-FluSight-ensemble.csv", dtype=str)
+    theirs = pd.read_csv(
+        reference / FLUSIGHT / "model-output/FluSight-ensemble/2026-01-10-FluSight-ensemble.csv", dtype=str
+    )
     theirs = theirs.query("target == 'wk inc flu hosp' and output_type == 'quantile'")
     assert set(ours) == {*theirs, "model_id"} and set(ours["model_id"]) == {"reportgen-ensemble"}
     assert set(ours["horizon"]) == {-1, 0, 1, 2, 3} and len(ours) == 53 * 5 * 23
     keys = ["reference_date", "location", "horizon", "target_end_date", "output_type_id"]
-    assert set(ours.query("horizon >= 0")[keys].astype(str).itertuples(index=False)) == set(theirs[keys].itertuples(index=False))
+    assert set(ours.query("horizon >= 0")[keys].astype(str).itertuples(index=False)) == set(
+        theirs[keys].itertuples(index=False)
+    )
 
 
 def test_flusights_ensemble_is_compared_as_it_is(reference):

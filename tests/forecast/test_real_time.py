@@ -73,7 +73,9 @@ def test_a_rate_is_forecast_alike_in_any_unit():
     assert large == pytest.approx(100 * small, rel=1e-4)
 
 
-@pytest.mark.parametrize(("last_weeks", "least", "most"), [([500, 3500], 400, 900), ([1500, 4500], 4000, 9000)])
+@pytest.mark.parametrize(
+    ("last_weeks", "least", "most"), [([500, 3500], 400, 900), ([1500, 4500], 4000, 9000)]
+)
 def test_one_regions_leap_is_doubted_until_it_goes_on(last_weeks, least, most):
     dates = pd.date_range("2024-01-07", periods=14, freq="7D")
     counts = {f"Place {name}": [500] * 14 for name in "ABCDEF"} | {"Odd": [500] * 12 + last_weeks}
@@ -85,7 +87,9 @@ def test_one_regions_leap_is_doubted_until_it_goes_on(last_weeks, least, most):
 def test_against_the_hubs_ensembles_in_real_time(reference, hub, limit):
     folder = reference / "real-time" / hub
     data = reportgen.load_data(folder / "versions.csv.gz")
-    scores = reportgen.backtest(data, "2023-01-01", "2026-12-01", compare=[folder / "hub-ensemble.csv.gz"]).scores
+    scores = reportgen.backtest(
+        data, "2023-01-01", "2026-12-01", compare=[folder / "hub-ensemble.csv.gz"]
+    ).scores
     ours = scores.query("model == 'ensemble' and horizon == 'all'").iloc[0]
     assert ours["wis_vs_hub-ensemble"] <= limit
     assert 0.43 <= ours["coverage_50"] <= 0.57 and 0.90 <= ours["coverage_95"] <= 0.98

@@ -13,20 +13,28 @@ SURVEY = {"date": date(2024, 2, 29), "percent": {"north": 20, "South": [4, 6]}, 
 
 def test_a_survey_pins_alpha_and_what_follows_but_not_the_fit():
     data = read(outbreak())
-    free, pinned = (reportgen.fit(data, **settings).set_index("region") for settings in ({}, {"serosurvey": SURVEY}))
+    free, pinned = (
+        reportgen.fit(data, **settings).set_index("region") for settings in ({}, {"serosurvey": SURVEY})
+    )
     cases = data.reported.cases[:2, -1]
     north = pinned.loc["North"]
     assert north["alpha"] == pytest.approx(0.2 * 2e6 / cases[0])
-    assert (north["alpha_low"], north["alpha_high"]) == pytest.approx((0.9 * north["alpha"], 1.1 * north["alpha"]))
+    assert (north["alpha_low"], north["alpha_high"]) == pytest.approx(
+        (0.9 * north["alpha"], 1.1 * north["alpha"])
+    )
     assert north["actual_cases"] == pytest.approx(400_000, rel=0.01)
     assert north["nu"] == pytest.approx(north["nu_tilde"] / north["alpha"])
     assert north["omega"] == pytest.approx(north["alpha"] * north["pool"] / 2e6, rel=0.02)
     assert pinned.loc["Total", "alpha"] == pytest.approx((400_000 + 200_000) / cases.sum())
     assert set(pinned["alpha_status"]) == {"pinned"} and set(pinned["alpha_source"]) == {"survey"}
-    pd.testing.assert_frame_equal(free[["beta", "gamma", "pool", "loss"]], pinned[["beta", "gamma", "pool", "loss"]])
+    pd.testing.assert_frame_equal(
+        free[["beta", "gamma", "pool", "loss"]], pinned[["beta", "gamma", "pool", "loss"]]
+    )
 
 
-@pytest.mark.parametrize("change", [{"date": date(2023, 6, 1)}, {"date": date(2024, 6, 1)}, {"percent": {"Elsewhere": 3}}])
+@pytest.mark.parametrize(
+    "change", [{"date": date(2023, 6, 1)}, {"date": date(2024, 6, 1)}, {"percent": {"Elsewhere": 3}}]
+)
 def test_a_survey_that_does_not_cover_the_wave_or_the_place_is_not_used(change):
     assert "pinned" not in set(reportgen.fit(read(outbreak()), serosurvey=SURVEY | change)["alpha_status"])
 

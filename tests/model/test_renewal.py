@@ -11,7 +11,11 @@ def test_it_equals_epiestim(reference, feed, region):
     incidence = np.maximum(np.diff(feed.reported.cases[feed.regions.index(region)], prepend=0), 0)
     found = reproduction_through_time(incidence, generation_weights(5, 3))
     days = [feed.day(day.date()) for day in expected["date"]]
-    for name, values in {"mean": found.mean, "low": found.quantile(0.025), "high": found.quantile(0.975)}.items():
+    for name, values in {
+        "mean": found.mean,
+        "low": found.quantile(0.025),
+        "high": found.quantile(0.975),
+    }.items():
         assert values[days] == pytest.approx(expected[name].to_numpy(), rel=0.01)
 
 
