@@ -9,6 +9,7 @@ import numpy as np
 
 from reportgen.config import Config
 from reportgen.csv_output import to_csv
+from reportgen.model.bands import half_widths
 from reportgen.model.dynamics import Parameters, State, reproduction_number
 from reportgen.model.estimates import fit_region
 from reportgen.model.series import series_of
@@ -56,11 +57,14 @@ def measure(noise: tuple[float, float, float], outbreaks: int, seed: int) -> dic
         columns = {name: series[0] for name, series in data._asdict().items()}
         table = {"date": dates, **columns, "population": np.full(len(dates), POPULATION)}
         dataset = read_dataset([File("simulated", to_csv(table).encode())], Config())
-        figures = fit_region(
-            series_of(History(dataset, Config().model).today, dates[0].item()), 0, dataset
-        ).figures
-        hits.append([figures[name].low <= value <= figures[name].high for name, value in truth.items()])
-    return dict(zip(truth, np.mean(hits, axis=0), strict=True))
+        fit = fit_region(series_of(History(dataset, Config().model).today, dates[0].item()), 0, dataset)
+        held = {
+            name: fit.figures[name].low <= value <= fit.figures[name].high for name, value in truth.items()
+        }
+        for name, half_width in half_widths(fit.fits, Config().model.rho).items():
+            held[f"{name} band"] = abs(fit.figures[name].value - truth[name]) <= half_width[0]
+        hits.append(held)
+    return {name: float(np.mean([held[name] for held in hits])) for name in hits[0]}
 
 
 def main() -> None:

@@ -148,6 +148,10 @@ def _growth(weeks: Weeks, revision_error: Floats, signal: Signal, settings: Mode
     oldest, before, last = np.moveaxis(weeks.values[..., -3:] + 0.5, -1, 0)
     noise = np.hypot(_noise(weeks), revision_error)
     earlier = np.clip((noise - _QUIET) / (_NOISY - _QUIET), 0, 1) * (weeks.days_of_data >= 21)
+    turn = np.abs(np.log(last / before) - np.log(before / oldest))
+    earlier *= np.clip(
+        2 - turn / noise, 0, 1
+    )  # beyond the noise, the wave has turned, and the past says nothing
     rate = np.log((last + earlier * before) / (before + earlier * oldest))
     error = _ERROR_SCALE * np.hypot(noise / (1 + earlier), _TURN * (np.log(last / before) - rate))
     trust = _USUAL_GROWTH**2 / (_USUAL_GROWTH**2 + error**2)

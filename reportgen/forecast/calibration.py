@@ -45,17 +45,17 @@ class Errors:
         weights = applies * np.reshape(priors, (-1, 1, 1, 1)) / typical**3
         return np.expm1(ratio((weights * logs).sum(axis=0), weights.sum(axis=0)))
 
-    def hand_over(self, fixed: Floats, learnt: Floats) -> Floats:
+    def hand_over(self, fixed: Floats, learnt: Floats, importance: Floats) -> Floats:
         """The geometric mean of the fixed members and the learning one, which gains weight as it errs less.
 
         The odds on the fixed members are (learnt error / fixed error)^k, with errors
-        summed over all regions and horizons.
+        summed over all regions and horizons, each by its `importance` (regions, origins).
         """
 
         def error_so_far(predicted: Floats) -> Floats:
-            errors = np.minimum(self._log_errors(predicted), _LARGEST_LOG_ERROR)
+            errors = np.minimum(self._log_errors(predicted), _LARGEST_LOG_ERROR) * importance[..., None]
             known = once_known(np.nan_to_num(errors).sum(axis=0, keepdims=True), self.weeks_to_settle)
-            return 1 + fading_sum(known, constants.MEMORY).sum(axis=-1, keepdims=True)
+            return 1 + fading_sum(known, constants.HAND_OVER_MEMORY).sum(axis=-1, keepdims=True)
 
         odds = (error_so_far(learnt) / error_so_far(fixed)) ** constants.HAND_OVER
         return np.expm1((odds * np.log1p(fixed) + np.log1p(learnt)) / (1 + odds))

@@ -32,8 +32,9 @@ MEMORY = 0.96  # weight that an error keeps from one week to the next
 PRIOR_WEEKS = 4.0  # how many weeks of errors a prior counts for
 TAIL_FREEDOM = 3.5  # of the Student distribution of errors
 UPPER_POWER = 0.3  # how far the upper quantiles are pulled in
-LOWER_POWER = 0.6  # and the lower ones
+LOWER_POWER = 0.5  # and the lower ones
 HAND_OVER = 45.0  # k: the learning member takes over once it errs a few per cent less than the others
+HAND_OVER_MEMORY = 0.985  # long enough to remember the last season
 SURGE_WIDTH = 0.7  # widens the trend's error, per unit of growth squared
 FIRST_DAYS_WIDTH = 6.0  # and until there are two weeks to compare
 FRESH_ERRORS = 0.15  # weight of the errors one week ahead in the width at every horizon
@@ -51,8 +52,8 @@ class ErrorPrior(NamedTuple):
 
 # By the signal's name, or else by its kind.
 ERROR_PRIORS = {
-    "flow": ErrorPrior(0.14, 0.7, 1.1),
-    "rate": ErrorPrior(0.14, 0.7, 1.1),
+    "flow": ErrorPrior(0.14, 0.8, 1.08),
+    "rate": ErrorPrior(0.14, 0.8, 1.08),
     "level": ErrorPrior(0.06, 0.9, 1.0),
     "deaths": ErrorPrior(0.12, 0.5, 1.04),
     "active": ErrorPrior(0.09, 1.0, 1.1),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, pick
+from reportgen.arrays import Floats, pick
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast import constants
 from reportgen.forecast.calibration import Errors, spread_quantiles, surge
@@ -73,27 +73,34 @@ def _median(now: Situation, target: str, starts: dict[str, Start], medians: dict
     population = np.where((target == "cases") & (own.unit == 1), now.population, np.nan)
     given = Inputs(signal, own, steps, population, now.settings, np.zeros(own.last.shape))
 
-    forecasts, priors = [], []
+    paths, priors = [], []  # each member's weeks after the last report; NaN where it does not apply
     unled = own.reporting
     for name in (name for name in signal.led_by if name in medians):
         if (led := unled & now.recent[name].reporting).any():
             leader = _in_the_weeks_of(given, name, starts[name].recent, medians[name])
             for follow, prior in members_following(signal).items():
-                forecasts.append(_stepped_on(own, follow(given, leader), led))
+                paths.append(np.where(led[..., None], follow(given, leader), np.nan))
                 priors.append(prior)
             unled = unled & ~led
-    if forecasts and not unled.any():
-        return errors.combine(np.array(forecasts), priors)
+    if paths and not unled.any():
+        return errors.combine(_stepped_on(own, np.array(paths)), priors)
 
     past = Past(own, _outcomes_as_expected(now, target))
     given = given._replace(usual_growth=past.usual_changes[..., -1] / HORIZONS[-1])
     for member, prior in members_alone(signal).items():
-        forecasts.append(_stepped_on(own, member(given), unled))
+        paths.append(np.where(unled[..., None], member(given), np.nan))
         priors.append(prior)
-    fixed = errors.combine(np.array(forecasts), priors)
-    learnt = learnt_growth(past, fixed, now.weeks_to_settle)
-    has_history = unled & (own.overdue < 7)
-    return np.where(has_history[..., None], errors.hand_over(fixed, learnt), fixed)
+    fixed = errors.combine(_stepped_on(own, np.array(paths)), priors)
+
+    # The learning member starts from the last report too. A late region gets its correction stepped on.
+    from_report = (
+        errors.combine(np.array(paths)[..., : len(HORIZONS)], priors) if own.overdue.any() else fixed
+    )
+    learnt = learnt_growth(past, from_report, now.weeks_to_settle)
+    learnt = (1 + fixed) * (1 + _stepped_on(own, learnt)) / (1 + _stepped_on(own, from_report)) - 1
+    return np.where(
+        unled[..., None], errors.hand_over(fixed, np.maximum(learnt, 0), past.share_of_peak), fixed
+    )
 
 
 def _outcomes_as_expected(now: Situation, target: str) -> Floats:
@@ -103,10 +110,12 @@ def _outcomes_as_expected(now: Situation, target: str) -> Floats:
     return now.learnt[target] * np.exp(growth[:, np.minimum(known_at, len(now.origins) - 1)])
 
 
-def _stepped_on(own: Recent, path: Floats, applies: Bools) -> Floats:
-    """A member's weeks after the last report, read off at the horizons after the origin."""
-    values = _between_weeks(path, HORIZONS - 1 + own.overdue[..., None] / 7)
-    return np.where(applies[..., None], values, np.nan)
+def _stepped_on(own: Recent, paths: Floats) -> Floats:
+    """Weeks after the last report, read off at the horizons after the origin."""
+    if not own.overdue.any():
+        return paths
+    positions = HORIZONS - 1 + own.overdue[..., None] / 7
+    return _between_weeks(paths, np.broadcast_to(positions, (*paths.shape[:-1], len(HORIZONS))))
 
 
 def _in_the_weeks_of(given: Inputs, name: str, leader: Recent, median: Floats) -> Leader:

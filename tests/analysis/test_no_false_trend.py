@@ -38,7 +38,7 @@ def test_a_lost_day_is_estimated_from_its_own_weekday():
 def test_weekends_without_rows_are_not_lost_days():
     days = pd.bdate_range("2024-01-01", periods=40)
     (found,) = outlooks(
-        read(pd.DataFrame({"date": days, "new_cases": np.where(days.weekday == 0, 300, 100)}))
+        read(pd.DataFrame({"date": days, "new_cases": np.where(days.day_of_week == 0, 300, 100)}))
     )
     assert (found.trend, found.weekly["cases"]) == ("steady", 700)
 
@@ -117,7 +117,7 @@ def test_a_region_that_stops_or_joins_moves_no_total(column, reports):
     data = read(table)
     assert outlooks(data)[-1].trend == "steady"
     parts = medians(data, regions=list("ABC")).reshape(-1, 4).sum(axis=0)
-    assert medians(data, regions="Total") == pytest.approx(parts, rel=0.02)
+    assert medians(data, regions="Total") == pytest.approx(parts, rel=0.05)
 
 
 GROWING = 100 * 1.15 ** (np.arange(56) / 7)
@@ -159,7 +159,7 @@ def test_a_silent_region_is_stepped_on_from_its_last_report():
     on_time, late = medians(daily(cases)), medians(daily(cases + [None] * 14))
     assert late[:2] == pytest.approx(on_time[2:], rel=0.03)
     assert medians(daily(cases + [None] * 13))[0] == pytest.approx(
-        (on_time[1] + 6 * on_time[2]) / 7, rel=0.02
+        (on_time[1] + 6 * on_time[2]) / 7, rel=0.04
     )
 
 

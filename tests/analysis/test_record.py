@@ -44,7 +44,11 @@ def relative(table, model):
 
 def test_the_summary_pools_the_regions(record, forecasts):
     parts = forecasts.query("location != 'Exampleland'")
-    row = record.summary.query("model == 'ensemble' and target == 'cases' and horizon == 'all'").iloc[0]
+    row = (
+        pd.DataFrame(record.summary)
+        .query("model == 'ensemble' and target == 'cases' and horizon == 'all'")
+        .iloc[0]
+    )
     assert (row.n, row.wis, row.wis_vs_baseline) == pytest.approx(
         (len(parts), parts["ensemble"].mean(), relative(parts, "ensemble"))
     )
@@ -54,15 +58,24 @@ def test_the_summary_pools_the_regions(record, forecasts):
 
 @pytest.mark.parametrize("model", ["ensemble", "paper"])
 def test_skill_by_region_and_by_month(record, forecasts, model):
-    by_region = record.by_region.query("target == 'cases'").set_index("region")[model]
+    by_region = pd.DataFrame(record.by_region).query("target == 'cases'").set_index("region")[model]
     expected = {name: relative(table, model) for name, table in forecasts.groupby("location")}
     assert by_region.to_dict() == pytest.approx(expected)
     parts = forecasts.query("location != 'Exampleland'")
     expected = [relative(table, model) for _, table in parts.groupby(parts["origin_date"].dt.month)]
-    assert record.by_period.query("target == 'cases'")[model].tolist() == pytest.approx(expected)
+    assert pd.DataFrame(record.by_period).query("target == 'cases'")[model].tolist() == pytest.approx(
+        expected
+    )
 
 
 def test_the_largest_miss(record, forecasts):
     worst = forecasts.query("location != 'Exampleland' and horizon == 2").nlargest(1, "ensemble").iloc[0]
     expected = [worst["location"], "cases", worst["origin_date"].date(), worst["0.5"], worst["outcome"]]
-    assert record.misses.iloc[0].tolist() == expected
+    assert list(record.misses[0].values()) == expected
+
+
+def test_coverage_by_phase_shows_what_the_whole_hides(feed):
+    record = analyse(feed, reportgen.Config(), feed.last_date).record
+    phases = pd.DataFrame(record.by_phase).query("target == 'cases'").set_index("phase")
+    assert phases.loc["rising", "bias"] < 0 < phases.loc["peak", "bias"]
+    assert record.worst_month.coverage < 0.5 < phases["coverage_95"].min() and not record.on_versions

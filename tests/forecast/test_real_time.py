@@ -40,7 +40,7 @@ def test_the_page_says_and_draws_what_the_last_week_will_become():
     site = site_of(under_reported())
     assert "expect about 1,000 in the end" in Page(site / "index.html").text
     assert "as they stood that week" in Page(site / "track-record.html").text
-    week = pd.read_csv(site / "data/regions/all/forecast.csv").dropna(subset="revised").iloc[-1]
+    week = pd.read_csv(site / "data/regions/all/forecast.csv").dropna(subset="revised").iloc[0]
     assert week["observed"] == 700 and week["low_revised"] <= 1000 <= week["high_revised"]
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from reportgen.arrays import Floats, ratio
+from reportgen.config import ModelSettings
 from reportgen.forecast import constants
 from reportgen.forecast.members.growth import capped, damped_growth, pooled_growth
 from reportgen.forecast.members.inputs import Inputs, Leader
@@ -36,9 +37,13 @@ def lagged_flow(given: Inputs, leader: Leader) -> Floats:
     if given.signal.name != "deaths":
         return _at_a_lag(given, leader, given.signal.lag_days)
     delay = given.settings.death_delay_days
-    usual, prompt = (_at_a_lag(given, leader, days) for days in (delay, constants.SHORT_LAG * delay))
-    odds = _odds_of_late_detection(given, leader)[..., None]
-    path = np.expm1((np.log1p(usual) + odds * np.log1p(prompt)) / (1 + odds))
+    path = _at_a_lag(given, leader, delay)
+    if (
+        delay == ModelSettings().death_delay_days
+    ):  # a delay that is known for the disease is not second-guessed
+        prompt = _at_a_lag(given, leader, constants.SHORT_LAG * delay)
+        odds = _odds_of_late_detection(given, leader)[..., None]
+        path = np.expm1((np.log1p(path) + odds * np.log1p(prompt)) / (1 + odds))
     return path * np.exp(given.settings.fatality_drift * given.weeks_ahead)
 
 

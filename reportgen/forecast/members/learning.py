@@ -16,6 +16,7 @@ from reportgen.forecast.quantiles import HORIZONS, once_known
 _PRIOR_STRENGTH = 3.0  # the ridge penalty; the data outweigh it after some years
 _PEAK_EMPHASIS = 0.7  # a week weighs as this power of its share of the peak
 _USUAL_RESIDUAL = 0.1  # one week ahead; larger ones weigh less, as in Huber's loss
+_ON_TIME = 4  # days; the outcomes of a later report lie further ahead than their horizons say
 _MEAN_MEMORY = 0.98
 _FASTEST_FALL = 0.4  # the share that is left after a week, at the least
 
@@ -50,7 +51,8 @@ class Lesson(NamedTuple):
 
 
 def learnt_growth(past: Past, others: Floats, weeks_to_settle: int) -> Floats:
-    """`others` is what the other members forecast. Both are in multiples of the signal's unit.
+    """`others` is what the other members forecast from the last report. Both are in multiples of the
+    signal's unit.
 
     b = b₀ + (XᵀWX + λI)⁻¹ XᵀW (y − X b₀): ridge regression toward the `PRIORS` b₀ (Hoerl and Kennard, 1970).
     """
@@ -66,9 +68,8 @@ def learnt_growth(past: Past, others: Floats, weeks_to_settle: int) -> Floats:
     coefficients = prior + np.linalg.solve(lesson.gram + penalty, lesson.moment)[..., 0]
     change = np.einsum("rohf,ohf->roh", design, coefficients)
 
-    weeks = HORIZONS + past.recent.overdue[..., None] / 7
-    highest = past.recent.last[..., None] * np.exp(constants.MAX_GROWTH * weeks) + constants.SMALL_COUNT
-    lowest = past.recent.last[..., None] * _FASTEST_FALL**weeks
+    highest = past.recent.last[..., None] * np.exp(constants.MAX_GROWTH * HORIZONS) + constants.SMALL_COUNT
+    lowest = past.recent.last[..., None] * _FASTEST_FALL**HORIZONS
     return np.clip(past.value_after(change) / unit, lowest, highest)
 
 
@@ -111,6 +112,7 @@ def _lesson(past: Past, design: Floats, residuals: Floats, weeks_to_settle: int)
     """All regions together count as one observation a week, as their errors are much alike."""
     regions = np.maximum(past.recent.reporting.sum(axis=0), 1)
     importance = np.nan_to_num(past.share_of_peak**_PEAK_EMPHASIS) * past.reliability / regions
+    importance = importance * (past.recent.overdue < _ON_TIME)
     outlying = np.maximum(np.abs(residuals) / (_USUAL_RESIDUAL * HORIZONS**0.7), 1)
     weights = np.nan_to_num(importance[..., None] / outlying)
 
