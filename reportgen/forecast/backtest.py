@@ -35,20 +35,20 @@ def run_backtest(history: History, last: int, first_published: bool = False, job
         snapshots.append(take_snapshot(known, days, dataset))
         if "cases" in dataset.signals:
             fits.append(refit(series_of(known, dataset.dates[0].item()), days, jobs))
-    now = Situation.of(origins, snapshots, dataset, history.settings)
+    situation = Situation.of(origins, snapshots, dataset, history.settings)
     refits: Refits | None = join_origins(fits) if fits else None
     points = {
-        target: now.publishable(target, values[..., None])
+        target: situation.publishable(target, values[..., None])
         for target, values in (refits.predicted if refits else {}).items()
         if target in dataset.targets
     }
     forecasts = {
-        HEADLINE: forecast_ensemble(now),
-        PAPER: Forecast(origins, points, now.estimated),
-        BASELINE: forecast_baseline(now),
+        HEADLINE: forecast_ensemble(situation),
+        PAPER: Forecast(origins, points, situation.estimated),
+        BASELINE: forecast_baseline(situation),
     }
-    observed = final_outcomes(history.today, dataset.targets, origins, now.estimated, now.weights)
-    return Backtest(now, forecasts, observed, refits)
+    observed = final_outcomes(history.today, dataset.targets, origins, situation.estimated, situation.weights)
+    return Backtest(situation, forecasts, observed, refits)
 
 
 def forecast_from(history: History, origins: Ints) -> tuple[dict[str, Forecast], dict[str, Floats]]:

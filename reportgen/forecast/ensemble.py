@@ -31,52 +31,56 @@ class Start(NamedTuple):
     doubt: Floats  # (regions, origins): the error to expect in its last week, on the log scale
 
 
-def forecast_ensemble(now: Situation) -> Forecast:
+def forecast_ensemble(situation: Situation) -> Forecast:
     """The members' weighted geometric mean, from the last weeks as they are expected to become."""
-    starts = {target: _start(now, target) for target in now.recent}
+    starts = {target: _start(situation, target) for target in situation.recent}
     medians: dict[str, Floats] = {}
     for target in starts:
-        medians[target] = _median(now, target, starts, medians)
-    return _with_quantiles(now, starts, medians)
+        medians[target] = _median(situation, target, starts, medians)
+    return _with_quantiles(situation, starts, medians)
 
 
-def forecast_baseline(now: Situation) -> Forecast:
+def forecast_baseline(situation: Situation) -> Forecast:
     """No change from the last week as reported, with intervals calibrated like the ensemble's."""
-    starts = {name: Start(own, np.zeros(own.last.shape)) for name, own in now.recent.items()}
+    starts = {name: Start(own, np.zeros(own.last.shape)) for name, own in situation.recent.items()}
     medians = {
-        name: np.repeat(own.last[..., None], len(HORIZONS), axis=-1) for name, own in now.recent.items()
+        name: np.repeat(own.last[..., None], len(HORIZONS), axis=-1) for name, own in situation.recent.items()
     }
-    return _with_quantiles(now, starts, medians)
+    return _with_quantiles(situation, starts, medians)
 
 
-def forecast_last_week(now: Situation, target: str) -> Floats:
+def forecast_last_week(situation: Situation, target: str) -> Floats:
     """What the week up to each origin will become: (regions, origins, 1, levels). NaN without versions."""
-    own, error = now.revised(target), now.revisions[target].error
+    own, error = situation.revised(target), situation.revisions[target].error
     if np.isnan(error).all():
         return np.full((*error.shape, 1, len(LEVELS)), np.nan)
     width = np.hypot(constants.REVISION_WIDTH * error, constants.REVISION_COUNTS / (own.last + 1))
     quantiles = spread_quantiles(own.last[..., None], np.where(own.delay == 0, width, np.nan)[..., None])
-    return now.publishable(target, quantiles * own.unit[..., None, None])
+    return situation.publishable(target, quantiles * own.unit[..., None, None])
 
 
-def _start(now: Situation, target: str) -> Start:
+def _start(situation: Situation, target: str) -> Start:
     """Daily data need no trimming here, as cleaning has cut their single days of backlog."""
-    recent = now.revised(target)
-    recent, cut = trim_lone_jumps(recent) if now.is_weekly else (recent, np.zeros(recent.last.shape))
-    return Start(recent, np.hypot(np.nan_to_num(now.revisions[target].error), constants.JUMP_DOUBT * cut))
+    recent = situation.revised(target)
+    recent, cut = trim_lone_jumps(recent) if situation.is_weekly else (recent, np.zeros(recent.last.shape))
+    return Start(
+        recent, np.hypot(np.nan_to_num(situation.revisions[target].error), constants.JUMP_DOUBT * cut)
+    )
 
 
-def _median(now: Situation, target: str, starts: dict[str, Start], medians: dict[str, Floats]) -> Floats:
+def _median(
+    situation: Situation, target: str, starts: dict[str, Start], medians: dict[str, Floats]
+) -> Floats:
     """`medians` has those of the signals that may lead the target."""
-    signal, own, errors = SIGNALS[target], starts[target].recent, _errors(now, target)
+    signal, own, errors = SIGNALS[target], starts[target].recent, _errors(situation, target)
     steps = len(HORIZONS) + math.ceil(own.overdue.max() / 7)
-    population = np.where((target == "cases") & (own.unit == 1), now.population, np.nan)
-    given = Inputs(signal, own, steps, population, now.settings, np.zeros(own.last.shape))
+    population = np.where((target == "cases") & (own.unit == 1), situation.population, np.nan)
+    given = Inputs(signal, own, steps, population, situation.settings, np.zeros(own.last.shape))
 
     paths, priors = [], []  # each member's weeks after the last report; NaN where it does not apply
     unled = own.reporting
     for name in (name for name in signal.led_by if name in medians):
-        if (led := unled & now.recent[name].reporting).any():
+        if (led := unled & situation.recent[name].reporting).any():
             leader = _in_the_weeks_of(given, name, starts[name].recent, medians[name])
             for follow, prior in members_following(signal).items():
                 paths.append(np.where(led[..., None], follow(given, leader), np.nan))
@@ -85,29 +89,34 @@ def _median(now: Situation, target: str, starts: dict[str, Start], medians: dict
     if paths and not unled.any():
         return errors.combine(_stepped_on(own, np.array(paths)), priors)
 
-    past = Past(own, _outcomes_as_expected(now, target))
+    past = Past(own, _outcomes_as_expected(situation, target))
     given = given._replace(usual_growth=past.usual_changes[..., -1] / HORIZONS[-1])
     for member, prior in members_alone(signal).items():
         paths.append(np.where(unled[..., None], member(given), np.nan))
         priors.append(prior)
     fixed = errors.combine(_stepped_on(own, np.array(paths)), priors)
-
-    # The learning member starts from the last report too. A late region gets its correction stepped on.
-    from_report = (
-        errors.combine(np.array(paths)[..., : len(HORIZONS)], priors) if own.overdue.any() else fixed
-    )
-    learnt = learnt_growth(past, from_report, now.weeks_to_settle)
-    learnt = (1 + fixed) * (1 + _stepped_on(own, learnt)) / (1 + _stepped_on(own, from_report)) - 1
-    return np.where(
-        unled[..., None], errors.hand_over(fixed, np.maximum(learnt, 0), past.share_of_peak), fixed
-    )
+    from_report = fixed
+    if own.overdue.any():
+        from_report = errors.combine(np.array(paths)[..., : len(HORIZONS)], priors)
+    learnt = _learnt(past, fixed, from_report, situation.weeks_to_settle)
+    return np.where(unled[..., None], errors.hand_over(fixed, learnt, past.share_of_peak), fixed)
 
 
-def _outcomes_as_expected(now: Situation, target: str) -> Floats:
+def _learnt(past: Past, fixed: Floats, from_report: Floats, weeks_to_settle: int) -> Floats:
+    """The learning member, from the `fixed` ones' forecast after the origin and after the last report.
+
+    It reaches only four weeks beyond that report, so for a late region its ratio to them is stepped on.
+    """
+    learnt = learnt_growth(past, from_report, weeks_to_settle)
+    correction = (1 + _stepped_on(past.recent, learnt)) / (1 + _stepped_on(past.recent, from_report))
+    return np.maximum((1 + fixed) * correction - 1, 0)
+
+
+def _outcomes_as_expected(situation: Situation, target: str) -> Floats:
     """Each outcome as it was first known, raised by the revision that was then expected."""
-    growth = now.revisions[target].growth[..., max(-1 - now.weeks_to_settle, -REVISED_WEEKS)]
-    known_at = np.arange(len(now.origins))[:, None] + HORIZONS + now.weeks_to_settle
-    return now.learnt[target] * np.exp(growth[:, np.minimum(known_at, len(now.origins) - 1)])
+    growth = situation.revisions[target].growth[..., max(-1 - situation.weeks_to_settle, -REVISED_WEEKS)]
+    known_at = np.arange(len(situation.origins))[:, None] + HORIZONS + situation.weeks_to_settle
+    return situation.learnt[target] * np.exp(growth[:, np.minimum(known_at, len(situation.origins) - 1)])
 
 
 def _stepped_on(own: Recent, paths: Floats) -> Floats:
@@ -138,21 +147,21 @@ def _between_weeks(path: Floats, positions: Floats) -> Floats:
     return np.expm1((1 - fraction) * pick(logs, before) + fraction * pick(logs, before + 1))
 
 
-def _errors(now: Situation, target: str) -> Errors:
-    own = now.recent[target]
+def _errors(situation: Situation, target: str) -> Errors:
+    own = situation.recent[target]
     with np.errstate(over="ignore"):  # a rate that has been zero throughout has no unit to speak of
         observed = np.where(
-            own.reporting[..., None], _outcomes_as_expected(now, target) / own.unit[..., None], np.nan
+            own.reporting[..., None], _outcomes_as_expected(situation, target) / own.unit[..., None], np.nan
         )
-    return Errors(SIGNALS[target], observed, now.weeks_to_settle)
+    return Errors(SIGNALS[target], observed, situation.weeks_to_settle)
 
 
-def _with_quantiles(now: Situation, starts: dict[str, Start], medians: dict[str, Floats]) -> Forecast:
+def _with_quantiles(situation: Situation, starts: dict[str, Start], medians: dict[str, Floats]) -> Forecast:
     values = {}
     for target, median in medians.items():
         own, doubt = starts[target]
         leaders = [starts[name].recent for name in SIGNALS[target].led_by if name in starts]
-        width = _errors(now, target).width(median, own.delay, surge(own, leaders), doubt)
+        width = _errors(situation, target).width(median, own.delay, surge(own, leaders), doubt)
         quantiles = spread_quantiles(median, width)
-        values[target] = now.publishable(target, quantiles * own.unit[..., None, None])
-    return Forecast(now.origins, values, now.estimated)
+        values[target] = situation.publishable(target, quantiles * own.unit[..., None, None])
+    return Forecast(situation.origins, values, situation.estimated)

@@ -11,8 +11,10 @@ from reportgen.model.dynamics import State, contacts, susceptible
 from reportgen.model.fitting import Fits
 
 _DAYS = 42  # older rows have next to no weight at the usual ρ
-_STANDARD_ERRORS = 2.6  # in half a band: Student's, as the weights leave about ten days' worth of rows
-_MOST_CORRELATION = 0.8
+_STANDARD_ERRORS = 2.8  # in half a band: Student's, as the weights leave about ten days' worth of rows
+_HIDDEN_CORRELATION = 0.35  # residuals of so few rows show less of it than the errors have
+_MOST_CORRELATION = 0.85
+_CURVATURE = 1.7  # widens today's infections, which are far from linear in the pool; chosen for coverage
 
 
 def half_widths(fits: Fits, rho: float) -> dict[str, Floats]:
@@ -28,9 +30,8 @@ def half_widths(fits: Fits, rho: float) -> dict[str, Floats]:
     def error(influence: Floats, residual: Floats) -> Floats:
         terms = influence * residual
         variance = (terms**2).sum(axis=-1)
-        correlation = np.clip(
-            ratio((terms[:, 1:] * terms[:, :-1]).sum(axis=-1), variance), 0, _MOST_CORRELATION
-        )
+        seen = ratio((terms[:, 1:] * terms[:, :-1]).sum(axis=-1), variance)
+        correlation = np.clip(seen + _HIDDEN_CORRELATION, 0, _MOST_CORRELATION)
         return _STANDARD_ERRORS * np.sqrt(variance * (1 + correlation) / (1 - correlation))
 
     # γ and ν̃ are each the slope of a line through the origin.
@@ -52,7 +53,7 @@ def half_widths(fits: Fits, rho: float) -> dict[str, Floats]:
     on_beta = influence(x, by_pool)
     on_today = on_beta * x[:, -1:] + influence(by_pool, x) * by_pool[:, -1:]
     leaving = parameters.gamma + parameters.nu
-    infecting = ratio(error(on_today, infections), active[:, -1])
+    infecting = _CURVATURE * ratio(error(on_today, infections), active[:, -1])
     return {
         "beta": error(on_beta, infections),
         "gamma": gamma,

@@ -1,6 +1,7 @@
 """The ensemble's members. Each gives point forecasts of shape (regions, origins, steps).
 
-To add one, write a function and list it here with its prior weight.
+To add one, write a function and list it here with its prior weight. The member in `learning.py` comes after
+these: it corrects their mean, for the signals that follow no other.
 """
 
 from collections.abc import Callable

@@ -18,7 +18,12 @@ class Momentum(NamedTuple):
 
 
 def momentum(own: Recent) -> Momentum:
-    """Last week's growth, updated by the last days. Erratic reporters lean on two weeks instead."""
+    """Last week's growth, updated by the last days. Erratic reporters lean on two weeks instead.
+
+    With trust = 1/(1 + roughness²), the untrusted part of the last change in growth is taken for noise:
+    half of it is removed from the growth, and a third from the log of the level, as a line through three
+    weeks would.
+    """
     two_weeks_ago, week_before, last_week = np.moveaxis(weekly_growth(own.weekly[..., -4:]), -1, 0)
     trust = 1 / (1 + roughness(own.weekly) ** 2)
     noise = (1 - trust) * (last_week - week_before)

@@ -10,6 +10,7 @@ import numpy as np
 
 from reportgen.arrays import Floats
 from reportgen.forecast import constants
+from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.past import SAME_WEEK, Past, usually
 from reportgen.forecast.quantiles import HORIZONS, once_known
 
@@ -17,7 +18,9 @@ _PRIOR_STRENGTH = 3.0  # the ridge penalty; the data outweigh it after some year
 _PEAK_EMPHASIS = 0.7  # a week weighs as this power of its share of the peak
 _USUAL_RESIDUAL = 0.1  # one week ahead; larger ones weigh less, as in Huber's loss
 _ON_TIME = 4  # days; the outcomes of a later report lie further ahead than their horizons say
-_MEAN_MEMORY = 0.98
+_MEAN_MEMORY = 0.98  # a week, of the mean that a level is set against
+_OFF_COURSE = np.array([0.2, 0.5, 1.0])  # weights of the last three weeks' own growth
+_HALF_NOISE = 0.08  # noise at which half of a departure from the other regions is taken for noise
 _FASTEST_FALL = 0.4  # the share that is left after a week, at the least
 
 # The sum of a weekly growth of 1 that fades, up to each horizon.
@@ -31,7 +34,7 @@ PRIORS = {
     "own_growth_before": 0.12,
     "noise": -0.3,
     "growth_near_the_peak": -0.15,
-    "share_of_peak": -0.03,
+    "share_of_peak": -0.03,  # with the drift: a low level tends to rise, and a peak to stay put
     "drift": 0.03,
     "ahead_of_other_regions": -0.07,
     "above_the_usual": -0.09,
@@ -82,8 +85,8 @@ def _features(past: Past, others: Floats) -> dict[str, Floats]:
     shared = past.pooled(past.growth)
     own = past.growth - shared
     # How far the last week lies off the region's three before it, once the shared growth is taken out.
-    off_course = own[..., -3:] @ np.array([0.2, 0.5, 1.0])
-    noise_share = past.noise**2 / (past.noise**2 + 0.08**2)
+    off_course = own[..., -3:] @ _OFF_COURSE
+    noise_share = past.noise**2 / (past.noise**2 + _HALF_NOISE**2)
     above_mean = past.above_its_mean(_MEAN_MEMORY)
     shared_changes = past.pooled(past.changes)
     return {
@@ -104,7 +107,7 @@ def _features(past: Past, others: Floats) -> dict[str, Floats]:
         "usual_change_this_week": usually(shared_changes, SAME_WEEK) - past.pooled(past.usual_changes),
         "usual_growth_last_week": carried(usually(shared[..., -1], SAME_WEEK)),
         "shared_level": carried(past.pooled(above_mean)),
-        "above_recent_weeks": carried(past.growth @ np.arange(1, 10) / 10),
+        "above_recent_weeks": carried(past.growth @ np.arange(1, WEEKS) / WEEKS),  # z less its mean
     }
 
 
