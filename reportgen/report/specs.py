@@ -275,7 +275,11 @@ def _shades() -> alt.Color:
 def ridge() -> Layers:
     ticks = alt.Axis(values=[1, 2, 5, 10, 20, 50, 100, 1000], title="α")
     decades = alt.Axis(values=alt.ExprRef("decades"), grid=False, labelExpr=_NUMBER_LABEL)
-    across = alt.X("alpha:Q", scale=alt.Scale(type="log", nice=False), axis=ticks)
+    across = alt.X(
+        "alpha:Q",
+        scale=alt.Scale(type="log", nice=False, domain=[alt.ExprRef("first"), alt.ExprRef("last")]),
+        axis=ticks,
+    )
     upward = alt.Scale(type="log", nice=False, domain=[alt.ExprRef("bottom"), alt.ExprRef("top")])
     contours = [
         alt.Chart()
@@ -303,7 +307,7 @@ def heatmap() -> Layers:
     rows = alt.Y("key:N", sort=None, scale=alt.Scale(paddingInner=0.08), axis=labels)
     columns = alt.X(
         "date:T",
-        scale=alt.Scale(type="utc", domainRaw=alt.ExprRef("[first, last]")),
+        scale=alt.Scale(type="utc", domain=[0, 1], domainRaw=alt.ExprRef("[first, last]")),
         axis=alt.Axis(orient="top", labelPadding=16, **_DATE_AXIS),
     )
     # Vega looks names up in plain objects, where "constructor" and "__proto__" are always found.

@@ -179,7 +179,8 @@ window.chartViews = (() => {
   }
 
   function ridge({ rows }) {
-    return { rows, bottom: least(values(rows, "under_0", "omega")), top: most(values(rows, "over_0", "omega")) };
+    const period = [least(values(rows, "alpha")), most(values(rows, "alpha"))]; // the horizontal range
+    return { rows, period, bottom: least(values(rows, "under_0", "omega")), top: most(values(rows, "over_0", "omega")) };
   }
 
   // Thousands of cells draw faster on a canvas.

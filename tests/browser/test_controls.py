@@ -97,7 +97,7 @@ def test_language_and_theme_switches_under_a_sub_path(visit, demo_site):
             page.wait_for_url(f"**/report/it/{REGION}")
             expect(page.locator("#theme")).to_have_attribute("aria-pressed", "true")
             assert page.evaluate("getComputedStyle(document.body).backgroundColor") != light
-            assert draw_all(page) == 14
+            assert draw_all(page) == 15
         finally:
             server.shutdown()
 

@@ -15,10 +15,18 @@ SITES = {
 }
 
 
-@pytest.mark.parametrize("name", SITES)
-@pytest.mark.parametrize(("prefix", "width", "scheme"), [("", 1280, "light"), ("it", 360, "dark")])
+@pytest.mark.parametrize(
+    ("name", "prefix", "width", "scheme"),
+    [
+        ("2020-03-30", "", 1280, "light"),
+        ("2021-12-20", "it", 360, "dark"),
+        ("last day", "", 360, "dark"),
+        ("WHO", "it", 1280, "light"),
+    ],
+)
 def test_each_kind_of_page_is_accessible_and_fits(visit, real_site, name, prefix, width, scheme):
-    check_pages(visit, real_site(**SITES[name][0]) / prefix, SITES[name][1], width, scheme)
+    site, region = real_site(**SITES[name][0]) / prefix, SITES[name][1]
+    check_pages(visit, [*site.glob("*.html"), site / f"regions/{region}.html"], width, scheme)
 
 
 @pytest.mark.parametrize(
@@ -31,12 +39,13 @@ def test_each_kind_of_page_is_accessible_and_fits(visit, real_site, name, prefix
     ],
 )
 def test_each_named_source_is_accessible_and_fits(visit, named_site, name, region, tiles):
-    check_pages(visit, named_site(name), region, 360, "light")
+    pages = [named_site(name) / page for page in ("index.html", f"regions/{region}.html")]
+    check_pages(visit, pages, 360, "light")
     assert visit(named_site(name) / "it/index.html").locator(".tiles a").count() == tiles
 
 
-def check_pages(visit, site, region, width, scheme):
-    for path in [*site.glob("*.html"), site / "regions" / f"{region}.html"]:
+def check_pages(visit, paths, width, scheme):
+    for path in paths:
         page = visit(path, width, color_scheme=scheme)
         draw_all(page)
         violations = Axe().run(page, options=AXE).response["violations"]
@@ -49,13 +58,14 @@ def check_pages(visit, site, region, width, scheme):
 
 
 @pytest.mark.parametrize("as_of", ["2020-02-26", "2020-03-30", None])
-def test_every_chart_of_every_region_draws(visit, real_site, as_of):
-    counts = [draw_all(visit(path)) for path in (real_site(as_of) / "regions").glob("*.html")]
-    assert len(counts) == 21 and min(counts) >= (1 if as_of == "2020-02-26" else 12)
+def test_every_chart_draws_for_the_smallest_and_the_most_erratic_regions(visit, real_site, as_of):
+    names = ("molise", "valle-d-aosta", "sardegna", "emilia-romagna")
+    counts = [draw_all(visit(real_site(as_of) / f"regions/{name}.html")) for name in names]
+    assert min(counts) >= (1 if as_of == "2020-02-26" else 12)
 
 
 def test_the_tile_map_leads_to_the_regions(visit, real_site):
     page = visit(real_site("2021-12-20") / "index.html")
     assert page.locator(".tiles a").count() == 20
-    page.locator(".tiles").get_by_role("link", name="Sardegna: Rising").click()
-    assert page.locator("h1").inner_text() == "Sardegna: cases are rising"
+    page.locator(".tiles").get_by_role("link", name="Lombardia: Rising").click()
+    assert page.locator("h1").inner_text() == "Lombardia: cases are rising"

@@ -35,7 +35,7 @@ def test_a_period_can_be_typed_and_a_wrong_address_does_no_harm(visit, demo_site
     ).as_uri() + "?growth.range=all&growth.from=1999-01-01&growth.to=x&past.origin=%3C"
     figure = visit(address, 390).locator("#chart-growth")
     whole = drawn(figure)
-    figure.get_by_label("From").fill("2024-09-01")
+    figure.get_by_label("From", exact=True).fill("2024-09-01")
     assert drawn(figure) != whole
 
 
