@@ -35,9 +35,7 @@ def load_data(
     config: Config | None = None,
     offline: bool = False,
 ) -> Dataset:
-    """Read a file or URL, or several as one; by default the source in `config`, or else the Protezione
-    Civile feed.
-    """
+    """Read a source, or several as one. The default is that in `config`, or else the Italian feed."""
     sources = [str(each) for each in source] if isinstance(source, list | tuple) else str(source or "")
     config = (config or Config()).override(source=sources or None)
     plan = one_report(config, as_date(as_of) if as_of else None)

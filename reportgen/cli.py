@@ -67,15 +67,7 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="reportgen", description="Epidemic reports as static sites.")
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-
-    build = command("build", "write the report")
+def _build_options(build: argparse.ArgumentParser) -> None:
     build.add_argument("--out", type=Path, default=Path("site"), metavar="DIR", help="default: site")
     build.add_argument("--demo", action="store_true", help="report on a simulated outbreak")
     build.add_argument(
@@ -87,9 +79,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     build.add_argument("--jobs", type=_positive, metavar="N", help="processes to use (default: one per core)")
 
-    fit = command("fit", "print the paper's parameters: CSV to a pipe, a table to a terminal")
 
-    check = command("check", "say how a source is read, and list its faults")
+def _check_options(check: argparse.ArgumentParser) -> None:
     check.add_argument(
         "source",
         nargs="*",
@@ -101,7 +92,8 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--csv", action="store_true", help="print observed.csv; the faults go to stderr")
     _data_options(check, source_flag=False)
 
-    backtest = command("backtest", "forecast from every seventh day of the past, and print scores")
+
+def _backtest_options(backtest: argparse.ArgumentParser) -> None:
     backtest.add_argument(
         "--from", dest="start", type=_date, required=True, metavar="DATE", help="the first origin"
     )
@@ -119,7 +111,8 @@ def _parser() -> argparse.ArgumentParser:
         help="a hub's model folder, or hubverse files; may be repeated",
     )
 
-    submit = command("submit", "write the forecast as a submission to a hub's round")
+
+def _submit_options(submit: argparse.ArgumentParser) -> None:
     submit.add_argument("hub", type=Path, metavar="HUB", help="the hub's folder, or its tasks.json")
     submit.add_argument(
         "--model-id", default="reportgen-ensemble", metavar="TEAM-MODEL", help="default: reportgen-ensemble"
@@ -130,6 +123,37 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, default=Path("model-output"), metavar="DIR", help="default: model-output"
     )
 
+
+def _init_options(init: argparse.ArgumentParser) -> None:
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument(
+        "--source", metavar="PATH_OR_URL", help="the project's data (default: a simulated example)"
+    )
+    init.add_argument("--config", type=Path, metavar="FILE", help="settings that the source needs to be read")
+    init.add_argument("--offline", action="store_true", help="make no request")
+    init.add_argument(
+        "--requirement", metavar="SPEC", help="how the workflow installs reportgen, as git+https://…"
+    )
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="reportgen", description="Epidemic reports as static sites.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    build = command("build", "write the report")
+    _build_options(build)
+    fit = command("fit", "print the paper's parameters: CSV to a pipe, a table to a terminal")
+
+    check = command("check", "say how a source is read, and list its faults")
+    _check_options(check)
+    backtest = command("backtest", "forecast from every seventh day of the past, and print scores")
+    _backtest_options(backtest)
+    submit = command("submit", "write the forecast as a submission to a hub's round")
+    _submit_options(submit)
     for each in (fit, backtest):
         each.add_argument(
             "--region", action="append", metavar="NAME", help="only this region; may be repeated"
@@ -152,15 +176,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes any free one")
 
     init = command("init", "start a report project")
-    init.add_argument("folder", type=Path, metavar="DIR")
-    init.add_argument(
-        "--source", metavar="PATH_OR_URL", help="the project's data (default: a simulated example)"
-    )
-    init.add_argument("--config", type=Path, metavar="FILE", help="settings that the source needs to be read")
-    init.add_argument("--offline", action="store_true", help="make no request")
-    init.add_argument(
-        "--requirement", metavar="SPEC", help="how the workflow installs reportgen, as git+https://…"
-    )
+    _init_options(init)
     return parser
 
 

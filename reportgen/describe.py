@@ -114,9 +114,7 @@ def _latest_figures(data: Dataset) -> list[str]:
 
 
 def faults_by_kind(data: Dataset) -> list[str]:
-    """The kinds that make the newest day implausible, then those about the reading, then the recent and
-    grave.
-    """
+    """First those that make the newest day implausible, then those about the reading, then the rest."""
     implausible = set(data.implausible())
 
     def urgency(fault: Fault) -> tuple[bool, bool, bool, bool, date]:

@@ -97,9 +97,7 @@ def _data_and_settings(folder: Path, given: Config, offline: bool) -> tuple[Sett
 
 
 def _reading(given: Config, offline: bool) -> Settings:
-    """A source that cannot be read yet still gets its project, in which the settings can then be worked
-    out.
-    """
+    """A source that cannot be read yet still gets its project, where its settings can be worked out."""
     try:
         with tempfile.TemporaryDirectory() as cache:
             dataset = load(given.override(cache=cache), offline=offline)

@@ -39,9 +39,7 @@ class Calendar:
         )
 
     def off_season_after(self, last_report: date) -> tuple[date, date]:
-        """The off-season that `last_report` lies in or comes before, with time for the first report to
-        appear.
-        """
+        """The off-season that `last_report` lies in or precedes, with time for the next report to appear."""
         first, weeks = self.off_season
         starts = (date(last_report.year + offset, 1, 1) + timedelta(weeks=first) for offset in (-1, 0, 1))
         start = next(

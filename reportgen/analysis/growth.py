@@ -173,8 +173,7 @@ def _growth(weeks: Weeks, revision_error: Floats, signal: Signal, settings: Mode
 
 
 def _noise(weeks: Weeks) -> Floats:
-    """The error of one week's growth: the largest of counting noise, rounding and the jitter of the last
-    weeks.
+    """The error of one week's growth: the largest of counting noise, rounding and recent jitter.
 
     It grows with the share of the two weeks that is guessed.
     """

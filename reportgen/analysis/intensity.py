@@ -20,9 +20,7 @@ _Z = NormalDist().inv_cdf
 
 
 def epidemic_weeks(season: Floats) -> slice:
-    """The r consecutive weeks with the largest share of the season, for the first r that one more hardly
-    adds to.
-    """
+    """The run of weeks with the largest share of the season, grown until one more week adds little."""
     total = np.cumsum(np.append(0, season))
     sums = [total[weeks:] - total[:-weeks] for weeks in range(1, len(season) + 1)]
     gains = np.diff([each.max() for each in sums], append=total[-1]) / total[-1]

@@ -1,6 +1,4 @@
-"""The years behind this week: the seasons of a seasonal disease, or the story of an epidemic that has
-ended.
-"""
+"""The years behind this week: a disease's seasons, or the story of an epidemic that has ended."""
 
 from dataclasses import dataclass
 from datetime import date

@@ -11,8 +11,7 @@ _CLEAR_MOVE = 0.1  # on the log scale, over two weeks
 
 
 def phases_of(recent: Recent, outcomes: Floats) -> Ints:
-    """For each region and origin an index into `PHASES`, judged with hindsight; −1 where no wave is under
-    way.
+    """For each region and origin, an index into `PHASES` by hindsight; −1 outside a wave.
 
     It compares the fortnight up to the origin with the one before, and the next with it. A rise that was
     over by the next fortnight is a peak.

@@ -16,14 +16,14 @@ from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
 
 _FEWEST_IN_A_MONTH = 20  # forecasts
-_MISSES = 3  # for each target
+_MISSES = 3  # months, and forecasts of each target
 _QUARTERS_FROM = 40  # weeks; a shorter record is told by months
 
 Rows = list[dict[str, Any]]
 
 
 class WorstMonth(NamedTuple):
-    """In which the headline's 95% ranges for four weeks ahead held least often."""
+    """One in which the headline's 95% ranges for four weeks ahead held least often."""
 
     month: date
     coverage: float
@@ -38,7 +38,7 @@ class TrackRecord:
     by_period: Rows  # date, target, ensemble, paper
     by_region: Rows  # region, target, ensemble, paper
     by_phase: Rows  # target, phase, n, coverage_50, coverage_95, bias
-    worst_month: WorstMonth | None
+    worst_months: list[WorstMonth]
     misses: Rows  # region, target, origin, predicted, observed: the worst, two weeks ahead
 
 
@@ -67,7 +67,7 @@ def track_record(history: History, backtest: Backtest) -> TrackRecord:
         by_period=_by_period(scored, dataset, origins, months_each=3 if is_long else 1),
         by_region=_by_region(scored, dataset),
         by_phase=by_phase,
-        worst_month=_worst_month(in_four_weeks, origins.astype("datetime64[M]")),
+        worst_months=_worst_months(in_four_weeks, origins.astype("datetime64[M]")),
         misses=misses,
     )
 
@@ -122,14 +122,14 @@ def _by_phase(scores: Scores, phases: Ints, target: str) -> Rows:
     return rows
 
 
-def _worst_month(covered: Floats, months: Dates) -> WorstMonth | None:
+def _worst_months(covered: Floats, months: Dates) -> list[WorstMonth]:
     """`covered` has the shape (regions, origins)."""
     found = []
     for month in np.unique(months):
         own = covered[:, months == month]
         if (~np.isnan(own)).sum() >= _FEWEST_IN_A_MONTH:
             found.append(WorstMonth(month.item(), float(np.nanmean(own))))
-    return min(found, key=lambda each: each.coverage) if len(found) > 1 else None
+    return sorted(found, key=lambda each: each.coverage)[:_MISSES] if len(found) > _MISSES else []
 
 
 def _misses(dataset: Dataset, forecast: Forecast, target: str, scores: Scores, outcomes: Floats) -> Rows:

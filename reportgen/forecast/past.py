@@ -118,9 +118,7 @@ def usually(values: Floats, width: float) -> Floats:
 
 
 def _in_earlier_years(values: Floats, width: float) -> tuple[Floats, Floats]:
-    """The sum of the known `values`, under a bell of `width` weeks in each earlier year, and of the
-    weights.
-    """
+    """The sums of the known `values` and of their weights, a bell of `width` weeks in each past year."""
     ages = np.arange(1, min(values.shape[1], round((_YEARS + 0.5) * _WEEKS_A_YEAR)))
     years = np.round(ages / _WEEKS_A_YEAR)
     bell = np.exp(-0.5 * ((ages - years * _WEEKS_A_YEAR) / width) ** 2)

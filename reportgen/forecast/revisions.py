@@ -55,9 +55,7 @@ def estimate_revisions(recent: Recent, is_version: Bools) -> Revisions:
 
 
 def _revisions_seen(recent: Recent, is_version: Bools, age: int) -> Floats:
-    """(regions, origins, earlier versions): how the week that was `age` weeks old in each has since
-    changed.
-    """
+    """(regions, origins, earlier versions): how each one's week of that `age` has changed since."""
     weekly = np.where((recent.reporting & is_version)[..., None], recent.in_units, np.nan)
     seen = []
     for weeks_ago in range(1, WEEKS - age):

@@ -206,7 +206,7 @@ def _write_track_record(renderer: Renderer) -> None:
         chart=chart,
         scores=record.summary,
         losses=losses,
-        worst_month=record.worst_month,
+        worst_months=record.worst_months,
         phases=record.by_phase,
         misses=record.misses,
     )

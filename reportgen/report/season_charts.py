@@ -4,7 +4,7 @@ import numpy as np
 
 from reportgen.analysis.gather import Analysis, RegionAnalysis
 from reportgen.analysis.intensity import LEVELS
-from reportgen.arrays import DAY, significant
+from reportgen.arrays import DAY, Dates, Floats, significant
 from reportgen.forecast.backtest import HEADLINE
 from reportgen.forecast.quantiles import HORIZONS, SHOWN
 from reportgen.report.chart import Chart, stack
@@ -17,35 +17,22 @@ def seasons_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     if not calendar or not outlook:
         return None
     current, dataset = outlook.current, analysis.dataset
-    parts = [
-        {
-            "season": calendar.label(current.year),
-            "week_ending": current.dates,
-            "date": current.dates,
-            "observed": current.values,
+
+    def rows(year: int, ends: Dates, **figures: Floats) -> dict[str, object]:
+        weeks = round((calendar.start_of(current.year) - calendar.start_of(year)).days / 7)
+        return {
+            "season": calendar.label(year),
+            "week_ending": ends,
+            "date": ends + 7 * weeks * DAY,
+            **figures,
         }
-    ]
+
+    parts = [rows(current.year, current.dates, observed=current.values)]
     quantiles = analysis.backtest.forecasts[HEADLINE].values[dataset.headline.name][region.row, -1][:, SHOWN]
     if not np.isnan(quantiles).any():
-        ends = dataset.dates[-1] + 7 * DAY * HORIZONS
-        parts.append(
-            {
-                "season": calendar.label(current.year),
-                "week_ending": ends,
-                "date": ends,
-                **dict(zip(BANDS, quantiles.T, strict=True)),
-            }
-        )
-    for season in outlook.earlier:
-        weeks = round((calendar.start_of(current.year) - calendar.start_of(season.year)).days / 7)
-        parts.append(
-            {
-                "season": calendar.label(season.year),
-                "week_ending": season.dates,
-                "date": season.dates + 7 * weeks * DAY,
-                "earlier": season.values,
-            }
-        )
+        ahead = dataset.dates[-1] + 7 * DAY * HORIZONS
+        parts.append(rows(current.year, ahead, **dict(zip(BANDS, quantiles.T, strict=True))))
+    parts += [rows(season.year, season.dates, earlier=season.values) for season in outlook.earlier]
     table = stack(parts)
     figures = [name for name, values in table.items() if values.dtype.kind == "f"]
     table |= {

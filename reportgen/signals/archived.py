@@ -55,9 +55,7 @@ class ArchivedVersions:
         return self.folder / str(self.rows.dates.min() + day * DAY) / FILE
 
     def as_published(self, day: int) -> Rows | None:
-        """The rows up to `day` with the values of that day's entry; None if they are today's, or there is
-        none.
-        """
+        """The rows up to `day` as that day's entry has them; None if there is none, or nothing differs."""
         if not self._path(day).is_file():
             return None
         rows = self.rows.take(self.rows.dates <= self.rows.dates.min() + day * DAY)

@@ -72,9 +72,7 @@ def _italian_units(column: Column, is_feed: bool) -> list[str] | None:
 
 
 def _merge_spellings(column: Column, slots: Ints, faults: list[Fault]) -> list[str]:
-    """Names that differ in case, accents, punctuation or leading zeros are one, unless they report side by
-    side.
-    """
+    """Names that differ in case, accents, punctuation or leading zeros are one, unless they overlap."""
     alike: dict[str, list[int]] = defaultdict(list)
     for code, name in enumerate(column.texts):
         is_code = name.removesuffix(".0").isdecimal()
@@ -93,9 +91,7 @@ def _merge_spellings(column: Column, slots: Ints, faults: list[Fault]) -> list[s
 
 
 def _merge_renamed(column: Column, days: Ints, long: LongTable, faults: list[Fault]) -> list[str]:
-    """A place that stops just before another starts is that other, if it has its code or hands on its
-    total.
-    """
+    """A place that stops just before another starts is that other, if they share a code or a total."""
     names, count = list(column.texts), len(column.texts)
     first, last = np.full(count, days.max()), np.full(count, days.min())
     np.minimum.at(first, column.codes, days)

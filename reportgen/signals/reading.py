@@ -26,9 +26,7 @@ _MOST_ROWS_TO_TRY = 100_000  # of a table on which each reading is tried before 
 def read_dataset(
     files: list[File], config: Config, as_of: date | None = None, publisher: Publisher | None = None
 ) -> Dataset:
-    """With `as_of`, the later rows still help to tell how the file is written, but no figure of theirs
-    counts.
-    """
+    """Rows after `as_of` still help to tell how the file is written, but no figure of theirs counts."""
     faults: list[Fault] = []
     table = read_tables(files, config, faults)
     publisher = publisher or publisher_of(table.titles)

@@ -135,9 +135,7 @@ def _population(rows: Cells, size: int) -> Floats:
 
 
 def absent_rows_are_zero(long: LongTable, rows: Rows) -> bool:
-    """Whether the source lists only the days that had cases: it has no zero, but many gaps among small
-    counts.
-    """
+    """Whether the source lists only the days with cases: it has small counts, many gaps and no zero."""
     if long.is_line_list:
         return True
     if long.measures[0].form != "new":

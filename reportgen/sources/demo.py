@@ -78,9 +78,7 @@ def _hospitals(active: np.ndarray, random: np.random.Generator) -> np.ndarray:
 
 
 def simulate_seasons(end: date) -> Columns:
-    """Weekly admissions with a winter disease, whose peaks differ in size and time, for seven years to
-    `end`.
-    """
+    """Seven years of weekly admissions with a winter disease, whose peaks differ in size and time."""
     population = np.array(list(_POPULATIONS.values()))
     dates = np.datetime64(end) - 7 * DAY * np.arange(7 * 52)[::-1, None]
     per_million = np.full((len(dates), len(population)), 1.5)

@@ -52,9 +52,7 @@ def download(url: str, known: Download | None, timeout: float, patience: float) 
 
 
 def _watched(request: Callable[[_Progress], Download], timeout: float) -> Download:
-    """No time-out of a socket covers the look-up of a name, so the request runs in a thread that can be
-    left.
-    """
+    """No time-out covers the look-up of a name, so the request runs in a thread that can be left."""
     progress, outcome = _Progress(time.monotonic()), Future[Download]()
 
     def work() -> None:

@@ -21,6 +21,7 @@ from reportgen.tables.row_keys import RowKeys, Sample, find_row_keys, place_name
 from reportgen.tables.table import FILE, Table
 from reportgen.tables.vocabulary import known_header, means_all, says
 
+_MOST_LABELS = 1000  # a column with more distinct texts holds ids or notes
 _MOST_UNDATED = 0.2  # share of a table of counts; more are merged cells or another layout
 
 
@@ -52,7 +53,7 @@ class LongTable:
     @property
     def wholeness(self) -> Ints:
         """Higher for rows such as "all ages"."""
-        flags = [column.where(means_all) for column in self.parts if len(column.texts) < 1000]
+        flags = [column.where(means_all) for column in self.parts if len(column.texts) < _MOST_LABELS]
         return groups(np.zeros(len(self.dates), dtype=np.int64), *(flag.astype(np.int64) for flag in flags))
 
 
@@ -90,53 +91,24 @@ def read_long(table: Table, config: Config, as_of: date | None, faults: list[Fau
     first = measures.found[0].rows
     sample = Sample(table.take(first), groups(versions, days)[first], figures[0][first])
     keys = find_row_keys(sample, taken, config, is_line_list)
-    places = (
-        place_names([table.named(title, "columns.region") for title in keys.places]) if keys.places else None
-    )
-    parts = [table.named(title, "sum_over") for title in keys.parts]
-    parts = [
-        part.renamed([text.strip().casefold() for text in part.texts]) if len(part.texts) < 1000 else part
-        for part in parts
-    ]
-    kept = _matching(table, keys.where)
-    limits.enforce("regions", len(places.texts) if places else 0)
+    places, parts = _places_and_parts(table, keys)
 
-    labels = [
-        column.codes for column in [*as_list(places), *parts] if not is_identifier(column) or column is places
-    ]
-    series = groups(versions, *labels)
-    steps = [
-        forms.steps_of(np.where(kept, values, np.nan), series, days)
-        if not each.is_set and SIGNALS[each.signal].kind == "flow"
-        else forms.NO_STEPS
-        for each, values in zip(measures.found, figures, strict=False)
-    ]
-    found = [
-        replace(measure, rows=measure.rows & kept) for measure in forms.with_forms(measures.found, steps)
-    ]
+    labels = [each.codes for each in [*as_list(places), *parts] if each is places or not is_identifier(each)]
+    found = _with_forms(
+        measures.found, figures, _matching(table, keys.where), groups(versions, *labels), days
+    )
     values = {measure.key: each for measure, each in zip(found, figures, strict=False)}
     values |= {"population": figures[-1]} if population else {}
 
-    read = (
-        taken
-        | {*keys.places, *keys.parts, *keys.where}
-        | {table.named(title, "where").title for title in config.where}
-    )
-    unread = [column for column in table.columns if column.title not in read and column.title != FILE]
-    if not is_line_list and not any(measure.signal == "deaths" for measure in found):
-        faults += [
-            Fault("unread", text=column.title) for column in unread_figures(unread)[:3] if config.guess
-        ]
+    unread = _unread(table, taken, keys, config)
+    if config.guess and not is_line_list and not any(measure.signal == "deaths" for measure in found):
+        faults += [Fault("unread", text=column.title) for column in unread_figures(unread)[:3]]
     faults += _undated(undated, len(table), found[0], is_line_list, number_settings)
 
     layout = "line_list" if is_line_list else "wide" if by_date or by_region else "long"
-    columns = {measure.key: measure.name for measure in found if measure.name}
-    columns |= (
-        {"indicator": measures.indicator.title, "value": found[0].cells.title} if measures.indicator else {}
-    )
-    columns |= {"population": population.title} if population else {}
     settings = {"layout": layout, "sheet": table.sheet, **number_settings, **dated.settings}
-    settings = merged(merged(settings, _key_settings(keys, config)), {"columns": columns})
+    settings = merged(settings, _key_settings(keys, config))
+    settings = merged(settings, {"columns": _column_settings(found, measures.indicator, population)})
     return LongTable(
         table=table,
         dates=dated.dates,
@@ -149,6 +121,49 @@ def read_long(table: Table, config: Config, as_of: date | None, faults: list[Fau
         settings={key: value for key, value in settings.items() if value is not None},
         unread=[column.title for column in unread],
     )
+
+
+def _places_and_parts(table: Table, keys: RowKeys) -> tuple[Column | None, list[Column]]:
+    """The column of place names, and those whose rows add up, such as age groups."""
+    places = None
+    if keys.places:
+        places = place_names([table.named(title, "columns.region") for title in keys.places])
+        limits.enforce("regions", len(places.texts))
+    parts = [table.named(title, "sum_over") for title in keys.parts]
+    return places, [
+        part.renamed([text.strip().casefold() for text in part.texts])
+        if len(part.texts) < _MOST_LABELS
+        else part
+        for part in parts
+    ]
+
+
+def _with_forms(
+    measures: list[Measure], figures: list[Floats], kept: Bools, series: Ints, days: Ints
+) -> list[Measure]:
+    """The measures on the `kept` rows, with each flow known to be new counts or a running total."""
+    steps = [
+        forms.steps_of(np.where(kept, values, np.nan), series, days)
+        if not each.is_set and SIGNALS[each.signal].kind == "flow"
+        else forms.NO_STEPS
+        for each, values in zip(measures, figures, strict=False)
+    ]
+    return [replace(measure, rows=measure.rows & kept) for measure in forms.with_forms(measures, steps)]
+
+
+def _unread(table: Table, taken: set[str], keys: RowKeys, config: Config) -> list[Column]:
+    filters = {table.named(title, "where").title for title in config.where}
+    read = {*taken, *keys.places, *keys.parts, *keys.where, *filters, FILE}
+    return [column for column in table.columns if column.title not in read]
+
+
+def _column_settings(
+    measures: list[Measure], indicator: Column | None, population: Column | None
+) -> Settings:
+    columns = {measure.key: measure.name for measure in measures if measure.name}
+    if indicator:
+        columns |= {"indicator": indicator.title, "value": measures[0].cells.title}
+    return columns | ({"population": population.title} if population else {})
 
 
 def _key_settings(keys: RowKeys, config: Config) -> Settings:

@@ -134,9 +134,7 @@ def _all_regions(table: Table, keys: list[Column], numeric: list[Column], config
 
 
 def _melt(table: Table, labels: list[Column], spreads: list[Spread], title: str) -> Table:
-    """The `labels` repeated for each varying part, a column `title` of those parts, and one for each
-    spread.
-    """
+    """The `labels`, repeated for each varying part; a column `title` of the parts; one for each spread."""
     parts = list(dict.fromkeys(part for spread in spreads for part in spread.columns))
     limits.enforce("rows", len(table) * len(parts))
     rows = np.tile(np.arange(len(table)), len(parts))

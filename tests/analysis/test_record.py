@@ -78,4 +78,4 @@ def test_coverage_by_phase_shows_what_the_whole_hides(feed):
     record = analyse(feed, reportgen.Config(), feed.last_date).record
     phases = pd.DataFrame(record.by_phase).query("target == 'cases'").set_index("phase")
     assert phases.loc["rising", "bias"] < 0 < phases.loc["peak", "bias"]
-    assert record.worst_month.coverage < 0.5 < phases["coverage_95"].min() and not record.on_versions
+    assert record.worst_months[0].coverage < 0.6 < phases["coverage_95"].min() and not record.on_versions

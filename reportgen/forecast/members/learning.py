@@ -54,8 +54,7 @@ class Lesson(NamedTuple):
 
 
 def learnt_growth(past: Past, others: Floats, weeks_to_settle: int) -> Floats:
-    """`others` is what the other members forecast from the last report. Both are in multiples of the
-    signal's unit.
+    """The forecast from the last report, given the `others`' from there. Both are in the signal's unit.
 
     b = b₀ + (XᵀWX + λI)⁻¹ XᵀW (y − X b₀): ridge regression toward the `PRIORS` b₀ (Hoerl and Kennard, 1970).
     """
