@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ARGS ?=
+SITE_TESTS := tests/browser/test_real_sites.py
 
-.PHONY: site serve test lint lock clean
+.PHONY: site serve test test-sites lint lock clean
 
 site: .venv/.runtime  ## build the report; options go in ARGS
 	$(BIN)/reportgen build $(ARGS)
@@ -11,7 +12,10 @@ serve: .venv/.runtime
 	$(BIN)/reportgen serve
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --ignore $(SITE_TESTS) $(ARGS)
+
+test-sites: .venv/.dev  ## the pages of real data in a browser, which takes as long again
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(SITE_TESTS) $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

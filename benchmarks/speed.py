@@ -133,9 +133,9 @@ class Bench:
 
     def scaling(self) -> None:
         sources = {
-            "regions (48 to 480)": [inputs.scaled_source(self.folder / f"r{n}.csv", n, 3) for n in (6, 60)],
-            "days (1,227 to 12,270)": [
-                inputs.scaled_source(self.folder / f"d{n}.csv", 6, n) for n in (3, 30)
+            "regions (24 to 240)": [inputs.scaled_source(self.folder / f"r{n}.csv", n, 2) for n in (3, 30)],
+            "days (409 to 4,090)": [
+                inputs.scaled_source(self.folder / f"d{n}.csv", 12, n) for n in (1, 10)
             ],
             "versions (39 to 390)": [
                 inputs.versioned_source(self.folder / f"v{n}.csv", n) for n in (39, 390)

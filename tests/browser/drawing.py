@@ -21,7 +21,11 @@ def drawn(figure):
 
 
 def draw_all(page):
-    figures = page.locator("figure[data-kind]").all()
-    for figure in figures:
-        drawn(figure)
-    return len(figures)
+    """As for printing, which is quicker than scrolling to each figure. Returns how many there are."""
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.wait_for_function("!document.querySelector('figure[data-state=drawing]')", timeout=120_000)
+    states = page.locator("figure[data-kind]").evaluate_all(
+        f"figures => figures.map(each => [each.id, each.dataset.state, ({_INK})(each.querySelector('.plot'))])"
+    )
+    assert [name for name, state, ink in states if state != "drawn" or not ink] == []
+    return len(states)

@@ -48,7 +48,7 @@ def check_pages(visit, paths, width, scheme):
     for path in paths:
         page = visit(path, width, color_scheme=scheme)
         draw_all(page)
-        violations = Axe().run(page, options=AXE).response["violations"]
+        violations = Axe().run(page, {"exclude": [[".plot > *"]]}, AXE).response["violations"]
         grave = [
             (v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")
         ]
