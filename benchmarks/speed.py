@@ -134,9 +134,7 @@ class Bench:
     def scaling(self) -> None:
         sources = {
             "regions (24 to 240)": [inputs.scaled_source(self.folder / f"r{n}.csv", n, 2) for n in (3, 30)],
-            "days (409 to 4,090)": [
-                inputs.scaled_source(self.folder / f"d{n}.csv", 12, n) for n in (1, 10)
-            ],
+            "days (409 to 4,090)": [inputs.scaled_source(self.folder / f"d{n}.csv", 12, n) for n in (1, 10)],
             "versions (39 to 390)": [
                 inputs.versioned_source(self.folder / f"v{n}.csv", n) for n in (39, 390)
             ],

@@ -25,7 +25,8 @@ def draw_all(page):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.wait_for_function("!document.querySelector('figure[data-state=drawing]')", timeout=120_000)
     states = page.locator("figure[data-kind]").evaluate_all(
-        f"figures => figures.map(each => [each.id, each.dataset.state, ({_INK})(each.querySelector('.plot'))])"
+        f"figures => figures.map(each => [each.id, each.dataset.state, "
+        f"({_INK})(each.querySelector('.plot'))])"
     )
     assert [name for name, state, ink in states if state != "drawn" or not ink] == []
     return len(states)

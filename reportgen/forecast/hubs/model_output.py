@@ -15,6 +15,7 @@ from reportgen.signals.dataset import Dataset
 from reportgen.sources.fetch import File, read_file
 from reportgen.tables.column import Column
 from reportgen.tables.dates import parse_dates
+from reportgen.tables.doubt import Doubt
 from reportgen.tables.formats import read_table
 from reportgen.tables.names import fold, means_total
 from reportgen.tables.numbers import infer_decimal, parse_numbers
@@ -39,6 +40,8 @@ class Quantiles(NamedTuple):
 def read_quantiles(path: Path) -> Quantiles:
     try:
         return _parse(path, read_table(File(path.name, read_file(path)), Config(), []))
+    except Doubt as doubt:  # its choices are settings, which do not apply to a hub's files
+        raise DataError(f"{path}: {doubt.question} A hub's files have ISO dates and plain numbers.") from None
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
 

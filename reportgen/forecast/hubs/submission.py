@@ -106,7 +106,7 @@ def _rows(
         if name != "quantile" and output.is_needed:
             raise DataError(f"The hub requires '{target}' as {name}, and only quantiles can be written.")
     output = task.output_type["quantile"]
-    levels = sorted(float(level) for level in output.output_type_id.allowed)
+    levels = _levels(output)
     locations, weeks = _locations(task, dataset, quantiles), _weeks(task, round_, dataset.last_date)
     shared = _other_task_ids(task, round_) | {round_.column: round_.day, "target": target}
     rows = []
@@ -179,12 +179,20 @@ def _other_task_ids(task: Task, round_: Round) -> dict[str, Value | None]:
     return chosen
 
 
+def _levels(output: OutputType) -> list[float]:
+    asked = output.output_type_id.allowed
+    levels = sorted(
+        level for level in asked if not isinstance(level, str) and LEVELS[0] <= level <= LEVELS[-1]
+    )
+    if not levels or len(levels) < len(asked):
+        raise DataError(
+            f"The hub asks for quantiles beyond ours, which are numbers from {LEVELS[0]} to {LEVELS[-1]}."
+        )
+    return levels
+
+
 def _at_levels(quantiles: Floats, levels: list[float], output: OutputType) -> Floats:
     """Between our own levels, quantiles are interpolated on the normal scale."""
-    if not levels or levels[0] < LEVELS[0] or levels[-1] > LEVELS[-1]:
-        raise DataError(
-            f"The hub asks for quantiles beyond ours, which run from {LEVELS[0]} to {LEVELS[-1]}."
-        )
     values = np.interp(ndtri(levels), ndtri(LEVELS), quantiles)
     is_whole = output.value.type == "integer" or (quantiles % 1 == 0).all()
     return np.clip(values.round(0 if is_whole else 10), output.value.minimum, output.value.maximum)
