@@ -198,7 +198,8 @@ class Dataset:
         """Whether it moves a series by a hundredth of the largest count in it."""
         if fault.series not in SIGNALS:
             return True
-        return abs(fault.value) >= np.nan_to_num(self.latest.usable[fault.series][:, -1]).max() / 100
+        largest = float(np.nan_to_num(self.latest.usable[fault.series][:, -1]).max())
+        return abs(fault.value) >= largest / 100
 
     def warn_of_assumptions(self) -> None:
         for fault in [fault for fault in self.faults if fault.is_about_reading][:10]:

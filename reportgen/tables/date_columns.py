@@ -192,7 +192,10 @@ def split_undated(table: Table, when: DateColumns, faults: list[Fault]) -> tuple
 
 
 def _in_any(columns: list[Column], rows: int, test: Callable[[str], bool]) -> Bools:
-    return np.sum([np.zeros(rows), *(column.where(test) for column in columns)], axis=0) > 0
+    found = np.zeros(rows, dtype=bool)
+    for column in columns:
+        found |= column.where(test)
+    return found
 
 
 def _is_total(label: str) -> bool:
