@@ -42,7 +42,7 @@ from reportgen.report.season_charts import seasons_chart
 from reportgen.report.sketches import sketch_forecast, sparkline
 from reportgen.report.staging import link_or_copy, write
 
-_CLEAR_TURN = 1.1
+_CLEAR_TURN, _CLEAR_MOVE = 1.1, 1.25  # of the forecast: against a trend, and away from a level
 _SPARKLINE_WEEKS = 12
 _MOST_FAULTS = 40  # on a page; faults.csv has them all
 
@@ -111,12 +111,14 @@ def _place(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
 
 
 def _turn(region: RegionAnalysis, forecast: Chart) -> str | None:
-    """Up or down, if the forecast for two weeks on goes clearly against the trend, which needs a word."""
+    """Up, down or level, if the forecast for two weeks on goes clearly against the trend."""
     outlook, ahead = region.outlook, forecast.notes["ahead"].get(region.outlook.signal.name)
     if ahead is None or not outlook.week.estimate > 0:
         return None
     last_week = np.fmax(outlook.week.estimate, forecast.notes["revised"][0])
     expected = ahead[IN_TWO_WEEKS, BANDS.index("median")] / last_week
+    if outlook.grade.endswith("steady") and not 1 / _CLEAR_MOVE < expected < _CLEAR_MOVE:
+        return "level"
     if outlook.grade.endswith("rising") and expected < 1 / _CLEAR_TURN:
         return "down"
     return "up" if outlook.grade.endswith("falling") and expected > _CLEAR_TURN else None

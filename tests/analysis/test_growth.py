@@ -61,3 +61,8 @@ def test_the_curve_ends_on_the_headline_and_shows_the_events():
     assert curve["median"].iloc[-1] == pytest.approx(summary["reproduction"], abs=1e-3)
     text = Page(site / "regions/north.html").text
     assert "1 Feb 2024: Schools <close>" in text and "Later" not in text
+
+
+def test_a_forecast_that_leaves_the_trend_is_given_a_word(real_site):
+    text = Page(real_site("2020-03-30") / "index.html").text
+    assert "probably about level" in text and "does not expect the figures to stay level" in text
