@@ -208,7 +208,7 @@ class Config(Section):
                 )
         return self
 
-    @field_validator("credit_url")
+    @field_validator("credit_url", "base_url")
     @classmethod
     def _require_web_address(cls, url: str | None) -> str | None:
         if url and not is_url(url):
@@ -233,8 +233,6 @@ class Config(Section):
     @field_validator("base_url")
     @classmethod
     def _end_with_slash(cls, url: str | None) -> str | None:
-        if url and not is_url(url):
-            raise ValueError("must start with https:// or http://")
         return url.rstrip("/") + "/" if url else None
 
     @property

@@ -63,8 +63,8 @@ class Weeks(NamedTuple):
     """The last weeks up to each day, oldest first, in multiples of the signal's unit."""
 
     values: Floats
-    as_reported: Floats  # the last week's growth before cleaning
-    exposure: Floats  # ΣΛ in the last two of them
+    uncleaned_growth: Floats  # of the last week
+    exposure: Floats  # ΣΛ in the last two weeks
     days_of_data: Ints
     reported: Floats  # the share of the last two that is no guess
     rounding: Floats  # the least step between a rate's values; 0 for counts
@@ -111,7 +111,7 @@ def _weeks(
     is_enough = (days_of_data >= np.where(is_rate, 21, 14)) & (values[..., -2:].sum(axis=-1) >= _TOO_FEW)
     return Weeks(
         values=values,
-        as_reported=np.diff(np.log(np.maximum(np.nan_to_num(uncleaned[..., -2:]), 0) + 0.5))[..., 0],
+        uncleaned_growth=np.diff(np.log(np.maximum(np.nan_to_num(uncleaned[..., -2:]), 0) + 0.5))[..., 0],
         exposure=exposure,
         days_of_data=days_of_data,
         reported=(1 - lost[..., :7].mean(axis=-1)) * (1 - lost[..., 7:].mean(axis=-1)),
@@ -149,9 +149,8 @@ def _growth(weeks: Weeks, revision_error: Floats, signal: Signal, settings: Mode
     noise = np.hypot(_noise(weeks), revision_error)
     earlier = np.clip((noise - _QUIET) / (_NOISY - _QUIET), 0, 1) * (weeks.days_of_data >= 21)
     turn = np.abs(np.log(last / before) - np.log(before / oldest))
-    earlier *= np.clip(
-        2 - turn / noise, 0, 1
-    )  # beyond the noise, the wave has turned, and the past says nothing
+    # Where the turn is beyond the noise, the week before says nothing.
+    earlier *= np.clip(2 - turn / noise, 0, 1)
     rate = np.log((last + earlier * before) / (before + earlier * oldest))
     error = _ERROR_SCALE * np.hypot(noise / (1 + earlier), _TURN * (np.log(last / before) - rate))
     trust = _USUAL_GROWTH**2 / (_USUAL_GROWTH**2 + error**2)
@@ -166,7 +165,7 @@ def _growth(weeks: Weeks, revision_error: Floats, signal: Signal, settings: Mode
     spread = np.sqrt(trust) * np.maximum(generations * error, 1 / np.sqrt(estimate.shape))
 
     # The direction is never much surer than the reported change that stands beside it.
-    surest = np.maximum(2 * np.sign(log_reproduction) * weeks.as_reported / noise, _OPEN_DIRECTION)
+    surest = np.maximum(2 * np.sign(log_reproduction) * weeks.uncleaned_growth / noise, _OPEN_DIRECTION)
     spread = np.maximum(spread, np.abs(log_reproduction) / surest)
     figures = trust * rate, np.sqrt(trust) * error, log_reproduction, spread
     return Growth(*(np.where(weeks.is_usable, each, np.nan) for each in figures))

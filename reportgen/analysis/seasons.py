@@ -44,10 +44,6 @@ class SeasonOutlook:
     level: str | None  # of the last week
     peak: str  # passed, ahead or open
 
-    @property
-    def peak_level(self) -> str | None:
-        return _level(self.current.peak, self.thresholds)
-
 
 def compare_seasons(
     calendar: Calendar,
@@ -57,7 +53,10 @@ def compare_seasons(
     upper: Floats,
     is_rising: bool,
 ) -> SeasonOutlook | None:
-    """`upper` has the forecast's 90% quantiles for the coming weeks."""
+    """`upper` has the forecast's 90% quantiles for the coming weeks.
+
+    `is_rising` means that the trend rises and the forecast does too.
+    """
     years = calendar.season_of(dates)
     comparable = dates >= np.datetime64(comparable_from or date.min)
     reported = np.unique(years[~np.isnan(weekly)])
