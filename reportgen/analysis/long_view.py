@@ -13,7 +13,7 @@ from reportgen.analysis.story import Story, tell_story
 from reportgen.arrays import Floats, Ints, carry_forward
 from reportgen.catalogue import SIGNALS
 from reportgen.config import Config, Event
-from reportgen.forecast.quantiles import LEVELS, Forecast
+from reportgen.forecast.quantiles import IN_TWO_WEEKS, LEVELS, MEDIAN, Forecast
 from reportgen.signals.dataset import Dataset
 
 _ENDED_AFTER = {False: 120, True: 400}  # days without data, for an outbreak and for a seasonal disease
@@ -62,6 +62,7 @@ def long_view(
     since = changes[-1].date if changes else None
     has_ended = age > _ENDED_AFTER[calendar is not None]
     upper = forecast.values[dataset.headline.name][:, -1][..., list(LEVELS).index(0.9)]
+    expected = forecast.values[dataset.headline.name][:, -1, IN_TWO_WEEKS, MEDIAN]
     seasons = [
         compare_seasons(
             calendar,
@@ -69,7 +70,7 @@ def long_view(
             _without_provisional_end(weekly[row], outlook),
             since,
             upper[row],
-            outlook.trend == "rising",
+            outlook.trend == "rising" and expected[row] > outlook.week.estimate,
         )
         if calendar
         else None

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import reportgen
 from reportgen.analysis import intensity
 from reportgen.analysis.gather import analyse
 from reportgen.config import Config
@@ -88,3 +89,10 @@ def test_italys_story(real_site):
     text = Page(real_site() / "index.html").text
     assert text.index("Italy: the whole epidemic") < text.index("26,964,654") < text.index("Its last week")
     assert "the whole epidemic" not in Page(real_site("2022-01-15") / "index.html").text
+
+
+def test_the_peak_is_not_called_ahead_beside_a_forecast_that_falls(reference):
+    config = reportgen.Config(seasonal=True)
+    data = reportgen.load_data(reference / "real-time/us-flu/versions.csv.gz", as_of="2026-01-07")
+    nation = analyse(data, config, data.last_date).regions[-1]
+    assert (nation.outlook.trend, nation.season.peak) == ("rising", "open")
