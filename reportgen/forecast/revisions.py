@@ -11,7 +11,7 @@ from reportgen.arrays import Bools, Floats, earlier, known_median, ratio
 from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.recent import Recent
 
-REVISED_WEEKS = 4
+REVISED_WEEKS = 6
 _FEWEST_VERSIONS = 3  # from which a revision is believed in full; also the weight of the other regions'
 _LARGEST_SURPRISE = 0.5  # on the log scale; one faulty version must not widen the ranges for months
 
@@ -31,36 +31,54 @@ class Revisions(NamedTuple):
 
 
 def estimate_revisions(recent: Recent, is_version: Bools) -> Revisions:
-    """For each age a of a week, the median over earlier versions of log(value now / value at the age a).
+    """For each age a of a week, the median over earlier versions of log(final value / value at the age a).
 
-    A region's median is shrunk toward that of all regions. `is_version` marks the origins that see the source
-    as it then stood; without any, nothing is revised.
+    Weeks that are still young today are not final yet. So the oldest ages are estimated first, and stand in
+    for what is still to come, as in the chain ladder of claims reserving (Mack, 1993).
+
+    `is_version` marks the origins that see the source as it then stood. The others see later figures, which
+    are not revised again.
     """
     growth, error = np.zeros((*recent.last.shape, REVISED_WEEKS)), np.full(recent.last.shape, np.nan)
     if not is_version.any():
         return Revisions(growth, error)
-    for age in range(REVISED_WEEKS):
-        seen = _revisions_seen(recent, is_version, age)
-        versions = (~np.isnan(seen)).sum(axis=-1)
-        own = np.nan_to_num(known_median(seen))
-        shared = np.nan_to_num(known_median(np.concatenate(list(seen), axis=-1)))
-        shared *= np.minimum(versions.max(axis=0) / _FEWEST_VERSIONS, 1) ** 2
-        is_enough = versions >= _FEWEST_VERSIONS
-        own_weight = is_enough * versions / (versions + _FEWEST_VERSIONS)
-        growth[..., -1 - age] = own_weight * own + (1 - own_weight) * shared
-        if age == 0:
-            surprises = np.minimum(np.abs(seen - own[..., None]), _LARGEST_SURPRISE)
-            error = np.where(is_enough, ratio(np.nansum(surprises, axis=-1), versions), np.nan)
-    return Revisions(growth, error)
+    for age in reversed(range(REVISED_WEEKS)):
+        expected = Revisions(growth, error).applied_to(recent)
+        seen = _revisions_seen(recent, expected, is_version, age)
+        growth[..., -1 - age] = _typical_revision(seen) * is_version
+    return Revisions(growth, _mean_surprise(seen))
 
 
-def _revisions_seen(recent: Recent, is_version: Bools, age: int) -> Floats:
-    """(regions, origins, earlier versions): how each one's week of that `age` has changed since."""
-    weekly = np.where((recent.reporting & is_version)[..., None], recent.in_units, np.nan)
+def _revisions_seen(recent: Recent, expected: Recent, is_version: Bools, age: int) -> Floats:
+    """(regions, origins, earlier versions): from each one's week of that `age` to what is now expected."""
+    published = np.where(recent.reporting & is_version, recent.in_units[..., -1 - age], np.nan)
     seen = []
     for weeks_ago in range(1, WEEKS - age):
-        then, now = earlier(weekly[..., -1 - age], weeks_ago), recent.in_units[..., -1 - age - weeks_ago]
+        then, now = earlier(published, weeks_ago), expected.in_units[..., -1 - age - weeks_ago]
         is_same_week = recent.reporting & (earlier(recent.delay, weeks_ago) == recent.delay)
         change = np.log(now + recent.unit) - np.log(then + recent.unit)
         seen.append(np.where(is_same_week, change, np.nan))
     return np.stack(seen, axis=-1)
+
+
+def _typical_revision(seen: Floats) -> Floats:
+    """A region's median, shrunk toward that of all regions.
+
+    While there are few recent versions, as after a pause in publication, the estimate from before counts too.
+    """
+    versions = (~np.isnan(seen)).sum(axis=-1)
+    belief = np.minimum(versions.max(axis=0) / _FEWEST_VERSIONS, 1) ** 2
+    own = np.nan_to_num(known_median(seen))
+    shared = np.nan_to_num(known_median(np.concatenate(list(seen), axis=-1)))
+    own_weight = (versions >= _FEWEST_VERSIONS) * versions / (versions + _FEWEST_VERSIONS)
+    revision = belief * (own_weight * own + (1 - own_weight) * shared)
+    for origin in np.flatnonzero(belief[1:] < 1) + 1:
+        revision[:, origin] += (1 - belief[origin]) * revision[:, origin - 1]
+    return revision
+
+
+def _mean_surprise(seen: Floats) -> Floats:
+    """How far a region's revisions have been from their median, on average."""
+    versions = (~np.isnan(seen)).sum(axis=-1)
+    surprises = np.minimum(np.abs(seen - known_median(seen)[..., None]), _LARGEST_SURPRISE)
+    return np.where(versions >= _FEWEST_VERSIONS, ratio(np.nansum(surprises, axis=-1), versions), np.nan)

@@ -10,6 +10,8 @@ from reportgen.forecast.members.inputs import Inputs
 from reportgen.forecast.recent import Recent, roughness, weekly_growth
 from reportgen.model.dynamics import Parameters, State, step
 
+_LARGEST_SHARE_ILL = 0.1  # of the population, in a week; more points to a wrong population
+
 
 class Momentum(NamedTuple):
     level: Floats  # in the last week
@@ -37,15 +39,31 @@ def capped(rate: Floats) -> Floats:
     return np.clip(rate, -constants.MAX_GROWTH, constants.MAX_GROWTH)
 
 
+def lasting_rise(own: Recent, current_growth: Floats) -> Floats:
+    """The growth that each of the last three weeks has had, less what has been lost of it since.
+
+    A wave that has risen so long, and is not slowing, fades later than a single week's rise does.
+    """
+    three_weeks = weekly_growth(own.weekly[..., -4:])
+    slowdown = np.maximum(three_weeks.mean(axis=-1) - current_growth, 0)
+    sustained = np.minimum(three_weeks.min(axis=-1), constants.LASTING_RISE)
+    return np.maximum(sustained - constants.SLOWDOWN * slowdown, 0)
+
+
 def _extrapolate(given: Inputs, start: Momentum) -> Floats:
-    """g(h) = damping · g(h − 1) + momentum · turn / h − exhaustion − crowding; y(h) = y(h − 1) e^g(h)."""
+    """y(h) = y(h − 1) e^g(h), where the growth is
+
+    g(h) = damping · g(h − 1) + momentum · turn / h + lasting rise / 2^(h − 1) − exhaustion − crowding.
+    """
     level, rate, weeks = start.level, start.growth, []
+    lasting = lasting_rise(given.own, start.growth)
     usual = np.log(given.own.weekly + constants.SMALL_COUNT).mean(axis=-1)
     for week in given.weeks_ahead:
+        push = constants.MOMENTUM * start.turn / week + lasting / 2 ** (week - 1)
         exhaustion = constants.EXHAUSTION * np.maximum(np.log(level + constants.SMALL_COUNT) - usual, 0)
-        crowding = constants.CROWDING * np.minimum(np.nan_to_num(level / given.population), 0.1)
-        rate = constants.DAMPING * rate + constants.MOMENTUM * start.turn / week
-        rate = np.minimum(rate - exhaustion - crowding, constants.MAX_GROWTH)
+        share_ill = np.minimum(np.nan_to_num(level / given.population), _LARGEST_SHARE_ILL)
+        rate = constants.DAMPING * rate + push - exhaustion - constants.CROWDING * share_ill
+        rate = np.minimum(rate, constants.MAX_GROWTH)
         level = level * np.exp(rate)
         weeks.append(level)
     return np.stack(weeks, axis=-1)
