@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import reportgen
+from benchmarks import take_off
 from benchmarks.skill import scored
+from reportgen.forecast import constants
 from reportgen.forecast.backtest import run_backtest
 from reportgen.forecast.ensemble import forecast_last_week
 from reportgen.forecast.quantiles import BAND_95, MEDIAN
@@ -16,12 +18,13 @@ from reportgen.signals.history import History
 from tests.support import Page, medians, outlooks, read, site_of, weekly
 
 
-def under_reported(weeks=30):
-    """1,000 a week, of which the newest week shows 70% and the one before 90%."""
+def under_reported(weeks=30, shown=(700, 900), paused=()):
+    """1,000 a week, of which the newest weeks show less. No version is published in the `paused` weeks."""
     dates = pd.date_range("2024-01-06", periods=weeks, freq="7D")
     rows = [
-        (dates[newest] + pd.Timedelta(days=4), dates[week], {0: 700, 1: 900}.get(newest - week, 1000))
+        (dates[newest] + pd.Timedelta(days=4), dates[week], dict(enumerate(shown)).get(newest - week, 1000))
         for newest in range(8, weeks)
+        if newest not in paused
         for week in range(newest + 1)
     ]
     return pd.DataFrame(rows, columns=["as_of", "date", "new_cases"])
@@ -34,6 +37,23 @@ def test_a_week_that_is_always_revised_upward_is_no_fall():
     assert medians(data) == pytest.approx(1000, rel=0.08)
     assert medians(data, model="baseline") == pytest.approx(700)
     assert outlooks(data)[0].trend == "steady"
+
+
+@pytest.mark.parametrize(
+    "versions",
+    [{"shown": (500, 600, 700, 800, 900, 950)}, {"paused": range(19, 29)}],
+    ids=["revised for six weeks", "first version after a pause"],
+)
+def test_the_last_weeks_are_expected_to_become_what_they_will(versions):
+    data = read(under_reported(**versions))
+    situation = run_backtest(History(data, reportgen.Config().model), data.last_day).situation
+    assert situation.revised("cases").weekly[0, -1] == pytest.approx(1000, rel=0.01)
+
+
+def test_weeks_of_a_pause_are_seen_late_and_not_revised_again():
+    data = read(under_reported(paused=range(19, 29)))
+    situation = run_backtest(History(data, reportgen.Config().model), data.last_day).situation
+    assert situation.revised("cases").last[0, 19:28] == pytest.approx(1000)
 
 
 def test_the_page_says_and_draws_what_the_last_week_will_become():
@@ -65,6 +85,23 @@ def test_earlier_seasons_teach_the_take_off_and_the_peak(week, moves):
         end = round(year * 365.25 / 7) + week + 1
         errors.append(abs(np.log(medians(weekly(series[:end]))[-1] / series[end + 3])))
     assert errors[1] < 0.35 and errors[1] < errors[0] / 2, moves
+
+
+@pytest.mark.parametrize(
+    ("weeks", "lasts"),
+    [([1000, 1300, 1690, 2200], True), ([1000, 900, 1300, 1900], False), ([1000, 1500, 2100, 2300], False)],
+    ids=["steady", "only two weeks", "slowing"],
+)
+def test_only_a_lasting_rise_fades_later(weeks, lasts, monkeypatch):
+    data = weekly([1000] * 6 + weeks)
+    forecast = medians(data)
+    monkeypatch.setattr(constants, "LASTING_RISE", 0)
+    assert forecast[1] / medians(data)[1] == (pytest.approx(1.17, abs=0.07) if lasts else 1)
+
+
+def test_the_median_keeps_up_with_waves_that_take_off(feed):
+    shares = take_off.lag(feed)
+    assert 0.92 < shares["two weeks on"] < 1.08 and 0.92 < shares["four weeks on"] < 1.08
 
 
 def test_a_rate_is_forecast_alike_in_any_unit():
