@@ -21,6 +21,21 @@ def last_true(mask: Bools) -> Ints:
     return np.maximum.accumulate(np.where(mask, np.arange(mask.shape[-1]), -1), axis=-1)
 
 
+def ever(mask: Bools) -> Bools:
+    """For each step, whether it or any step before it is true."""
+    return np.logical_or.accumulate(mask, axis=-1)
+
+
+def leading_run(mask: Bools) -> Ints:
+    """How many steps are true before the first false one."""
+    return np.logical_and.accumulate(mask, axis=-1).sum(axis=-1)
+
+
+def first_known(values: Floats) -> Floats:
+    """The first value that is not NaN, on a last axis of length one."""
+    return pick(values, next_true(~np.isnan(values))[..., :1])
+
+
 def carry_forward(values: Floats) -> Floats:
     """Fill each gap with the last known value. Leading gaps stay."""
     return np.take_along_axis(values, np.maximum(last_true(~np.isnan(values)), 0), axis=-1)
@@ -83,6 +98,11 @@ def next_true(mask: Bools) -> Ints:
 def pick(values: np.ndarray, steps: Ints) -> np.ndarray:
     """`values` at `steps` along the last axis. Steps beyond either end take that end."""
     return np.take_along_axis(values, np.clip(steps, 0, values.shape[-1] - 1), axis=-1)
+
+
+def or_else(values: Floats, fallback: Floats) -> Floats:
+    """`values` where they are known, else `fallback`."""
+    return np.where(np.isnan(values), fallback, values)
 
 
 def significant(values: Floats, digits: int) -> Floats:

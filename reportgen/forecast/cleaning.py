@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, last_true, next_true, pick, ratio
+from reportgen.arrays import (
+    Floats,
+    Ints,
+    first_known,
+    last_true,
+    leading_run,
+    next_true,
+    or_else,
+    pick,
+    ratio,
+)
 
 WEEKS = 10
 _DAYS = 7 * WEEKS
@@ -34,8 +44,7 @@ def clean_flow(daily: Floats) -> Cleaned:
 
 def clean_level(daily: Floats) -> Cleaned:
     """Days before the first report get its level."""
-    first = pick(daily, next_true(~np.isnan(daily))[..., :1])
-    padded = np.nan_to_num(np.where(np.isnan(daily), first, daily))
+    padded = np.nan_to_num(or_else(daily, first_known(daily)))
     no_days = np.zeros(daily.shape[:-1], dtype=np.int64)
     return Cleaned(np.maximum(padded[..., -_DAYS:], 0), no_days, no_days)
 
@@ -83,7 +92,7 @@ def _usual_pause(daily: Floats, silent_days: Ints) -> Ints:
     """The zeros that followed the same weekday a week before the last report, as far as they recur."""
     week_before = daily.shape[-1] - 1 - silent_days[..., None] - 7
     was_silent = pick(daily, week_before + np.arange(1, 7)) == 0
-    return np.minimum(np.logical_and.accumulate(was_silent, axis=-1).sum(axis=-1), silent_days % 7)
+    return np.minimum(leading_run(was_silent), silent_days % 7)
 
 
 def _trim_backlogs(daily: Floats) -> Floats:

@@ -8,7 +8,6 @@ import gzip
 import io
 import zlib
 from dataclasses import dataclass, replace
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ from reportgen.catalogue import COLUMNS, SIGNALS
 from reportgen.csv_output import Columns, spreadsheet_safe
 from reportgen.errors import ReportgenError
 from reportgen.signals.grid import Rows
+from reportgen.tables.column import first_rows, groups
 
 FILE = "observed.csv.gz"
 KEPT_DAYS = 98  # more than a forecast looks back
@@ -26,9 +26,9 @@ _WEEKS_READ = 26  # of the archive's versions; older origins are run on revised 
 
 def recent_rows(rows: Rows) -> Columns:
     """What an entry keeps: the latest version of the last `KEPT_DAYS`."""
-    recent = np.flatnonzero(rows.dates > rows.dates.max() - KEPT_DAYS * DAY)[::-1]
-    cells = rows.dates[recent].astype(np.int64) * len(rows.units) + rows.unit[recent]
-    latest = recent[np.unique(cells, return_index=True)[1]]
+    last_published_first = np.flatnonzero(rows.dates > rows.dates.max() - KEPT_DAYS * DAY)[::-1]
+    cells = groups(rows.dates[last_published_first].astype(np.int64), rows.unit[last_published_first])
+    latest = last_published_first[first_rows(cells)]
     figures = {key: values[latest] for key, values in rows.values.items() if key in COLUMNS}
     return {
         "date": rows.dates[latest],
@@ -70,16 +70,12 @@ def _read(path: Path, rows: Rows) -> dict[str, Floats]:
     units = {spreadsheet_safe(name): at for at, name in enumerate(rows.units)}
     try:
         header, *records = csv.reader(io.StringIO(gzip.decompress(path.read_bytes()).decode()))
-        columns = dict(
-            zip(header, zip(*(row for row in records if row[1] in units), strict=True), strict=False)
-        )
-        if not columns:
+        known = [record for record in records if record[header.index("region")] in units]
+        if not known:
             return {}
-        ages = (
-            np.datetime64(date.fromisoformat(path.parent.name))
-            - np.array(columns["date"], dtype="datetime64[D]")
-        ).astype(int)
-        cells = [units[name] for name in columns["region"]], KEPT_DAYS - 1 - ages
+        columns = dict(zip(header, zip(*known, strict=True), strict=False))
+        ages = np.datetime64(path.parent.name) - np.array(columns["date"], dtype="datetime64[D]")
+        cells = [units[name] for name in columns["region"]], KEPT_DAYS - 1 - ages.astype(int)
         published = {key: np.full((len(units), KEPT_DAYS), np.nan) for key in rows.values if key in columns}
         for key, values in published.items():
             values[cells] = [float(text or "nan") for text in columns[key]]

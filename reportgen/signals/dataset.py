@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_FEW_REGIONS = 50
+_FEW_REGIONS = 50  # up to which every grave fault counts
+_MOST_WARNINGS = 10
+_MOST_FAULTS_NAMED = 25
 
 
 class BySignal(dict[str, Floats]):
@@ -181,7 +183,8 @@ class Dataset:
     def observed_columns(self) -> Columns:
         """`date, region, active, recovered, deaths, cases` and any further signal, as reported."""
         series = {name: self.reported[name] for name in dict.fromkeys([*SIRD, *self.signals])}
-        days, rows = np.nonzero(~np.all([np.isnan(values) for values in series.values()], axis=0).T)
+        has_a_value = np.any([~np.isnan(values) for values in series.values()], axis=0)
+        days, rows = np.nonzero(has_a_value.T)
         columns = {name: values[rows, days] for name, values in series.items()}
         regions = np.array(self.regions, dtype=object)
         return {"date": self.dates[days], "region": regions[rows], **columns}
@@ -202,15 +205,14 @@ class Dataset:
         return abs(fault.value) >= largest / 100
 
     def warn_of_assumptions(self) -> None:
-        for fault in [fault for fault in self.faults if fault.is_about_reading][:10]:
+        for fault in [fault for fault in self.faults if fault.is_about_reading][:_MOST_WARNINGS]:
             log.warning("%s", fault)
 
     def require_plausible(self, strict: bool) -> None:
         """Warn if the newest day is implausible; if `strict`, refuse it. Old blemishes pass."""
         if faults := self.implausible():
-            message = "\n  ".join(
-                [f"The newest day, {self.last_date}, is implausible:", *map(str, faults[:25])]
-            )
+            lines = "".join(f"\n  {fault}" for fault in faults[:_MOST_FAULTS_NAMED])
+            message = f"The newest day, {self.last_date}, is implausible:{lines}"
             if strict:
                 raise DataError(message)
             log.warning("%s", message)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.arrays import DAY, Bools, Dates, Floats, Ints, carry_forward, next_true, pick
+from reportgen.arrays import DAY, Bools, Dates, Floats, Ints, ever, first_known
 from reportgen.catalogue import COLUMNS, SIGNALS, SIRD
 from reportgen.tables.column import Origin
 
@@ -47,10 +47,10 @@ class Rows:
     @cached_property
     def _version_ends(self) -> Ints:
         """For each version, the number of rows that had been published with it."""
-        changes: list[int] | Ints = (
-            [] if self.published is None else np.flatnonzero(self.published[1:] != self.published[:-1]) + 1
-        )
-        return np.append(changes, len(self.dates)).astype(np.int64)
+        if self.published is None:
+            return np.array([len(self.dates)])
+        changes = np.flatnonzero(self.published[1:] != self.published[:-1]) + 1
+        return np.append(changes, len(self.dates))
 
     @cached_property
     def newest_days(self) -> Ints:
@@ -113,11 +113,16 @@ def make_grid(first: np.datetime64, units: list[str], listed: Bools, cells: dict
         if key == signal.new_key or signal.kind == "rate":
             new[signal.name] = cells[key]
         if key == signal.new_key:
-            values[signal.name] = np.where(np.isnan(cells[key]), np.nan, np.nancumsum(cells[key], axis=1))
+            values[signal.name] = running_total(cells[key])
     values |= _complete_compartments(*(values[name] for name in SIRD))
     values = {name: values[name] for name in dict.fromkeys([*SIRD, *SIGNALS]) if name in values}
     dates = first + np.arange(listed.shape[1]) * DAY
     return Grid(dates, units, listed, values, new, _first_population(cells.get("population", unknown)))
+
+
+def running_total(new: Floats) -> Floats:
+    """Known on the days that have a count."""
+    return np.where(np.isnan(new), np.nan, np.nancumsum(new, axis=1))
 
 
 def _complete_compartments(
@@ -126,7 +131,7 @@ def _complete_compartments(
     """Derive what is lacking from cases = active + recovered + deaths, until the source starts to give it."""
 
     def not_yet_given(series: Floats) -> Bools:
-        return ~np.logical_or.accumulate(~np.isnan(series), axis=1)
+        return ~ever(~np.isnan(series))
 
     dead = np.where(not_yet_given(deaths), 0, deaths)
     return {
@@ -139,5 +144,4 @@ def _complete_compartments(
 def _first_population(given: Floats) -> Floats:
     """Each unit's first population, from the day on which it is given."""
     positive = np.where(given > 0, given, np.nan)
-    first = pick(positive, next_true(~np.isnan(positive))[:, :1])
-    return np.where(np.isnan(carry_forward(positive)), np.nan, first)
+    return np.where(ever(given > 0), first_known(positive), np.nan)

@@ -6,15 +6,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, last_true, moving_sum, ratio
+from reportgen.arrays import Bools, Floats, Ints, ever, moving_sum, or_else, ratio
 from reportgen.catalogue import SIGNALS
 from reportgen.config import ModelSettings
 from reportgen.signals import timeline
-from reportgen.signals.active import distrusted_active
+from reportgen.signals.active_cases import distrusted_active
 from reportgen.signals.dataset import Dataset, Version
 from reportgen.signals.timeline import SILENCE, Timeline
 from reportgen.signals.windows import Windows, windows_of, with_total
@@ -42,7 +41,7 @@ class Known:
         if self.settings.active == "estimated" or not has_cases.any():
             return has_cases
         if self.settings.active == "reported":
-            return has_cases & (last_true(~np.isnan(usable["active"] + usable["recovered"])) < 0)
+            return has_cases & ~ever(~np.isnan(usable["active"] + usable["recovered"]))
         return has_cases & distrusted_active(usable)
 
     def estimated(self, origins: Ints) -> Bools:
@@ -72,8 +71,7 @@ class Known:
         windows = windows_of(self.timelines[name], origins, days)
         if name == "active" and (estimated := self._estimated[:, origins]).any():
             from_cases = windows_of(self.timelines[ESTIMATED_ACTIVE], origins, days)
-            chosen = [estimated if values.ndim == 2 else estimated[..., None] for values in windows]
-            windows = Windows(*map(np.where, chosen, from_cases, windows))
+            windows = from_cases.where(estimated, otherwise=windows)
         return with_total(windows, self.weights(name, windows.reporting, origins)) if self.summed else windows
 
     def outcomes(self, name: str, days: Ints, known_on: Ints) -> Floats:
@@ -100,13 +98,14 @@ class Known:
             pairs = zip(self._weeks(ESTIMATED_ACTIVE, days), (reported, filled, current), strict=True)
             reported, filled, current = (np.where(estimated, *pair) for pair in pairs)
         if self.summed:
-            weights = self.weights(name, current.astype(bool), days)
+            weights = self.weights(name, current, days)
             for values in (reported, filled):
                 total = np.where(weights > 0, values[:-1] * weights, 0).sum(axis=0)
                 values[-1] = np.where(weights.any(axis=0), total, np.nan)
         return reported, filled
 
     def _weeks(self, name: str, days: Ints) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As reported, with the gaps filled in, and whether the region counts toward the total."""
         course = self.timelines[name]
         is_level = name == ESTIMATED_ACTIVE or SIGNALS[name].kind == "level"
         reported = course.weekly[:, days]
@@ -115,7 +114,7 @@ class Known:
         ended = course.last_report[:, days] == course.last_report[:, -1:]
         current = ~np.isnan(course.daily[:, days]) | (self.is_current(name, days) & ended)
         current &= ~np.isnan(filled) | (course.last_report[:, days] < days)
-        return reported, np.where(np.isnan(reported), filled, reported), current
+        return reported, or_else(reported, filled), current
 
     def compartments(self, rows: Ints, origins: Ints, days: Ints) -> Floats:
         """Ĩ, R̃ and D of shape (3, N, T), for N pairs of a row and an origin, each on its T `days`.
@@ -138,7 +137,8 @@ class Known:
             course = self.timelines[name]
             last = course.last_report[rows, origins][:, None]
             first = np.minimum(course.first_report[rows][:, None], last)
-            return course.running[rows[:, None], np.maximum(np.clip(days, first - 1, last), 0)] * (last >= 0)
+            within_reports = np.maximum(np.clip(days, first - 1, last), 0)
+            return course.running[rows[:, None], within_reports] * (last >= 0)
 
         active, recovered, deaths = held("active"), held("recovered"), held("deaths")
         if (estimated := self._estimated[rows, origins][:, None]).any():
@@ -171,16 +171,18 @@ class History:
         if not first_published:
             numbers[origins == self.dataset.last_day] = len(versions.newest_days) - 1
         distinct = np.unique(numbers).tolist()
-        numbered = zip(distinct, versions.read(distinct), strict=True)
-        for _, same in groupby(numbered, key=lambda each: -1 if each[1] is self.dataset.latest else each[0]):
-            group = list(same)
-            version = group[0][1]
-            known = (
-                self.today
-                if version is self.dataset.latest
-                else Known(version, self.dataset.summed, self.settings)
-            )
-            yield known, origins[np.isin(numbers, [number for number, _ in group])]
+        # Archived versions that differ in nothing from the latest are that same object, and share one group.
+        as_today: list[int] = []
+        for number, version in zip(distinct, versions.read(distinct), strict=True):
+            if version is self.dataset.latest:
+                as_today.append(number)
+                continue
+            if as_today:
+                yield self.today, origins[np.isin(numbers, as_today)]
+                as_today = []
+            yield Known(version, self.dataset.summed, self.settings), origins[numbers == number]
+        if as_today:
+            yield self.today, origins[np.isin(numbers, as_today)]
 
     def in_real_time(self, origins: Ints) -> Bools:
         """Which origins were once the source's newest date, so that a forecast sees it as it then stood."""

@@ -2,22 +2,24 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Ints
+from reportgen.arrays import Bools, Floats, Ints
 from reportgen.config import Config
 from reportgen.faults import Fault
 from reportgen.signals import italy
 from reportgen.signals.atlas import Atlas, atlas
 from reportgen.tables.column import Column, count_groups, first_rows, groups
 from reportgen.tables.long import LongTable
-from reportgen.tables.names import fold, tidy
+from reportgen.tables.names import alphabetical, fold, tidy
 from reportgen.tables.row_keys import UNASSIGNED
 from reportgen.tables.vocabulary import says
 
 _ENOUGH_ITALIAN_REGIONS = 10
 _LONGEST_HANDOVER = 14  # days from a place's last row under one name to its first under the next
+_LEAST_TOTAL = 20  # a smaller running total may be continued by chance
 
 
 @dataclass(frozen=True)
@@ -30,16 +32,28 @@ class Places:
     other_names: dict[str, str]  # codes and names that stand beside a unit's in the file, and that unit
 
 
+class Spans(NamedTuple):
+    """When each name has rows. Arrays about a handover have the shape (stopped, started)."""
+
+    first: Ints  # by name, as days since 1970
+    last: Ints
+    stopped: Ints  # the names that end before the file does
+    started: Ints  # those that begin after it does
+
+    @property
+    def gaps(self) -> Ints:
+        """Days from one's last row to the other's first."""
+        return self.first[self.started] - self.last[self.stopped, None]
+
+
 def identify_places(long: LongTable, is_feed: bool, config: Config, faults: list[Fault]) -> Places:
     column = long.places
     if column is None:
         name = tidy(config.place or "") or "All"
-        return Places(
-            [name], np.zeros(len(long.dates), dtype=np.int64), False, None, np.ones(1, dtype=bool), {}
-        )
+        codes = np.zeros(len(long.dates), dtype=np.int64)
+        return Places([name], codes, italian=False, atlas=None, wanted=np.array([True]), other_names={})
     aliases = {fold(spelling): tidy(name) for spelling, name in config.aliases.items()}
     column = column.renamed([aliases.get(fold(text), tidy(text)) for text in column.texts])
-    days = long.dates.astype(np.int64)
     known = atlas(config.places) if config.places else None
     if known and config.places != "italy":
         column = column.renamed([known.find(name) or name for name in column.texts])
@@ -47,13 +61,13 @@ def identify_places(long: LongTable, is_feed: bool, config: Config, faults: list
         column, known = column.renamed(italian), atlas("italy")
     else:
         column = column.renamed(_merge_spellings(column, long.slots, faults))
-        column = column.renamed(_merge_renamed(column, days, long, faults))
-    units = sorted(column.texts, key=lambda name: (fold(name), name))
+        column = column.renamed(_merge_renamed(column, long, faults))
+    units = alphabetical(column.texts)
     codes = column.mapped({unit: at for at, unit in enumerate(units)}.__getitem__)
-    chosen, left_out = ({fold(name) for name in names} for names in (config.regions, config.leave_out or ()))
-    wanted = [
-        fold(unit) not in left_out and (not chosen or bool(italian) or fold(unit) in chosen) for unit in units
-    ]
+    left_out = {fold(name) for name in config.leave_out or ()}
+    # An Italian region may be chosen by another name, or be made of provinces, so there all units are read.
+    chosen = {fold(name) for name in (units if italian or not config.regions else config.regions)}
+    wanted = [fold(unit) in chosen and fold(unit) not in left_out for unit in units]
     return Places(units, codes, bool(italian), known, np.array(wanted), _other_names(long, units, codes))
 
 
@@ -75,13 +89,11 @@ def _merge_spellings(column: Column, slots: Ints, faults: list[Fault]) -> list[s
     """Names that differ in case, accents, punctuation or leading zeros are one, unless they overlap."""
     alike: dict[str, list[int]] = defaultdict(list)
     for code, name in enumerate(column.texts):
-        is_code = name.removesuffix(".0").isdecimal()
-        alike[name.removesuffix(".0").lstrip("0") if is_code else fold(name).replace(" ", "")].append(code)
+        alike[_bare(name)].append(code)
     names = list(column.texts)
     for codes in (codes for codes in alike.values() if len(codes) > 1):
-        reported = {
-            code: set(slots[column.codes == code].tolist()) for code in sorted(codes, key=names.__getitem__)
-        }
+        codes.sort(key=lambda code: names[code])
+        reported = {code: set(slots[column.codes == code].tolist()) for code in codes}
         usual = max(reported, key=lambda code: (names[code].startswith("0"), len(reported[code])))
         for code, own in reported.items():
             if code != usual and len(own & reported[usual]) <= len(own) / 2:
@@ -90,75 +102,77 @@ def _merge_spellings(column: Column, slots: Ints, faults: list[Fault]) -> list[s
     return names
 
 
-def _merge_renamed(column: Column, days: Ints, long: LongTable, faults: list[Fault]) -> list[str]:
+def _bare(name: str) -> str:
+    digits = name.removesuffix(".0")  # a spreadsheet takes a code for a number
+    return digits.lstrip("0") if digits.isdecimal() else fold(name).replace(" ", "")
+
+
+def _merge_renamed(column: Column, long: LongTable, faults: list[Fault]) -> list[str]:
     """A place that stops just before another starts is that other, if they share a code or a total."""
-    names, count = list(column.texts), len(column.texts)
-    first, last = np.full(count, days.max()), np.full(count, days.min())
-    np.minimum.at(first, column.codes, days)
-    np.maximum.at(last, column.codes, days)
-    stopped, started = np.flatnonzero(last < days.max()), np.flatnonzero(first > days.min())
-    if not len(stopped) or not len(started) or long.is_line_list:
+    names, spans = list(column.texts), _spans(column, long.dates.astype(np.int64))
+    if not spans.gaps.size or long.is_line_list:
         return names
-    gap = first[started] - last[stopped, None]
-    hands_on = (gap <= _LONGEST_HANDOVER) & _total_continues(
-        long, column, days, first, last, stopped, started
-    )
-    same = (gap > 0) & (hands_on | _share_a_code(long, column, stopped, started))
-    certain = same & (same.sum(axis=0) == 1) & (same.sum(axis=1, keepdims=True) == 1)
-    pairs = sorted(zip(*np.nonzero(certain), strict=True), key=lambda pair: -first[started[pair[1]]])
-    for old, new in ((stopped[one], started[other]) for one, other in pairs):
-        faults.append(
-            Fault("renamed", names[new], np.datetime64(int(first[new]), "D").item(), text=names[old])
-        )
+    hands_on = (spans.gaps <= _LONGEST_HANDOVER) & _total_continues(long, column, spans)
+    is_match = (spans.gaps > 0) & (hands_on | _share_a_code(long, column, spans))
+    is_only_match = is_match & (is_match.sum(axis=0) == 1) & (is_match.sum(axis=1, keepdims=True) == 1)
+    pairs = [(spans.stopped[one], spans.started[other]) for one, other in np.argwhere(is_only_match)]
+    # The latest comes first, so that a place that was renamed twice ends up under its newest name.
+    for old, new in sorted(pairs, key=lambda pair: -spans.first[pair[1]]):
+        when = np.datetime64(int(spans.first[new]), "D").item()
+        faults.append(Fault("renamed", names[new], when, text=names[old]))
         names[old] = names[new]
     return names
 
 
+def _spans(column: Column, days: Ints) -> Spans:
+    first, last = np.full(len(column.texts), days.max()), np.full(len(column.texts), days.min())
+    np.minimum.at(first, column.codes, days)
+    np.maximum.at(last, column.codes, days)
+    return Spans(first, last, np.flatnonzero(last < days.max()), np.flatnonzero(first > days.min()))
+
+
 def _code_columns(long: LongTable, codes: Ints, places: int) -> list[Column]:
     """Unread columns that speak of places or codes, and have one value for each place."""
-    unread = [
-        each for each in long.table.columns if each.title in long.unread and 2 * len(each.texts) > places > 1
-    ]
-    named = [
-        each
-        for each in unread
-        if says(each.title, "place")
-        or says(each.title, "identifier")
-        or "code" in each.key
-        or "fips" in each.key
-    ]
-    return [each for each in named if count_groups(codes, each.codes) == places]
+
+    def is_code(column: Column) -> bool:
+        if column.title not in long.unread or places < 2 or 2 * len(column.texts) <= places:
+            return False
+        names_a_place = says(column.title, "place") or says(column.title, "identifier")
+        names_a_code = "code" in column.key or "fips" in column.key
+        return (names_a_place or names_a_code) and count_groups(codes, column.codes) == places
+
+    return [column for column in long.table.columns if is_code(column)]
 
 
-def _share_a_code(long: LongTable, column: Column, stopped: Ints, started: Ints) -> Bools:
-    shared = np.zeros((len(stopped), len(started)), dtype=bool)
-    for codes in _code_columns(long, column.codes, len(column.texts)):
-        own = codes.codes[first_rows(column.codes)]
-        is_pair = (np.bincount(own)[own] == 2) & np.array([bool(codes.texts[code].strip()) for code in own])
-        shared |= (own[stopped, None] == own[started]) & is_pair[started]
+def _share_a_code(long: LongTable, names: Column, spans: Spans) -> Bools:
+    """The two have the same code, and no third place has it."""
+    shared = np.zeros(spans.gaps.shape, dtype=bool)
+    for column in _code_columns(long, names.codes, len(names.texts)):
+        code = column.codes[first_rows(names.codes)]  # by name
+        is_blank = np.array([not column.texts[each].strip() for each in code])
+        is_pair = (np.bincount(code)[code] == 2) & ~is_blank
+        shared |= (code[spans.stopped, None] == code[spans.started]) & is_pair[spans.started]
     return shared
 
 
-def _total_continues(
-    long: LongTable, column: Column, days: Ints, first: Ints, last: Ints, stopped: Ints, started: Ints
-) -> Bools:
+def _total_continues(long: LongTable, names: Column, spans: Spans) -> Bools:
     """The new place opens no lower than the old one closed, and higher by no more than a few of its steps."""
     measure = long.measures[0]
     if measure.form != "running" or long.published is not None:
-        return np.zeros((len(stopped), len(started)), dtype=bool)
-    values = np.nan_to_num(long.values[measure.key]) * measure.rows
+        return np.zeros(spans.gaps.shape, dtype=bool)
+    values, days = np.nan_to_num(long.values[measure.key]) * measure.rows, long.dates.astype(np.int64)
 
-    def total_on(day: Ints) -> np.ndarray:
-        return np.bincount(column.codes, values * (days == day[column.codes]), len(column.texts))
+    def total_on(day_by_name: Ints) -> Floats:
+        on_that_day = values * (days == day_by_name[names.codes])
+        return np.bincount(names.codes, on_that_day, len(names.texts)).astype(float)
 
-    opening, closing = total_on(first), total_on(last)
-    daily_rise = (closing - opening) / np.maximum(last - first, 1)
-    step = opening[started] - closing[stopped, None]
-    usual = np.maximum(daily_rise[stopped, None], daily_rise[started]) * (
-        first[started] - last[stopped, None]
-    )
-    is_sizeable = (closing[stopped, None] >= 20) & (step <= closing[stopped, None] / 2)
-    return is_sizeable & (step >= 0) & (step <= 4 * usual + 2)
+    opening, closing = total_on(spans.first), total_on(spans.last)
+    daily_rise = (closing - opening) / np.maximum(spans.last - spans.first, 1)
+    old, new = spans.stopped[:, None], spans.started
+    step = opening[new] - closing[old]
+    usual_step = np.maximum(daily_rise[old], daily_rise[new]) * spans.gaps
+    is_sizeable = (closing[old] >= _LEAST_TOTAL) & (step <= closing[old] / 2)
+    return is_sizeable & (step >= 0) & (step <= 4 * usual_step + 2)
 
 
 def _other_names(long: LongTable, units: list[str], codes: Ints) -> dict[str, str]:

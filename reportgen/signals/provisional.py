@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reportgen.arrays import Floats, Ints, change, lagged, moving_count, moving_sum, pick, ratio
+from reportgen.arrays import Floats, Ints, change, lagged, leading_run, moving_count, moving_sum, pick, ratio
+from reportgen.signals.cadence import WEEKLY_GAP
 from reportgen.signals.timeline import SILENCE, Timeline
 
 _LONGEST_TAIL = 13  # days
@@ -37,8 +38,8 @@ def with_detected_tail(timeline: Timeline) -> Timeline:
     expected = lagged(week_growth, 7)
     noise = lagged(_root_mean_square(day_growth - expected, _NOISE_DAYS), 7)
 
-    period = days - pick(timeline.last_report, days[None] - 1)
-    least = np.where(period >= 6, _LEAST_SHORTFALL["week"], _LEAST_SHORTFALL["day"])
+    period = days - pick(timeline.last_report, days[None] - 1)  # days since the report before
+    least = np.where(period >= WEEKLY_GAP, _LEAST_SHORTFALL["week"], _LEAST_SHORTFALL["day"])
     threshold = np.fmax(_STANDARD_ERRORS * noise, least)
     falls_short = (np.minimum(expected, 0) - day_growth > threshold) & (daily >= 0) & (week_before > 0)
     # The square root of a count has the standard error ½, and a difference of two has √½.
@@ -47,10 +48,9 @@ def with_detected_tail(timeline: Timeline) -> Timeline:
 
     rows, ends = np.nonzero(falls_short & (timeline.last_report == days))
     tail = _tail_lengths(day_growth, rows, ends, np.fmax(noise[rows, ends], _LEAST_TAIL_SHORTFALL))
+    tail = np.where(period[rows, ends] > 1, 1, tail)  # a report of several days is a tail by itself
     complete = timeline.last_report.copy()
-    complete[rows, ends] = timeline.last_report[
-        rows, np.maximum(ends - np.where(period[rows, ends] > 1, 1, tail), 0)
-    ]
+    complete[rows, ends] = timeline.last_report[rows, np.maximum(ends - tail, 0)]
     return replace(timeline, last_complete=pick(complete, timeline.last_report))
 
 
@@ -60,10 +60,13 @@ def with_tail_of_total(timeline: Timeline) -> Timeline:
     On a day when a region is missing, that may be all that is wrong with the total.
     """
     last, complete = timeline.last_report, timeline.last_complete
-    is_late = (last[:-1] >= 0) & (last[:-1] < last[-1]) & (last[-1] - last[:-1] <= SILENCE)
-    cut = (complete[-1] < last[-1]) & ~is_late.any(axis=0)
-    shared = np.where(cut, np.minimum(complete, last[:, np.maximum(complete[-1], 0)]), complete)
-    shared[-1] = np.where(cut, complete[-1], last[-1])
+    parts_last, total_last, total_complete = last[:-1], last[-1], complete[-1]
+    is_late = (parts_last >= 0) & (parts_last < total_last) & (total_last - parts_last <= SILENCE)
+    total_has_tail = (total_complete < total_last) & ~is_late.any(axis=0)
+
+    before_that_tail = last[:, np.maximum(total_complete, 0)]
+    shared = np.where(total_has_tail, np.minimum(complete, before_that_tail), complete)
+    shared[-1] = np.where(total_has_tail, total_complete, total_last)
     return replace(timeline, last_complete=shared)
 
 
@@ -73,14 +76,13 @@ def _tail_lengths(day_growth: Floats, rows: Ints, ends: Ints, tolerance: Floats)
     newest_first = day_growth[rows[:, None], earlier]
     preceding = np.median(sliding_window_view(newest_first[:, 1:], 3, axis=1), axis=-1)
     tapers = preceding - newest_first[:, :-3] > tolerance[:, None]
-    return 1 + np.logical_and.accumulate(tapers, axis=1).sum(axis=1)
+    return 1 + leading_run(tapers)
 
 
 def _log_ratio(new: Floats, old: Floats) -> Floats:
     quotient = np.where(new > 0, ratio(new, old, np.inf), np.where(old > 0, 0, 1))
-    return np.where(
-        np.isnan(new + old), np.nan, np.log(np.clip(quotient, 1 / _LARGEST_CHANGE, _LARGEST_CHANGE))
-    )
+    capped = np.clip(quotient, 1 / _LARGEST_CHANGE, _LARGEST_CHANGE)
+    return np.where(np.isnan(new + old), np.nan, np.log(capped))
 
 
 def _root_mean_square(values: Floats, days: int) -> Floats:

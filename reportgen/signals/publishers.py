@@ -13,9 +13,7 @@ class Publisher:
     disease: str = ""
     total: str = "Total"
     headers: tuple[str, ...] = ()  # the file is this publisher's if it has them all, as `fold` writes them
-    settings: dict[str, str] = field(
-        default_factory=dict, compare=False
-    )  # under [columns], so that none is guessed
+    columns: dict[str, str] = field(default_factory=dict, compare=False)  # so that none is guessed
 
 
 PROTEZIONE_CIVILE = Publisher(
@@ -24,7 +22,7 @@ PROTEZIONE_CIVILE = Publisher(
     url="https://github.com/pcm-dpc/COVID-19",
     disease="COVID-19",
     headers=("stato", "dimessi guariti", "terapia intensiva"),
-    settings={"cases": "totale_casi", "deaths": "deceduti", "recovered": "dimessi_guariti"},
+    columns={"cases": "totale_casi", "deaths": "deceduti", "recovered": "dimessi_guariti"},
 )
 WHO = Publisher(
     name="who",
@@ -32,7 +30,7 @@ WHO = Publisher(
     url="https://data.who.int/",
     total="World",
     headers=("date reported", "who region", "country"),
-    settings={"cases": "Cumulative_cases", "deaths": "Cumulative_deaths"},
+    columns={"cases": "Cumulative_cases", "deaths": "Cumulative_deaths"},
 )
 SIMULATOR = Publisher(name="simulated", total="Exampleland")
 UNKNOWN = Publisher(name="table")

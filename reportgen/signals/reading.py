@@ -7,13 +7,13 @@ from datetime import date
 from reportgen.config import Config, Settings, merged
 from reportgen.errors import DataError
 from reportgen.faults import Fault
-from reportgen.signals import row_checks
+from reportgen.signals import date_checks
 from reportgen.signals.archived import ArchivedVersions
-from reportgen.signals.assemble import assemble
+from reportgen.signals.build_dataset import build_dataset
+from reportgen.signals.combine_rows import absent_rows_are_zero, combine_rows
 from reportgen.signals.dataset import Dataset, HowRead
 from reportgen.signals.places import identify_places
 from reportgen.signals.publishers import PROTEZIONE_CIVILE, Publisher, publisher_of
-from reportgen.signals.rows import absent_rows_are_zero, combine_rows
 from reportgen.sources.fetch import File
 from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.formats import read_tables
@@ -30,19 +30,9 @@ def read_dataset(
     faults: list[Fault] = []
     table = read_tables(files, config, faults)
     publisher = publisher or publisher_of(table.titles)
-    if publisher.settings:
-        given = {key for key, title in config.columns if title}
-        config = _with(
-            config,
-            {
-                "columns": {
-                    key: title
-                    for key, title in publisher.settings.items()
-                    if table.find(title) and not {key, f"new_{key}"} & given
-                }
-            },
-        )
-    elif as_of and config.guess:
+    if publisher.columns:
+        config = _with(config, {"columns": _publishers_columns(publisher, table, config)})
+    elif as_of and config.guess:  # the file's shape is guessed from all its rows
         with suppress(DataError):
             config = _with(config, _read(table, config, None, publisher, []).how_read.shape)
     try:
@@ -50,6 +40,14 @@ def read_dataset(
     except Doubt as doubt:
         working = [choice for choice in doubt.choices if _works(choice, table, config, as_of, publisher)]
         raise Doubt(doubt.question, working or doubt.choices) from None
+
+
+def _publishers_columns(publisher: Publisher, table: Table, config: Config) -> dict[str, str]:
+    """Its usual columns that the table has, for the signals that the settings give no column."""
+    already_set = {key.removeprefix("new_") for key, title in config.columns if title}
+    return {
+        key: title for key, title in publisher.columns.items() if table.find(title) and key not in already_set
+    }
 
 
 def _read(
@@ -62,13 +60,13 @@ def _read(
     rows = replace(rows, absent_are_zero=are_zero)
     if as_of and config.archive and rows.published is None:
         rows = ArchivedVersions(config.archive, rows).as_published(int(rows.newest_days[-1])) or rows
-    row_checks.check_span(rows)
+    date_checks.check_span(rows)
     if places.italian and not are_zero:
-        row_checks.check_lone_dates(rows)
+        date_checks.check_lone_dates(rows)
     has_new_counts = any(measure.form == "new" for measure in long.measures)
     absent_rows = {"absent_rows": "zero" if are_zero else "unknown"} if has_new_counts else {}
     how = HowRead(long.settings | absent_rows, long.unread, len(long.table))
-    return assemble(rows, places, publisher, how, config, faults)
+    return build_dataset(rows, places, publisher, how, config, faults)
 
 
 def _with(config: Config, settings: Settings) -> Config:

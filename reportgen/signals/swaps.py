@@ -2,61 +2,82 @@
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, carry_forward
+from reportgen.arrays import Bools, Floats, Ints, carry_forward
 from reportgen.faults import Fault
 from reportgen.signals.grid import Grid
 
 _FALL = 0.99  # in a swap, some region's cases drop below this share of the day before
+_SMALL_COUNT = 20  # a change of up to this many says nothing
+_LONGEST_SWAP = 14  # days; also how far back a region's last counts are looked for
+_FALL_WEIGHT = 4  # running totals rise far more easily than they fall
+_FARTHEST_MATCH = 0.25  # distance, at which counts may still continue a series
+_MOST_COMPARED = 500  # regions, as each is set against each
 
 
 def find_swaps(grid: Grid) -> tuple[Bools, list[Fault]]:
     """Regions whose counts break from their own series and continue that of another which broke too."""
     counts = np.stack([grid.values[name] for name in ("cases", "deaths", "recovered")])
-    swapped = np.zeros(counts.shape[1:], dtype=bool)
+    cases = grid.values["cases"]
+    swapped = np.zeros(cases.shape, dtype=bool)
     faults: list[Fault] = []
-    before = carry_forward(counts[0])
-    for day in (
-        np.flatnonzero(((np.diff(before) < -20) & (before[:, 1:] < _FALL * before[:, :-1])).any(0)) + 1
-    ):
-        if swapped[:, day - 1 : day + 1].any():
+    for start in _days_with_a_fall(cases):
+        if swapped[:, start - 1 : start + 1].any():
             continue
-        trusted = carry_forward(counts[:, :, max(day - 14, 0) : day])[:, :, -1]
-        for later in range(day, min(day + 14, counts.shape[2])):
-            if np.isnan(counts[0, :, later]).all():
+        trusted = carry_forward(counts[..., max(start - _LONGEST_SWAP, 0) : start])[..., -1]
+        for day in range(start, min(start + _LONGEST_SWAP, len(grid.dates))):
+            if np.isnan(cases[:, day]).all():
                 continue
-            if not (owners := _owners(counts[:, :, later], trusted)):
+            today = counts[..., day]
+            owners = _owners(today, trusted)
+            if not owners:
                 break
             for row, owner in owners.items():
-                swapped[row, later] = True
-                when = grid.dates[later].item()
+                swapped[row, day] = True
+                when = grid.dates[day].item()
                 faults.append(Fault("swapped", grid.units[row], when, text=grid.units[owner], grave=True))
-            trusted = np.where(
-                swapped[:, later] | np.isnan(counts[:, :, later]), trusted, counts[:, :, later]
-            )
+            trusted = np.where(swapped[:, day] | np.isnan(today), trusted, today)
     return swapped, faults
 
 
+def _days_with_a_fall(cases: Floats) -> Ints:
+    held = carry_forward(cases)
+    before, after = held[:, :-1], held[:, 1:]
+    falls = (after - before < -_SMALL_COUNT) & (after < _FALL * before)
+    return np.flatnonzero(falls.any(axis=0)) + 1
+
+
 def _owners(today: Floats, before: Floats) -> dict[int, int]:
-    """For each region that holds another's counts, that other region."""
+    """For each region that holds another's counts, that other region.
 
-    def distance(now: Floats, then: Floats) -> Floats:
-        growth = np.nan_to_num(np.log((np.abs(now) + 20) / (np.abs(then) + 20)))
-        return np.maximum(growth, -4 * growth).mean(axis=0)  # cumulative counts rise far more easily
-
-    own = distance(today, before)
-    broken = np.flatnonzero((own > 1 - _FALL) & ~np.isnan(today[0] + before[0]))[:500]
+    Both are (series, regions), cases first.
+    """
+    cases_today, cases_before = today[0], before[0]
+    from_own = _distance(today, before)
+    broken = np.flatnonzero((from_own > 1 - _FALL) & ~np.isnan(cases_today + cases_before))[:_MOST_COMPARED]
     if len(broken) < 2:
         return {}
-    across = distance(today[:, broken, None], before[:, None, broken])
-    nearest = across.argmin(axis=1)
-    fits = across.min(axis=1) < np.minimum(own[broken] / 2, 0.25)
-    owners = {int(row): int(broken[at]) for row, at in zip(broken[fits], nearest[fits], strict=True)}
-    confirmed = {}
-    for start in (row for row in owners if today[0, row] < _FALL * before[0, row]):
-        chain, row = {}, start
-        while row in owners and row not in chain:
-            chain[row] = owners[row]
-            row = owners[row]
-        if row == start:  # only a closed ring is a swap; among many regions, some match by chance
-            confirmed.update(chain)
-    return confirmed
+    from_others = _distance(today[:, broken, None], before[:, None, broken])
+    nearest = broken[from_others.argmin(axis=1)]
+    is_match = from_others.min(axis=1) < np.minimum(from_own[broken] / 2, _FARTHEST_MATCH)
+    matches = dict(zip(broken[is_match].tolist(), nearest[is_match].tolist(), strict=True))
+
+    owners: dict[int, int] = {}
+    for row in matches:
+        if cases_today[row] < _FALL * cases_before[row]:
+            owners |= _ring_through(row, matches)
+    return owners
+
+
+def _distance(now: Floats, then: Floats) -> Floats:
+    """How unlike a continuation of `then` the counts `now` are: the mean size of their log ratios."""
+    growth = np.nan_to_num(np.log((np.abs(now) + _SMALL_COUNT) / (np.abs(then) + _SMALL_COUNT)))
+    return np.maximum(growth, -_FALL_WEIGHT * growth).mean(axis=0)
+
+
+def _ring_through(start: int, matches: dict[int, int]) -> dict[int, int]:
+    """The matches that lead from `start` back to it. Among many regions, an open chain arises by chance."""
+    chain, row = {}, start
+    while row in matches and row not in chain:
+        chain[row] = matches[row]
+        row = matches[row]
+    return chain if row == start else {}

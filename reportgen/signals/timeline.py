@@ -4,7 +4,7 @@ A gap is filled from the days before it and from the report that ends it, and fr
 any report, a timeline is the same as if the source had ended there.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,18 +13,22 @@ from reportgen.arrays import (
     Floats,
     Ints,
     carry_forward,
+    ever,
+    first_known,
     interpolate,
     lagged,
     last_true,
     moving_count,
     moving_sum,
     next_true,
+    or_else,
     pick,
     ratio,
 )
 from reportgen.signals.cadence import LONGEST_PERIOD, off_days
 
 SILENCE = 28  # days without a report that end a season; after them nothing is fitted or forecast
+_LARGEST_GROWTH = 3  # from one week to the next, that a lost day is scaled by
 
 
 @dataclass(frozen=True)
@@ -43,47 +47,50 @@ class Timeline:
 
 
 def of_level(values: Floats) -> Timeline:
-    daily = _within_seasons(interpolate(values), ~np.isnan(values))
-    no_days = np.zeros(values.shape, dtype=bool)
-    return _timeline(
-        values, daily, no_days, values, np.nan_to_num(carry_forward(daily)), _season_starts(daily)
-    )
+    daily = _interpolated_within_seasons(values)
+    running = np.nan_to_num(carry_forward(daily))
+    return _timeline(values, daily=daily, weekly=values, running=running, season_start=_season_starts(daily))
 
 
 def of_running_total(values: Floats) -> Timeline:
     """What is added between two reports is shared evenly among the days between them."""
-    total = _within_seasons(interpolate(values), ~np.isnan(values))
-    daily = total - lagged(total, 1)
-    held = carry_forward(total)
-    opening = pick(values, next_true(~np.isnan(values))[:, :1])
-    running = np.nan_to_num(np.where(np.isnan(held), opening, held))
-    no_days = np.zeros(values.shape, dtype=bool)
-    return _timeline(values, daily, no_days, values - lagged(values, 7), running, _season_starts(total) + 1)
+    total = _interpolated_within_seasons(values)
+    return _timeline(
+        values,
+        daily=total - lagged(total, 1),
+        weekly=values - lagged(values, 7),
+        running=np.nan_to_num(or_else(carry_forward(total), first_known(values))),
+        season_start=_season_starts(total) + 1,  # a first total is no day's count
+    )
 
 
 def of_new_counts(values: Floats, days_covered: Ints) -> Timeline:
     """Each count is shared evenly among the days that its row covers. Days that none covers are lost."""
     margin = ((0, 0), (LONGEST_PERIOD, 0))  # the first row covers days before the grid
+    without_margin = np.s_[:, LONGEST_PERIOD:]
     counts, lengths = np.pad(values, margin, constant_values=np.nan), np.pad(days_covered, margin)
+
+    # Each day gets its share of the next row, if that row reaches back to it.
     days, next_row = np.arange(counts.shape[1]), next_true(lengths > 0)
     row_start = np.where(next_row < len(days), next_row - pick(lengths, next_row) + 1, len(days))
-    covered = days >= row_start
-    share = np.where(covered, pick(ratio(counts, lengths, np.nan), next_row), np.nan)
-    in_season = ~np.isnan(_within_seasons(interpolate(share), ~np.isnan(share), ~np.isnan(counts)))
-    known = np.where(off_days(covered) & in_season, 0, share)
+    is_covered = days >= row_start
+    share = np.where(is_covered, pick(ratio(counts, lengths, np.nan), next_row), np.nan)
+
+    in_season = ~np.isnan(_interpolated_within_seasons(share, reported=~np.isnan(counts)))
+    known = np.where(off_days(is_covered) & in_season, 0, share)
     daily = np.where(in_season, _fill_lost_days(known), np.nan)
 
-    begins_with_a_row = lagged(((days == row_start) | ~covered).astype(float), 6) == 1
-    whole_week = ~np.isnan(moving_sum(known, 7) + counts) & begins_with_a_row
-    weekly = np.where(whole_week, moving_sum(np.nan_to_num(counts), 7), np.nan)
-    grid = np.s_[:, LONGEST_PERIOD:]
+    # A week's sum is exact if it ends in a report, lacks no day, and begins where a row's days begin.
+    splits_no_row = (days == row_start) | ~is_covered
+    is_exact = ~np.isnan(moving_sum(known, 7) + counts) & (lagged(splits_no_row.astype(float), 6) == 1)
+    weekly = np.where(is_exact, moving_sum(np.nan_to_num(counts), 7), np.nan)
     return _timeline(
         values,
-        daily[grid],
-        (in_season & np.isnan(known))[grid],
-        weekly[grid],
-        np.nancumsum(daily, axis=1)[grid],
-        _season_starts(daily)[grid] - LONGEST_PERIOD,
+        daily=daily[without_margin],
+        weekly=weekly[without_margin],
+        running=np.nancumsum(daily, axis=1)[without_margin],
+        season_start=_season_starts(daily)[without_margin] - LONGEST_PERIOD,
+        lost=(in_season & np.isnan(known))[without_margin],
     )
 
 
@@ -94,32 +101,39 @@ def of_recent_cases(cases: Timeline, days: int) -> Timeline:
     on_report = cases.last_report == np.arange(level.shape[1])
     daily = np.where(np.isnan(cases.daily) & ~on_report, np.nan, level)
     weekly = np.where(on_report & (moving_count(cases.lost, days) == 0), level, np.nan)
-    return Timeline(**vars(cases) | {"daily": daily, "weekly": weekly, "running": level})
+    return replace(cases, daily=daily, weekly=weekly, running=level)
 
 
 def _timeline(
-    values: Floats, daily: Floats, lost: Bools, weekly: Floats, running: Floats, season_start: Ints
+    values: Floats,
+    *,
+    daily: Floats,
+    weekly: Floats,
+    running: Floats,
+    season_start: Ints,
+    lost: Bools | None = None,
 ) -> Timeline:
     reported = ~np.isnan(values)
     last_report = last_true(reported)
     return Timeline(
         daily=daily,
-        lost=lost,
+        lost=np.zeros(values.shape, dtype=bool) if lost is None else lost,
         weekly=weekly,
         running=running,
         last_report=last_report,
         last_complete=last_report,
         season_start=pick(season_start, last_report),
         first_report=next_true(reported)[:, 0],
-        fractional=np.logical_or.accumulate(reported & (values != np.round(values)), axis=1),
+        fractional=ever(reported & (values != np.round(values))),
     )
 
 
-def _within_seasons(filled: Floats, known: Bools, reported: Bools | None = None) -> Floats:
-    """`filled` without what was filled in between reports that lie more than `SILENCE` days apart."""
+def _interpolated_within_seasons(values: Floats, reported: Bools | None = None) -> Floats:
+    """Gaps get a line, except between reports that lie more than `SILENCE` days apart."""
+    known = ~np.isnan(values)
     reported = known if reported is None else reported
-    apart = next_true(reported) - last_true(reported)
-    return np.where(known | (apart <= SILENCE), filled, np.nan)
+    days_between_reports = next_true(reported) - last_true(reported)
+    return np.where(known | (days_between_reports <= SILENCE), interpolate(values), np.nan)
 
 
 def _season_starts(daily: Floats) -> Ints:
@@ -135,6 +149,7 @@ def _fill_lost_days(known: Floats) -> Floats:
     week_before = lagged(known, 7)
     paired = ~np.isnan(known + week_before)
     this_week, last_week = (moving_sum(np.where(paired, each, 0), 7) for each in (known, week_before))
-    by_weekday = week_before * np.clip(ratio(this_week, last_week, np.nan), 1 / 3, 3)
+    growth = np.clip(ratio(this_week, last_week, np.nan), 1 / _LARGEST_GROWTH, _LARGEST_GROWTH)
+    by_weekday = week_before * growth
     is_short = next_true(~np.isnan(known)) - last_true(~np.isnan(known)) <= 7
     return np.where(np.isnan(known) & is_short & (by_weekday >= 0), by_weekday, line)

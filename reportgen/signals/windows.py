@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, fieldwise, ratio
+from reportgen.arrays import Bools, Floats, Ints, ever, fieldwise, ratio
 from reportgen.signals.timeline import SILENCE, Timeline
 
 _SHARE_DAYS = 14  # over which a region's share of the others is measured
@@ -20,6 +20,14 @@ class Windows(NamedTuple):
     reporting: Bools  # there is enough to forecast from
     fractional: Bools  # the values are no counts of people
 
+    def where(self, chosen: Bools, otherwise: "Windows") -> "Windows":
+        """These windows for the `chosen` regions and origins, and the others elsewhere."""
+
+        def choose(own: np.ndarray, other: np.ndarray) -> np.ndarray:
+            return np.where(chosen if own.ndim == 2 else chosen[..., None], own, other)
+
+        return fieldwise(choose, self, otherwise)
+
 
 def windows_of(timeline: Timeline, origins: Ints, length: int) -> Windows:
     rows = np.arange(len(timeline.daily))[:, None]
@@ -29,9 +37,8 @@ def windows_of(timeline: Timeline, origins: Ints, length: int) -> Windows:
     in_season = (days >= season_start[..., None]) & (end[..., None] >= 0)
     cells = rows[..., None], np.maximum(days, 0)
     daily = np.where(in_season, timeline.daily[cells], np.nan)
-    reporting = (
-        (end > timeline.first_report[:, None]) & (origins - end <= SILENCE) & ~np.isnan(daily[..., -1])
-    )
+    has_two_reports = end > timeline.first_report[:, None]
+    reporting = has_two_reports & (origins - end <= SILENCE) & ~np.isnan(daily[..., -1])
     lost = (timeline.lost[cells] & in_season).astype(float)
     return Windows(daily, lost, end, reporting, timeline.fractional[:, origins])
 
@@ -47,12 +54,14 @@ def with_total(windows: Windows, weights: Floats) -> Windows:
     daily = np.where(counted[..., None], parts.daily * weights[..., None], np.nan)
     volume = np.nansum(np.abs(daily[..., -_VOLUME_DAYS:]), axis=-1)
     volume = np.where(volume.sum(axis=0) > 0, volume, counted)
+
+    # The total ends where most of its volume does, and its season begins once half of that is present.
     end = _weighted_median(parts.end, volume)
     daily, lost = (_shifted(values, end - parts.end) for values in (daily, parts.lost))
-
     present = ~np.isnan(daily)
-    in_season = 2 * (present * volume[..., None]).sum(axis=0) >= volume.sum(axis=0)[:, None]
-    in_season = np.logical_or.accumulate(in_season & present.any(axis=0), axis=-1)
+    half_is_present = 2 * (present * volume[..., None]).sum(axis=0) >= volume.sum(axis=0)[:, None]
+    in_season = ever(half_is_present & present.any(axis=0))
+
     missing = counted[..., None] & in_season & ~present
     if missing.any():
         daily = np.where(missing, _share_of_the_others(daily, missing), daily)
@@ -89,12 +98,15 @@ def _share_of_the_others(daily: Floats, missing: Bools) -> Floats:
     """For each region and day, the sum of the unbroken regions times its share on its nearest known days."""
     present = ~np.isnan(daily)
     others = np.nansum(np.where(missing.any(axis=-1, keepdims=True), 0, daily), axis=0)
-    seen = np.cumsum(present, axis=-1)
-    estimates = []
-    for nearest in (present & (seen <= _SHARE_DAYS), present & (seen > seen[..., -1:] - _SHARE_DAYS)):
+    days_seen = np.cumsum(present, axis=-1)
+
+    def judged_by(nearest: Bools) -> Floats:
         own = np.where(nearest, daily, 0).sum(axis=-1, keepdims=True)
         beside = (nearest * others).sum(axis=-1, keepdims=True)
-        held = ratio(own, nearest.sum(axis=-1, keepdims=True))
+        own_mean = ratio(own, nearest.sum(axis=-1, keepdims=True))
         # Much smaller neighbours say little about a region, so it is then held at its own mean.
-        estimates.append(np.where(beside > np.abs(own) / 4, ratio(own, beside) * others, held))
-    return np.where(seen == 0, *estimates)
+        return np.where(beside > np.abs(own) / 4, ratio(own, beside) * others, own_mean)
+
+    first_days = present & (days_seen <= _SHARE_DAYS)
+    last_days = present & (days_seen > days_seen[..., -1:] - _SHARE_DAYS)
+    return np.where(days_seen == 0, judged_by(first_days), judged_by(last_days))

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 _TOTALS = re.compile(r"(grand |sub ?)?(total[eis]?|sum|somma)( (generale|complessivo|nazionale))?")
@@ -36,3 +37,8 @@ def header_key(cell: str) -> str:
 def words_of(name: str) -> list[str]:
     """Folded, and split at capitals and digits as well: `newCases7` has three."""
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:300])).split()
+
+
+def alphabetical(names: Iterable[str]) -> list[str]:
+    """Sorted without regard to case or accents."""
+    return sorted(names, key=lambda name: (fold(name), name))

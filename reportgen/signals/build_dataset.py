@@ -1,6 +1,6 @@
 """From a source's rows to the dataset."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -12,35 +12,33 @@ from reportgen.catalogue import SIGNALS, TARGETS, Signal
 from reportgen.config import Config
 from reportgen.errors import DataError
 from reportgen.faults import Fault
-from reportgen.signals import cadence, italy, provisional, quality, timeline
+from reportgen.signals import cadence, figure_faults, italy, provisional, timeline
 from reportgen.signals.archived import ArchivedVersions
+from reportgen.signals.choose_regions import choose_regions, find_region
 from reportgen.signals.dataset import BySignal, Dataset, HowRead, Version, Versions
 from reportgen.signals.grid import Grid, Rows
 from reportgen.signals.places import Places
 from reportgen.signals.publishers import Publisher
-from reportgen.signals.regions import Regions, choose_regions, find_region
+from reportgen.signals.regions import Regions
 from reportgen.signals.timeline import Timeline
 
 
-def assemble(
+def build_dataset(
     rows: Rows, places: Places, publisher: Publisher, how_read: HowRead, config: Config, faults: list[Fault]
 ) -> Dataset:
     """`faults` are those of reading the rows."""
     grid, italian = rows.latest(), places.italian
     headline, weekly = _headline(grid, config), cadence.is_weekly(grid.listed)
     regions = choose_regions(grid, headline, places, publisher, config, faults)
-    usable, set_aside = quality.set_aside(grid)
+    usable, set_aside = figure_faults.set_aside(grid)
     latest = _version(usable, regions, weekly, config.incomplete_days)
     reported = {
         name: regions.add_as_reported(SIGNALS[name], values, grid, latest.population)
         for name, values in grid.values.items()
     }
-    found = set_aside + quality.find_faults(grid, usable, headline, weekly)
+    found = set_aside + figure_faults.find_faults(grid, usable, headline, weekly)
     if italian:
-        found = [
-            replace(f, region=italy.PARENTS[f.region], unit=f.region) if f.region in italy.PARENTS else f
-            for f in found
-        ]
+        found = [_under_its_italian_region(fault) for fault in found]
     if config.incomplete_days is None:
         found += _provisional_tails(latest, regions, grid)
     relevant = [fault for fault in faults + found if fault.region in regions.members or not fault.region]
@@ -67,6 +65,13 @@ def assemble(
     )
 
 
+def _under_its_italian_region(fault: Fault) -> Fault:
+    """A province that reports on its own is part of a region in the report."""
+    if fault.region not in italy.PARENTS:
+        return fault
+    return replace(fault, region=italy.PARENTS[fault.region], unit=fault.region)
+
+
 def _headline(grid: Grid, config: Config) -> Signal:
     """The signal named in the settings, or else the first that the source has: flows come before levels."""
     present = [name for name in TARGETS if name in grid.values and not np.isnan(grid.values[name]).all()]
@@ -80,28 +85,34 @@ def _headline(grid: Grid, config: Config) -> Signal:
 def _versions(rows: Rows, latest: Version, regions: Regions, weekly: bool, config: Config) -> Versions | None:
     """The source's own, or else those that the archive has kept."""
 
-    def version_of(grid: Grid) -> Version:
-        return _version(quality.set_aside(grid)[0], regions, weekly, config.incomplete_days)
-
+    version_of = partial(
+        _usable_version, regions=regions, weekly=weekly, incomplete_days=config.incomplete_days
+    )
     if rows.published is not None:
-        return Versions(
-            rows.newest_days,
-            partial(_own_versions, rows, regions, weekly, config.incomplete_days),
-            are_own=True,
-        )
-    archived = ArchivedVersions(config.archive, rows) if config.archive else None
-    if not archived or not len(days := archived.days):
+        return Versions(rows.newest_days, partial(_own_versions, rows, version_of), are_own=True)
+    if not config.archive:
         return None
-    revised = [archived.as_published(day) for day in days]
-    versions = [*(latest if each is None else version_of(each.latest()) for each in revised), latest]
-    return Versions(np.append(days, rows.newest_days), partial(map, versions.__getitem__), are_own=False)
+    archived = ArchivedVersions(config.archive, rows)
+    days = archived.days
+    if not len(days):
+        return None
+    as_published = (archived.as_published(day) for day in days)
+    versions = [latest if then is None else version_of(then.latest()) for then in as_published]
+    read = partial(_chosen_versions, [*versions, latest])
+    return Versions(np.append(days, rows.newest_days), read, are_own=False)
 
 
-def _own_versions(
-    rows: Rows, regions: Regions, weekly: bool, incomplete_days: int | None, numbers: list[int]
-) -> Iterator[Version]:
-    for grid in rows.grids(numbers):
-        yield _version(quality.set_aside(grid)[0], regions, weekly, incomplete_days)
+def _own_versions(rows: Rows, version_of: Callable[[Grid], Version], numbers: list[int]) -> Iterator[Version]:
+    return map(version_of, rows.grids(numbers))
+
+
+def _chosen_versions(versions: list[Version], numbers: list[int]) -> Iterator[Version]:
+    return (versions[number] for number in numbers)
+
+
+def _usable_version(grid: Grid, regions: Regions, weekly: bool, incomplete_days: int | None) -> Version:
+    usable, _ = figure_faults.set_aside(grid)
+    return _version(usable, regions, weekly, incomplete_days)
 
 
 def _version(grid: Grid, regions: Regions, weekly: bool, incomplete_days: int | None) -> Version:
@@ -117,10 +128,10 @@ def _version(grid: Grid, regions: Regions, weekly: bool, incomplete_days: int | 
             continue
         if name in grid.new:
             course = timeline.of_new_counts(regions.add_if_known(signal, grid.new[name], grid), covered)
+        elif signal.kind == "level":
+            course = timeline.of_level(usable[name])
         else:
-            course = (timeline.of_level if signal.kind == "level" else timeline.of_running_total)(
-                usable[name]
-            )
+            course = timeline.of_running_total(usable[name])
         timelines[name] = _with_tail(course, signal, incomplete_days, bool(regions.total))
     return Version(timelines, usable, regions.population(grid))
 
@@ -140,15 +151,11 @@ def _provisional_tails(version: Version, regions: Regions, grid: Grid) -> list[F
     faults = []
     names = list(regions.members)[: -1 if regions.summed else None]
     for series, course in version.timelines.items():
-        for name, complete, last in zip(
-            names, course.last_complete[:, -1], course.last_report[:, -1], strict=False
-        ):
+        for row, name in enumerate(names):
+            complete, last = course.last_complete[row, -1], course.last_report[row, -1]
             if complete < last and len(grid.dates) - last <= timeline.SILENCE:
-                faults.append(
-                    Fault(
-                        "provisional", name, grid.dates[complete + 1].item(), grid.dates[last].item(), series
-                    )
-                )
+                start, end = grid.dates[complete + 1].item(), grid.dates[last].item()
+                faults.append(Fault("provisional", name, start, end, series))
     return faults
 
 

@@ -19,44 +19,44 @@ _SPARSE = 0.05  # share of the days without a row, from which they are no accide
 
 
 def combine_rows(long: LongTable, places: Places, config: Config, faults: list[Fault]) -> Rows:
+    """A cell is one place, date and version. Its rows are parts to add up, such as ages, or duplicates."""
     days = long.dates.astype(np.int64)
-    cell = groups(
-        np.zeros_like(days) if long.published is None else long.published.astype(np.int64), days, places.codes
-    )
+    versions = np.zeros_like(days) if long.published is None else long.published.astype(np.int64)
+    cell = groups(versions, days, places.codes)
     part = groups(np.zeros_like(days), *(column.codes for column in long.parts))
-    size = int(cell.max()) + 1
-    read = np.any([measure.rows for measure in long.measures], axis=0)
-    if size < len(cell) and (copies := exact_copies(long) & read).any() and config.duplicates != "sum":
-        faults += _copies(long, copies)
-        read &= ~copies
-    everything = Cells(cell, places.codes, part, long.wholeness, np.zeros(len(cell)))
+    cell_count = int(cell.max()) + 1
+    cells_repeat = cell_count < len(cell)
+
+    is_read = np.any([measure.rows for measure in long.measures], axis=0)
+    if cells_repeat and config.duplicates != "sum":
+        is_copy = exact_copies(long) & is_read
+        faults += _copies(long, is_copy)
+        is_read &= ~is_copy
+
+    def rows_of(key: str, index: Ints) -> Cells:
+        return _take(Cells(cell, places.codes, part, long.wholeness, long.values[key]), index)
+
     values = {}
     for measure in long.measures:
-        index = np.flatnonzero(measure.rows & read)
-        rows = _take(everything._replace(values=long.values[measure.key]), index)
-        if size < len(cell):
+        index = np.flatnonzero(measure.rows & is_read)
+        rows, is_running = rows_of(measure.key, index), measure.form == "running"
+        if cells_repeat:
             rows = _take(rows, _one_for_each_part(rows, index, measure, long, places, config))
-            rows = rows if measure.form == "running" else _take(rows, widest_rows(rows))
+            rows = rows if is_running else _take(rows, widest_rows(rows))
             _require_no_sum_of_rates(rows, measure, long)
-        values[measure.key] = add_up(rows, size, running=measure.form == "running" and long.published is None)
+        values[measure.key] = add_up(rows, cell_count, running=is_running and long.published is None)
     if "population" in long.values:
-        values["population"] = _population(
-            _take(
-                everything._replace(values=long.values["population"]),
-                np.flatnonzero(long.measures[0].rows & read),
-            ),
-            size,
-        )
+        index = np.flatnonzero(long.measures[0].rows & is_read)
+        values["population"] = _population(rows_of("population", index), cell_count)
 
-    first = first_rows(cell)
-    kept = np.bincount(cell[read], minlength=size) > 0
-    first = first[kept]
+    is_kept = np.bincount(cell[is_read], minlength=cell_count) > 0
+    first = first_rows(cell)[is_kept]
     return Rows(
         units=places.units,
         unit=places.codes[first],
         dates=long.dates[first],
         published=None if long.published is None else long.published[first],
-        values={key: each[kept] for key, each in values.items()},
+        values={key: by_cell[is_kept] for key, by_cell in values.items()},
         origin=long.table.origin.take(first),
     )
 
@@ -78,31 +78,38 @@ def _one_for_each_part(
     rows: Cells, index: Ints, measure: Measure, long: LongTable, places: Places, config: Config
 ) -> Bools:
     """The rows to add up. Two for one place, date and part are a mistake, unless they count single cases."""
-    everyone = np.ones(len(index), dtype=bool)
-    single_cases = measure.form == "new" and (long.values[long.measures[0].key] == 1).all()
-    if config.duplicates == "sum" or single_cases:
-        return everyone
-    key = groups(rows.cell, rows.part)
-    earlier = first_rows(key)[key]
-    repeated = earlier != np.arange(len(key))
+    are_single_cases = measure.form == "new" and (long.values[long.measures[0].key] == 1).all()
+    if config.duplicates == "sum" or are_single_cases:
+        return np.ones(len(index), dtype=bool)
+    key, positions = groups(rows.cell, rows.part), np.arange(len(index))
     if config.duplicates == "last":
-        return first_rows(key[::-1])[key] == np.arange(len(key))[::-1]
-    same = (rows.values == rows.values[earlier]) | (np.isnan(rows.values) & np.isnan(rows.values[earlier]))
-    if measure.form == "new":  # equal counts may be different people, unless they come from overlapping files
-        files, names = long.table.origin.files[index], long.places.codes[index] if long.places else everyone
-        same &= (files != files[earlier]) | (names != names[earlier]) | (np.nan_to_num(rows.values) == 0)
-    if (conflicts := repeated & ~same & places.wanted[rows.place]).any():
+        last = positions[-1:] - first_rows(key[::-1])[key]
+        return positions == last
+
+    first = first_rows(key)[key]
+    is_repeat = positions != first
+    is_harmless = (rows.values == rows.values[first]) | (np.isnan(rows.values) & np.isnan(rows.values[first]))
+    if measure.form == "new":
+        # Equal counts may be different people, unless files overlap or a place is listed under two names.
+        files = long.table.origin.files[index]
+        spellings = long.places.codes[index] if long.places else np.zeros_like(index)
+        is_overlap = (files != files[first]) | (spellings != spellings[first])
+        is_harmless &= is_overlap | (np.nan_to_num(rows.values) == 0)
+    conflicts = is_repeat & ~is_harmless & places.wanted[rows.place]
+    if conflicts.any():
         at = int(conflicts.argmax())
         raise _conflict(
-            long, measure, int(index[earlier[at]]), int(index[at]), places.units[rows.place[at]], config
+            long, measure, int(index[first[at]]), int(index[at]), places.units[rows.place[at]], config
         )
-    return ~repeated
+    return ~is_repeat
 
 
 def _conflict(long: LongTable, measure: Measure, one: int, other: int, place: str, config: Config) -> Doubt:
     origin, values = long.table.origin, long.values[measure.key]
-    both = f"{origin.describe(one)} and {origin.describe(other)}"
-    both = f"lines {origin.lines[one]} and {origin.lines[other]}" if len(origin.file_names) == 1 else both
+    if len(origin.file_names) == 1:
+        both = f"lines {origin.lines[one]} and {origin.lines[other]}"
+    else:
+        both = f"{origin.describe(one)} and {origin.describe(other)}"
     choices = [Choice("The later row corrects the earlier", {"duplicates": "last"})]
     if SIGNALS[measure.signal].kind != "rate":
         choices.append(Choice("They count different people, so add them up", {"duplicates": "sum"}))
@@ -144,10 +151,12 @@ def absent_rows_are_zero(long: LongTable, rows: Rows) -> bool:
     counts, days = new[0], rows.dates.astype(np.int64)
     if (np.sum(new, axis=0) == 0).any() or np.isnan(counts).all():
         return False
-    cells, first = np.unique(rows.unit * (days.max() + 2 * rows.step) + days, return_index=True)
-    apart = np.diff(cells) != rows.step
-    beside_a_gap = counts[first[np.append(apart, True) | np.append(True, apart)]]
+    # Units are laid end to end on one axis of days, with a gap between them.
+    positions, first = np.unique(rows.unit * (days.max() + 2 * rows.step) + days, return_index=True)
+    is_gap = np.diff(positions) != rows.step
+    beside_a_gap = counts[first[np.append(is_gap, True) | np.append(True, is_gap)]]
     periods = (days.max() - days.min()) // rows.step + 1
-    if len(cells) > (1 - _SPARSE) * periods * len(rows.units) or np.isnan(beside_a_gap).all():
+    is_nearly_full = len(positions) > (1 - _SPARSE) * periods * len(rows.units)
+    if is_nearly_full or np.isnan(beside_a_gap).all():
         return False
     return bool(np.nanmedian(beside_a_gap) <= _SMALL_COUNT and np.nanmin(beside_a_gap) <= 1)

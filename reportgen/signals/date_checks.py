@@ -17,14 +17,20 @@ def check_span(rows: Rows) -> None:
     first, last = (f"{dates[row]} on {line(int(row))}" for row in (dates.argmin(), dates.argmax()))
     limits.enforce("days", span, f": its dates span from {first} to {last}")
     limits.enforce("region-days", span * len(rows.units))
-    for end, neighbour in ((0, 1), (-1, -2)) if len(distinct) > 3 else ():
-        gap = abs(int((distinct[end] - distinct[neighbour]).astype(int)))
-        has_few_rows = end == -1 and 2 * counts[end] < counts[neighbour] and not rows.absent_are_zero
-        if gap > _STRAY_DAYS or (gap > _STRAY_NEWEST_DAYS and has_few_rows):
-            where = line(int(np.argmax(dates == distinct[end])))
-            raise DataError(
-                f"{where}: the date {distinct[end]} is {gap} days from any other. Is it mistyped?"
-            )
+    if len(distinct) <= 3:
+        return
+    gaps = np.diff(distinct).astype(int)
+    few_have_the_newest = 2 * counts[-1] < counts[-2] and not rows.absent_are_zero
+    _refuse_stray_date(rows, distinct[0], gaps[0], _STRAY_DAYS)
+    _refuse_stray_date(
+        rows, distinct[-1], gaps[-1], _STRAY_NEWEST_DAYS if few_have_the_newest else _STRAY_DAYS
+    )
+
+
+def _refuse_stray_date(rows: Rows, date: np.datetime64, gap: int, longest_gap: int) -> None:
+    if gap > longest_gap:
+        where = rows.origin.describe(int(np.argmax(rows.dates == date)))
+        raise DataError(f"{where}: the date {date} is {gap} days from any other. Is it mistyped?")
 
 
 def check_lone_dates(rows: Rows) -> None:
@@ -36,6 +42,5 @@ def check_lone_dates(rows: Rows) -> None:
         raise DataError(
             f"{rows.origin.describe(row)}: {rows.units[rows.unit[row]]} is the only region dated "
             f"{rows.dates[row]}, and {len(lone) - 1} more dates up to {distinct[counts == 1][-1]} have one "
-            f"row "
-            "each. The dates seem to increase row by row where they should repeat."
+            "row each. The dates seem to increase row by row where they should repeat."
         )

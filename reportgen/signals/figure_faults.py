@@ -7,6 +7,7 @@ import calendar
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,12 +15,31 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.arrays import Bools, Floats, carry_forward, change, lagged, last_true, next_true, ratio
 from reportgen.catalogue import SIGNALS, SIRD, Signal
 from reportgen.faults import Fault
-from reportgen.signals.active import inflated
-from reportgen.signals.grid import Grid
+from reportgen.signals.active_cases import MONTH, inflated
+from reportgen.signals.grid import Grid, running_total
 from reportgen.signals.swaps import find_swaps
 from reportgen.signals.timeline import SILENCE
 
 _MOST_REPEATS = 5  # times that one person can be counted, where reinfections count anew
+_USUAL_PRESENCE = 2 / 3  # of the regions of the week's emptiest day, below which the newest is incomplete
+_FROZEN_DAYS = 14  # without a recovery, while cases rise
+
+# Jumps. A day's neighbours are the reports within reach on either side.
+_REACH = {"daily": 14, "weekly": 4}
+_LEAST_JUMP = 50  # people, in a backlog or a collapse
+_BACKLOG = 4  # times the largest neighbour
+_LEAST_LEAP = 200  # people
+_LEAP = 10  # times the largest earlier neighbour
+_COLLAPSE = 10  # a fall by more than one in this many is grave
+
+# Active, recovered and dead that do not add up to the cases
+_GROSS_MISMATCH = 100  # a gap that opens in a day by more than one in this many cases is grave
+_LEAST_GROSS_MISMATCH = 500  # people
+
+# Weekdays
+_FEWEST_WEEKS = 4
+_FEWEST_A_DAY = 3  # below which a day's share says nothing
+_LOW_WEEKDAY = 0.7  # of the week's mean
 
 
 def set_aside(grid: Grid) -> tuple[Grid, list[Fault]]:
@@ -29,13 +49,14 @@ def set_aside(grid: Grid) -> tuple[Grid, list[Fault]]:
     for name, series in grid.values.items():
         signal, given = SIGNALS[name], grid.new.get(name, series)
         most = np.inf if signal.kind == "rate" else grid.population * (_MOST_REPEATS if signal.repeats else 1)
-        impossible = (((given < 0) & (series < 0)) | (given > most)) & ~swapped
+        is_negative = (given < 0) & (series < 0)  # a negative count may correct a total that stays positive
+        impossible = (is_negative | (given > most)) & ~swapped
         faults += _each_run(grid, impossible, "impossible", given, series=name, grave=True)
         values[name] = np.where(swapped | impossible, np.nan, series)
         if name in grid.new:
             new[name] = np.where(swapped | impossible, np.nan, given)
             if signal.kind == "flow":
-                values[name] = np.where(np.isnan(new[name]), np.nan, np.nancumsum(new[name], axis=1))
+                values[name] = running_total(new[name])
     return replace(grid, values=values, new=new), faults
 
 
@@ -44,7 +65,7 @@ def find_faults(grid: Grid, usable: Grid, headline: Signal, weekly: bool) -> lis
     for name, series in usable.values.items():
         if SIGNALS[name].kind == "flow":
             faults += _jumps(grid, name, series, weekly)
-    faults += _stocks(usable)
+    faults += _compartments(usable)
     if headline.kind == "flow" and not weekly:
         faults += _weekdays(grid, usable.values[headline.name])
     return faults
@@ -97,7 +118,7 @@ def _newest_day(grid: Grid, headline: Signal, weekly: bool) -> list[Fault]:
     known = ~np.isnan(grid.values[headline.name])
     newest, faults = grid.dates[-1].item(), []
     present, usual = known[:, -1].sum(), known[:, -8:-1].sum(axis=0)
-    if usual.any() and present < 2 / 3 * usual[usual > 0].min():
+    if usual.any() and present < _USUAL_PRESENCE * usual[usual > 0].min():
         faults.append(Fault("incomplete", start=newest, value=present, other=usual.max(), grave=True))
     if newest > date.today() + timedelta(7 if weekly else 1):
         faults.append(Fault("future", start=newest, grave=True))
@@ -109,64 +130,86 @@ def _jumps(grid: Grid, name: str, series: Floats, weekly: bool) -> list[Fault]:
     days = np.flatnonzero(~np.isnan(series).all(axis=0))
     if len(days) < 2:
         return []
-    level = carry_forward(series[:, days])
-    before, new = level[:, :-1], np.nan_to_num(np.diff(level))
-    reach = 4 if weekly else 14
-    padded = np.pad(np.maximum(new, 0), ((0, 0), (reach, reach)))
-    peaks = sliding_window_view(padded, reach, axis=1).max(axis=2)
-    earlier, later = peaks[:, : new.shape[1]], peaks[:, reach + 1 :]
-    after_break = last_true(np.diff(days) > SILENCE)
-    settled = np.arange(new.shape[1]) - np.maximum(after_break, 0) >= reach / 2
-    backlog = settled & (new >= 50) & (new > 4 * np.maximum(earlier, later))
-    leap = settled & (new >= 200) & (new > 10 * earlier) & (new > before / 2) & (name != "recovered")
-    collapse = (-new >= 50) & (-new > before / 10) & (name != "recovered")
+    total = carry_forward(series[:, days])
+    before, after, new = total[:, :-1], total[:, 1:], np.nan_to_num(np.diff(total))
+    reach = _REACH["weekly" if weekly else "daily"]
+    largest_earlier, largest_later = _largest_neighbours(np.maximum(new, 0), reach)
+    season_start = np.maximum(last_true(np.diff(days) > SILENCE), 0)
+    has_a_past = np.arange(new.shape[1]) - season_start >= reach / 2
+
+    is_backlog = (
+        has_a_past & (new >= _LEAST_JUMP) & (new > _BACKLOG * np.maximum(largest_earlier, largest_later))
+    )
+    can_be_grave = name != "recovered"  # recoveries are often entered in bulk
+    is_leap = (
+        can_be_grave
+        & has_a_past
+        & (new >= _LEAST_LEAP)
+        & (new > _LEAP * largest_earlier)
+        & (new > before / 2)
+    )
+    is_collapse = can_be_grave & (-new >= _LEAST_JUMP) & (-new > before / _COLLAPSE)
+
     faults = []
-    for row, step in zip(*np.nonzero((new < 0) | backlog | leap), strict=True):
-        unit, when, amount = grid.units[row], grid.dates[days[step + 1]].item(), float(new[row, step])
-        if leap[row, step]:
-            faults.append(
-                Fault("leap", unit, when, None, name, level[row, step + 1], before[row, step], grave=True)
-            )
+    for row, step in zip(*np.nonzero((new < 0) | is_backlog | is_leap), strict=True):
+        at = row, step
+        fault = partial(Fault, region=grid.units[row], start=grid.dates[days[step + 1]].item(), series=name)
+        if is_leap[at]:
+            faults.append(fault("leap", value=after[at], other=before[at], grave=True))
         else:
-            kind = "fall" if amount < 0 else "backlog"
-            faults.append(Fault(kind, unit, when, None, name, abs(amount), grave=bool(collapse[row, step])))
+            kind = "fall" if new[at] < 0 else "backlog"
+            faults.append(fault(kind, value=abs(float(new[at])), grave=bool(is_collapse[at])))
     return faults
 
 
-def _stocks(grid: Grid) -> list[Fault]:
+def _largest_neighbours(values: Floats, reach: int) -> tuple[Floats, Floats]:
+    """The largest of the `reach` values before each, and of those after it."""
+    padded = np.pad(values, ((0, 0), (reach, reach)))
+    largest = sliding_window_view(padded, reach, axis=1).max(axis=2)
+    return largest[:, : values.shape[1]], largest[:, reach + 1 :]
+
+
+def _compartments(grid: Grid) -> list[Fault]:
     """Faults in how cases divide into active, recovered and dead."""
     given = grid.values
     active, recovered, deaths, cases = (carry_forward(given[name]) for name in SIRD)
-    recent = change(cases, 28)
-    faults = _each_run(grid, inflated(active, cases), "inflated", active, recent)
-    faults += _each_run(grid, (active == 0) & (change(cases, 14) > 0), "no_active", recent)
-    residue = np.abs(given["cases"] - given["active"] - given["recovered"] - np.nan_to_num(deaths))
-    gross = residue - np.nan_to_num(lagged(carry_forward(residue), 1)) > np.maximum(given["cases"] / 100, 500)
-    faults += _each_run(grid, (residue >= 1) & ~gross, "mismatch", residue)
-    faults += _each_run(grid, gross, "mismatch", residue, grave=True)
+    recent_cases = change(cases, MONTH)
+    faults = _each_run(grid, inflated(active, cases), "inflated", active, recent_cases)
+    faults += _each_run(grid, (active == 0) & (change(cases, 14) > 0), "no_active", recent_cases)
+
+    gap = np.abs(given["cases"] - given["active"] - given["recovered"] - np.nan_to_num(deaths))
+    opened_today = gap - np.nan_to_num(lagged(carry_forward(gap), 1))
+    is_gross = opened_today > np.maximum(given["cases"] / _GROSS_MISMATCH, _LEAST_GROSS_MISMATCH)
+    faults += _each_run(grid, (gap >= 1) & ~is_gross, "mismatch", gap)
+    faults += _each_run(grid, is_gross, "mismatch", gap, grave=True)
+
     for row, first, last in _runs(recovered == lagged(recovered, 1)):
         rise = cases[row, last] - cases[row, first - 1]
-        if last - first >= 13 and rise > 0:
+        if last - first + 1 >= _FROZEN_DAYS and rise > 0:
             span = grid.dates[first].item(), grid.dates[last].item()
             faults.append(Fault("frozen", grid.units[row], *span, value=float(rise)))
     return faults
 
 
 def _weekdays(grid: Grid, cases: Floats) -> list[Fault]:
-    """A weekday that stayed far below the mean over the last year."""
+    """A weekday that stayed far below the mean over the last year.
+
+    Each day is set against the week centred on it, so that growth is not taken for a pattern.
+    """
     weeks = min((cases.shape[1] - 7) // 7, 52)
-    if weeks < 4:
+    if weeks < _FEWEST_WEEKS:
         return []
     daily = np.maximum(np.nan_to_num(np.diff(cases[:, -7 * weeks - 7 :])), 0)
     new = daily[:, 3:-3].reshape(len(cases), weeks, 7)
-    mean = (
-        sliding_window_view(daily, 7, axis=1).mean(axis=2).reshape(new.shape)
-    )  # centred, so growth is no pattern
-    counted = mean >= 3
-    shares = ratio(np.where(counted, ratio(new, mean), 0).sum(axis=1), counted.sum(axis=1), 1)
+    week_around = sliding_window_view(daily, 7, axis=1).mean(axis=2).reshape(new.shape)
+    is_counted = week_around >= _FEWEST_A_DAY
+    weeks_counted = is_counted.sum(axis=1)
+    shares = ratio(np.where(is_counted, ratio(new, week_around), 0).sum(axis=1), weeks_counted, 1)
+    has_low_day = (shares.min(axis=1) < _LOW_WEEKDAY) & (weeks_counted.min(axis=1) >= _FEWEST_WEEKS)
+
     start, end = grid.dates[-7 * weeks - 3].item(), grid.dates[-1].item()
     faults = []
-    for row in np.flatnonzero((shares.min(axis=1) < 0.7) & (counted.sum(axis=1).min(axis=1) >= 4)):
+    for row in np.flatnonzero(has_low_day):
         weekday, share = (start.weekday() + int(shares[row].argmin())) % 7, float(shares[row].min())
         name = calendar.day_name[weekday]
         faults.append(Fault("weekday", grid.units[row], start, end, value=share, other=weekday, text=name))

@@ -4,7 +4,7 @@ import pytest
 
 import reportgen
 from reportgen.errors import DataError
-from reportgen.signals.active import distrusted_active
+from reportgen.signals.active_cases import distrusted_active
 from tests.support import compartments, daily, kinds, outbreak, read, sird
 
 TABLE = outbreak(("East", "North", "South"))
