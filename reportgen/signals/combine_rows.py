@@ -10,7 +10,7 @@ from reportgen.signals.grid import Rows
 from reportgen.signals.places import Places
 from reportgen.tables.column import first_rows, groups
 from reportgen.tables.doubt import Choice, Doubt
-from reportgen.tables.long import LongTable, exact_copies
+from reportgen.tables.long import LongTable
 from reportgen.tables.measures import Measure
 from reportgen.tables.sums import Cells, add_up, widest_rows
 
@@ -29,7 +29,7 @@ def combine_rows(long: LongTable, places: Places, config: Config, faults: list[F
 
     is_read = np.any([measure.rows for measure in long.measures], axis=0)
     if cells_repeat and config.duplicates != "sum":
-        is_copy = exact_copies(long) & is_read
+        is_copy = long.exact_copies & is_read
         faults += _copies(long, is_copy)
         is_read &= ~is_copy
 
@@ -78,8 +78,7 @@ def _one_for_each_part(
     rows: Cells, index: Ints, measure: Measure, long: LongTable, places: Places, config: Config
 ) -> Bools:
     """The rows to add up. Two for one place, date and part are a mistake, unless they count single cases."""
-    are_single_cases = measure.form == "new" and (long.values[long.measures[0].key] == 1).all()
-    if config.duplicates == "sum" or are_single_cases:
+    if config.duplicates == "sum" or (measure.form == "new" and long.counts_single_cases):
         return np.ones(len(index), dtype=bool)
     key, positions = groups(rows.cell, rows.part), np.arange(len(index))
     if config.duplicates == "last":

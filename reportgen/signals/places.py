@@ -14,7 +14,7 @@ from reportgen.signals.atlas import Atlas, atlas
 from reportgen.tables.column import Column, count_groups, first_rows, groups
 from reportgen.tables.long import LongTable
 from reportgen.tables.names import alphabetical, fold, tidy
-from reportgen.tables.row_keys import UNASSIGNED
+from reportgen.tables.place_names import UNASSIGNED
 from reportgen.tables.vocabulary import says
 
 _ENOUGH_ITALIAN_REGIONS = 10
@@ -137,7 +137,7 @@ def _code_columns(long: LongTable, codes: Ints, places: int) -> list[Column]:
     def is_code(column: Column) -> bool:
         if column.title not in long.unread or places < 2 or 2 * len(column.texts) <= places:
             return False
-        names_a_place = says(column.title, "place") or says(column.title, "identifier")
+        names_a_place = says(column.title, "place", "identifier")
         names_a_code = "code" in column.key or "fips" in column.key
         return (names_a_place or names_a_code) and count_groups(codes, column.codes) == places
 
@@ -181,8 +181,6 @@ def _other_names(long: LongTable, units: list[str], codes: Ints) -> dict[str, st
     rows = first_rows(groups(codes))
     columns = [*_code_columns(long, codes, len(units)), *([long.places] if long.places else [])]
     names = {
-        each.texts[each.codes[row]].strip(): unit
-        for each in columns
-        for row, unit in zip(rows, units, strict=True)
+        column.text_at(row).strip(): unit for column in columns for row, unit in zip(rows, units, strict=True)
     }
     return {name: unit for name, unit in names.items() if name and name not in (unit, UNASSIGNED)}

@@ -1,1 +1,14 @@
-"""From bytes to one long table. Nothing here knows what the figures mean."""
+"""From a file's bytes to one long table.
+
+First `formats` gets a `Table` of text out of the bytes, by `delimited`, `workbooks` or `typed_files`. Then
+`long` works out what the cells mean, in this order:
+
+1. `wide` turns dates or regions that stand as columns into rows, and `where` keeps the rows asked for.
+2. `date_columns` finds each row's date, and `undated_rows` accounts for the rows without one.
+3. `measures` finds the columns that count something, unless the file is one of the `line_lists`.
+4. `figures` reads their numbers.
+5. `row_keys` finds the places, and the parts that add up, such as ages.
+6. `forms` tells new counts from running totals.
+
+`vocabulary` has the words that these go by. Where a file can be read in two ways, they raise a `Doubt`.
+"""

@@ -12,6 +12,7 @@ from reportgen.errors import DataError
 from reportgen.tables.names import fold, header_key
 
 ABSENT = "\0"  # the text of a cell whose file, one of several, has no such column
+_SAMPLE = 300  # texts
 
 
 class Origin(NamedTuple):
@@ -52,6 +53,9 @@ class Column:
         renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
         return Column(self.title, texts, renumbered, origin or self.origin.take(rows))
 
+    def text_at(self, row: int) -> str:
+        return self.texts[self.codes[row]]
+
     def mapped(self, function: Callable[[str], int]) -> Ints:
         """`function` of every row's text."""
         return np.array([function(text) for text in self.texts], dtype=np.int64)[self.codes]
@@ -66,11 +70,8 @@ class Column:
 
     def share(self, test: Callable[[str], object], ignoring: Callable[[str], object]) -> float:
         """Of the rows that are not ignored, the share that pass `test`. A sample of the texts decides."""
-        sample = [
-            code
-            for code in range(0, len(self.texts), len(self.texts) // 300 + 1)
-            if not ignoring(self.texts[code])
-        ]
+        evenly_spaced = range(0, len(self.texts), len(self.texts) // _SAMPLE + 1)
+        sample = [code for code in evenly_spaced if not ignoring(self.texts[code])]
         passed = [code for code in sample if test(self.texts[code])]
         return float(self.counts[passed].sum() / self.counts[sample].sum()) if sample else 0.0
 
@@ -89,18 +90,40 @@ class Column:
         return f"{line}: '{self.texts[code][:40]}' in column '{self.title}'"
 
 
+def stacked(
+    title: str, pieces: list[Column | None], lengths: list[int], filler: str, origin: Origin
+) -> Column:
+    """The `pieces` one below the other. One that is None has `filler` in every row."""
+    texts: list[str] = []
+    codes = []
+    for piece, length in zip(pieces, lengths, strict=True):
+        codes.append(len(texts) + (piece.codes if piece else np.zeros(length, dtype=np.int32)))
+        texts += piece.texts if piece else [filler]
+    return Column(title, texts, np.concatenate(codes), origin).renamed(texts)
+
+
+def combinations(columns: list[Column]) -> tuple[Ints, list[list[str]]]:
+    """Each row's number among the distinct combinations of texts, and those combinations."""
+    group = groups(*(column.codes for column in columns))
+    return group, [[column.text_at(row) for column in columns] for row in first_rows(group)]
+
+
 def groups(*keys: Ints) -> Ints:
     """For each row, the number of its combination of `keys`, from 0 up and in their sorted order."""
     combined, size = np.zeros(len(keys[0]), dtype=np.int64), 1
-    for key in keys if len(keys[0]) else ():
+    if not len(combined):
+        return combined
+    # The keys become the digits of one number, which is less than `size`.
+    for key in keys:
         span = int(key.max()) - int(key.min()) + 1
-        if size * span >= 2**62:
+        if size * span >= 2**62:  # it would overflow, so close its gaps first
             combined = np.unique(combined, return_inverse=True)[1]
             size = int(combined.max()) + 1
         combined, size = combined * span + (key - key.min()), size * span
     if size > 4 * len(combined):
         return np.unique(combined, return_inverse=True)[1]
-    return (np.cumsum(np.bincount(combined, minlength=size) > 0) - 1)[combined]
+    is_used = np.bincount(combined, minlength=size) > 0  # where the gaps are few, counting beats sorting
+    return (np.cumsum(is_used) - 1)[combined]
 
 
 def count_groups(*keys: Ints) -> int:

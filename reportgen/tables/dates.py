@@ -1,4 +1,8 @@
-"""Dates and weeks as people write them. One order of day and month holds for a whole file."""
+"""Dates and weeks as people write them. One order of day and month holds for a whole file.
+
+dateutil and pandas decide the order anew for each value or guess it from the first, and know no foreign
+months.
+"""
 
 import re
 from datetime import date, timedelta
@@ -43,6 +47,7 @@ class ParsedDates(NamedTuple):
 
 @lru_cache(maxsize=2**16)
 def _bare(text: str) -> str:
+    """In lower case, without the weekday, the time and "th". 2026年3月2日 becomes 2026-3-2."""
     text = _WEEKDAY.sub("", _TIME.sub("", text.strip().lstrip("'\ufeff").lower()))
     text = re.sub(r"(?<=\d)\s*[年月년월]\s*", "-", text).rstrip("日일").replace(" de ", " ")
     return re.sub(r"(?<=\d)(st|nd|rd|th|°|er)", "", text)
@@ -78,9 +83,9 @@ def numbered_week(text: str) -> tuple[int, int] | None:
 
 
 def may_be_months(texts: list[str]) -> bool:
-    return all(
-        _BARE_WEEK.fullmatch(_bare(text)) and (numbered_week(text) or (0, 0))[1] <= 12 for text in texts
-    )
+    """As 2026-03 may."""
+    matches = (_BARE_WEEK.fullmatch(_bare(text)) for text in texts)
+    return all(match and int(match[2] or match[3]) <= 12 for match in matches)
 
 
 def _parse(text: str, order: str, weeks: str, day_zero: date) -> date | None:
@@ -93,22 +98,25 @@ def _parse(text: str, order: str, weeks: str, day_zero: date) -> date | None:
             return day_zero + timedelta(int(serial[1]))
         if _EPOCH.fullmatch(bare):
             return date(1970, 1, 1) + timedelta(seconds=int(bare[:10]))
-        if not (shape := _COMPACT.fullmatch(bare) or _SHAPE.fullmatch(bare)):
-            return None
-        parts = shape.groups()
-        if parts[0].isalpha():
-            order = "mdy"
-        elif len(parts[0]) > 2:
-            order = "ymd"
-        elif parts[1].isalpha() and order != "ymd":
-            order = "dmy"
-        year, month, day = (parts[order.index(letter)] for letter in "ymd")
-        if len(year) not in (2, 4):
-            return None
-        century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-        return date(century + int(year), month_number(month) or int(month), int(day))
+        shape = _COMPACT.fullmatch(bare) or _SHAPE.fullmatch(bare)
+        return _from_three_parts(shape.groups(), order) if shape else None
     except (ValueError, OverflowError):
         return None
+
+
+def _from_three_parts(parts: tuple[str, ...], order: str) -> date | None:
+    """A month's name or a long year shows the order, whatever the file's is."""
+    first, second, _ = parts
+    if first.isalpha():
+        order = "mdy"
+    elif len(first) > 2:
+        order = "ymd"
+    elif second.isalpha() and order != "ymd":
+        order = "dmy"
+    year, month, day = (parts[order.index(letter)] for letter in "ymd")
+    if len(year) == 2:
+        year = f"20{year}" if int(year) < 70 else f"19{year}"
+    return date(int(year), month_number(month) or int(month), int(day)) if len(year) == 4 else None
 
 
 def parse_dates(
@@ -119,35 +127,42 @@ def parse_dates(
     Weeks are ISO's unless `weeks` says otherwise, or one of them exists only in the MMWR's calendar.
     """
     has_weeks = any(map(numbered_week, column.texts))
-    if has_weeks and not weeks:
-        fits = {
-            each: all(_parse(text, "ymd", each, day_zero) for text in column.texts)
-            for each in ("iso", "mmwr")
-        }
-        weeks = "mmwr" if fits["mmwr"] and not fits["iso"] else "iso"
+    weeks = weeks or (_calendar_that_fits(column.texts, day_zero) if has_weeks else "iso")
     order_matters = any(re.match(r"\d\d?[-/., ]+\d", _bare(text)) for text in column.texts)
-    orders = [order] if order else ["dmy", "mdy"] if order_matters else ["dmy"]
-    if not order and all(re.fullmatch(r"\d\d-\d\d-\d\d", _bare(text)) for text in column.texts):
-        orders.append("ymd")
-    readings = {
-        each: [_parse(text, each, weeks or "iso", day_zero) for text in column.texts] for each in orders
-    }
+    orders = [order] if order else _orders_to_try(column.texts, order_matters)
+    readings = {each: [_parse(text, each, weeks, day_zero) for text in column.texts] for each in orders}
+
     best = min(readings, key=lambda each: readings[each].count(None))
     if None in readings[best]:
-        problem = (
-            f"is no week of the {weeks} calendar."
-            if has_weeks
-            else "is an impossible date, or in another order than the rest."
-        )
-        raise column.error(readings[best].index(None), problem)
-    possible = {each: reading for each, reading in readings.items() if None not in reading}
-    if any(reading != readings[best] for reading in possible.values()):
-        code = next(
-            code for code, days in enumerate(zip(*possible.values(), strict=True)) if len(set(days)) > 1
-        )
-        choices = [
-            Choice(f"{_ORDERS[each]}: {days[code]}", {"date_order": each}) for each, days in possible.items()
-        ]
-        raise Doubt(f"{column.locate(code)} is ambiguous: is the day or the month first?", choices)
+        code = readings[best].index(None)
+        if has_weeks:
+            raise column.error(code, f"is no week of the {weeks} calendar.")
+        raise column.error(code, "is an impossible date, or in another order than the rest.")
+    _require_agreement(column, {each: dates for each, dates in readings.items() if None not in dates})
     dates = np.array(readings[best], dtype="datetime64[D]")[column.codes]
     return ParsedDates(dates, best if order_matters else None, weeks if has_weeks else None)
+
+
+def _calendar_that_fits(texts: list[str], day_zero: date) -> str:
+    def fits(weeks: str) -> bool:
+        return all(_parse(text, "ymd", weeks, day_zero) for text in texts)
+
+    return "mmwr" if not fits("iso") and fits("mmwr") else "iso"
+
+
+def _orders_to_try(texts: list[str], order_matters: bool) -> list[str]:
+    if not order_matters:
+        return ["dmy"]
+    may_begin_with_the_year = all(re.fullmatch(r"\d\d-\d\d-\d\d", _bare(text)) for text in texts)
+    return ["dmy", "mdy", "ymd"] if may_begin_with_the_year else ["dmy", "mdy"]
+
+
+def _require_agreement(column: Column, readings: dict[str, list[date | None]]) -> None:
+    """`readings` has, for each order that is possible, the date of each text."""
+    for code, candidates in enumerate(zip(*readings.values(), strict=True)):
+        if len(set(candidates)) > 1:
+            choices = [
+                Choice(f"{_ORDERS[order]}: {dates[code]}", {"date_order": order})
+                for order, dates in readings.items()
+            ]
+            raise Doubt(f"{column.locate(code)} is ambiguous: is the day or the month first?", choices)

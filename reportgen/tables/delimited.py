@@ -1,4 +1,7 @@
-"""From lines of delimited text to a table, without losing a row to a stray quote or line break."""
+"""From lines of delimited text to a table, without losing a row to a stray quote or line break.
+
+`csv` and pandas both let an unclosed quote swallow the rows after it, so `csv` is given one line at a time.
+"""
 
 import csv
 from collections import deque
@@ -17,6 +20,8 @@ from reportgen.tables.table import Block, Table, blocks_of, gather
 from reportgen.tables.vocabulary import known_header, meaning_of
 
 _DELIMITERS = ",;\t|"
+_NOTE_HEADERS = ("note", "nota", "comment", "remark")
+_LONGEST_HEADER = 400_000  # characters
 _LONGEST_NOTE = 200  # lines
 _CELLS_AT_ONCE = 60_000
 
@@ -38,7 +43,7 @@ class _Shape(NamedTuple):
 
 def read_delimited(lines: Iterator[str], name: str, config: Config, faults: list[Fault]) -> Table:
     top = list(islice(lines, TITLE_ROWS))
-    splits = {mark: [split_line(line[:400_000], mark) or [] for line in top] for mark in _DELIMITERS}
+    splits = {mark: [split_line(line[:_LONGEST_HEADER], mark) or [] for line in top] for mark in _DELIMITERS}
     headers = {mark: header for mark, rows in splits.items() if (header := find_header(rows, config))}
     if not headers:
         raise DataError("the file is empty.")
@@ -63,21 +68,21 @@ def split_line(line: str, delimiter: str) -> list[str] | None:
 
 
 def _shape(titles: list[str], sample: list[list[str]], delimiter: str, config: Config) -> _Shape:
-    named = {header_key(title) for _, title in config.columns if isinstance(title, str)}
-    read = [at for at, title in enumerate(titles) if known_header(title)[0] or header_key(title) in named]
-    dated = (
-        at for at in range(len(titles)) if any(plainly_a_date(row[at]) for row in sample[:5] if at < len(row))
-    )
-    headed = (at for at, title in enumerate(titles) if known_header(title)[0] == "date")
-    notes = (
-        at
-        for at, title in enumerate(titles)
-        if header_key(title).startswith(("note", "nota", "comment", "remark"))
-    )
-    note_at = next(notes, None)
-    counts_are_known = any(meaning_of(titles[at]) or header_key(titles[at]) in named for at in read)
+    set_keys = {header_key(title) for _, title in config.columns if isinstance(title, str)}
+    keys = [header_key(title) for title in titles]
+    note_at = next((at for at, key in enumerate(keys) if key.startswith(_NOTE_HEADERS)), None)
+    read = [at for at, title in enumerate(titles) if known_header(title).key or keys[at] in set_keys]
+    counts_are_known = any(meaning_of(titles[at]) or keys[at] in set_keys for at in read)
     needed = max(read) + 1 if counts_are_known else note_at or len(titles)
-    return _Shape(delimiter, len(titles), next(chain(dated, headed), None), note_at, needed)
+    return _Shape(delimiter, len(titles), _date_position(titles, sample), note_at, needed)
+
+
+def _date_position(titles: list[str], sample: list[list[str]]) -> int | None:
+    """The first column with a date in its first rows, or else the first that is headed so."""
+    for at in range(len(titles)):
+        if any(plainly_a_date(row[at]) for row in sample[:5] if at < len(row)):
+            return at
+    return next((at for at, title in enumerate(titles) if known_header(title).key == "date"), None)
 
 
 def _blocks(lines: Iterator[str], number: int, shape: _Shape, faults: list[Fault]) -> Iterator[Block]:
@@ -127,17 +132,24 @@ def _record(
     if cells is None:
         faults.append(Fault("unclosed_quote", line=number))
         cells = [cell.strip('"') for cell in line.split(shape.delimiter)]
-    if len(cells) == shape.width or not (shape.is_data(cells) or (shape.date_at is None and len(cells) > 2)):
+    may_be_data = len(cells) > 2 if shape.date_at is None else shape.is_data(cells)
+    if len(cells) == shape.width or not may_be_data:
         return cells, used
-    if len(cells) - 1 == shape.note_at and len(cells) < shape.width and used == 1:
+    breaks_off_in_a_note = len(cells) - 1 == shape.note_at and len(cells) < shape.width
+    if breaks_off_in_a_note and used == 1:
         whole, used = _joined(line, ahead, lines, shape, quoted=False)
         cells = whole or cells
+    _require_whole_row(cells, number, shape)
+    return cells, used
+
+
+def _require_whole_row(cells: list[str], number: int, shape: _Shape) -> None:
+    """Only notes at the end of a row may have too many cells or too few."""
     too_many = any(cell.strip() for cell in cells[shape.width :]) and not shape.ends_in_notes
     too_few = len(cells) < (shape.note_at if shape.ends_in_notes and shape.note_at else shape.needed)
     if too_many or too_few:
         cause = f"Is a '{shape.delimiter}' inside a cell not quoted?" if too_many else "Is it cut short?"
         raise DataError(f"line {number} has {len(cells)} cells, but the header has {shape.width}. {cause}")
-    return cells, used
 
 
 def _joined(

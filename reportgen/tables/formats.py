@@ -20,6 +20,8 @@ from reportgen.tables.doubt import Doubt
 from reportgen.tables.table import Table, join_files
 from reportgen.tables.typed_files import read_json, read_parquet
 
+# How each format begins.
+_GZIP, _ZIP, _XLS, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _MOST_WRAPPINGS = 3
 _JSON_START = re.compile(r'\s*(\[\s*(\{|\]|$)|\{\s*("|\}|$))')
 _NO_TABLE = re.compile(
@@ -46,18 +48,18 @@ def read_tables(files: list[File], config: Config, faults: list[Fault]) -> Table
 def read_table(file: File, config: Config, faults: list[Fault]) -> Table:
     name, content = file.name, file.content
     for _ in range(_MOST_WRAPPINGS):
-        if content.startswith(b"\x1f\x8b"):
+        if content.startswith(_GZIP):
             content = _gunzipped(content)
-        elif content.startswith(b"PK\x03\x04"):
+        elif content.startswith(_ZIP):
             members = _zip_members(content)
             if "content.xml" in members:
                 return workbooks.read_workbook(workbooks.open_ods, content, name, config)
             if "[Content_Types].xml" in members:
                 return workbooks.read_workbook(workbooks.open_xlsx, content, name, config)
             name, content = _only_table(content, members)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_XLS):
         return workbooks.read_workbook(workbooks.open_xls, content, name, config)
-    if content.startswith(b"PAR1"):
+    if content.startswith(_PARQUET):
         return read_parquet(content, name)
     lines = text_lines(content, config.encoding, file.charset, faults)
     top = list(islice(lines, 3))
@@ -72,9 +74,8 @@ def _gunzipped(content: bytes) -> bytes:
             pieces = []
             while piece := file.read(2**22):
                 limits.enforce("bytes", file.tell(), " once unpacked")
-                if (
-                    file.tell() <= limits.UNMEASURED_BYTES
-                ):  # beyond that it is measured first, so a bomb costs no memory
+                # A large file is measured before it is kept, so that a bomb costs no memory.
+                if file.tell() <= limits.UNMEASURED_BYTES:
                     pieces.append(piece)
             return b"".join(pieces) if file.tell() <= limits.UNMEASURED_BYTES else gzip.decompress(content)
     except (OSError, EOFError, zlib.error) as error:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints
+from reportgen.arrays import Bools, Floats, Ints
 from reportgen.catalogue import SIGNALS
 from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.measures import Measure
@@ -36,16 +36,16 @@ NO_STEPS = Steps(0, 0, 0, 0, end_low=False, all_zero=False, shares_dates=False)
 
 
 def steps_of(values: Floats, series: Ints, days: Ints) -> Steps:
-    known = ~np.isnan(values)
-    order = np.lexsort((days[known], series[known]))
-    values, series, days = values[known][order], series[known][order], days[known][order]
-    rows, first_of_its_day = len(values), (np.diff(series, prepend=-1) != 0) | (np.diff(days, prepend=0) != 0)
-    values, series = values[first_of_its_day], series[first_of_its_day]
-    same = np.diff(series) == 0
-    before, change = values[:-1][same], np.diff(values)[same]
-    starts = np.flatnonzero(np.diff(series, prepend=-1))
-    peaks = np.maximum.reduceat(values, starts) if len(values) else values
-    low = values[np.append(starts[1:], len(values))[: len(starts)] - 1] < _BELOW_PEAK * peaks
+    known = np.flatnonzero(~np.isnan(values))
+    in_order = known[np.lexsort((days[known], series[known]))]
+    is_first_of_its_day = _begins(series[in_order]) | _begins(days[in_order])
+    values, series = values[in_order[is_first_of_its_day]], series[in_order[is_first_of_its_day]]
+
+    begins_a_series = _begins(series)
+    before, change = values[:-1][~begins_a_series[1:]], np.diff(values)[~begins_a_series[1:]]
+    peaks = np.maximum.reduceat(values, np.flatnonzero(begins_a_series))
+    last_values = values[np.roll(begins_a_series, -1)]
+    low = last_values < _BELOW_PEAK * peaks
     return Steps(
         reports=len(change),
         rises=int((change > 0).sum()),
@@ -53,8 +53,13 @@ def steps_of(values: Floats, series: Ints, days: Ints) -> Steps:
         deep_falls=int((change < -_CORRECTION * np.abs(before)).sum()),
         end_low=bool(2 * peaks[low].sum() > peaks.sum()),
         all_zero=not values.any(),
-        shares_dates=1.5 * len(values) < rows,
+        shares_dates=1.5 * len(values) < len(known),
     )
+
+
+def _begins(labels: Ints) -> Bools:
+    """Where a run of one label begins."""
+    return np.diff(labels, prepend=labels[:1] - 1) != 0
 
 
 def with_forms(measures: list[Measure], steps: list[Steps]) -> list[Measure]:

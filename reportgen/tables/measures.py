@@ -1,7 +1,7 @@
 """Which columns hold figures, and what those measure."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,15 +10,16 @@ from reportgen.catalogue import COLUMNS, SIGNALS, SIRD, TARGETS
 from reportgen.config import Config, as_list, suggest
 from reportgen.errors import DataError
 from reportgen.faults import Fault
-from reportgen.tables.column import ABSENT, Column, count_groups
+from reportgen.tables.column import ABSENT, Column
 from reportgen.tables.doubt import Choice, Doubt
+from reportgen.tables.figure_columns import figure_columns, value_column
+from reportgen.tables.line_lists import rows_are_people
 from reportgen.tables.names import header_key
 from reportgen.tables.numbers import UNCALCULATED, is_numeric, is_unknown, looks_like_number
 from reportgen.tables.table import FILE, Table
 from reportgen.tables.vocabulary import (
     Form,
     Meaning,
-    is_age_or_sex,
     known_header,
     meaning_among,
     meaning_of,
@@ -27,6 +28,16 @@ from reportgen.tables.vocabulary import (
 from reportgen.tables.wide import ANY
 
 _MOST_LABELS = 200  # in a column of indicators
+_SOME_NUMBERS = 0.3  # share of a column's cells, below which it is one of words
+_HUB_HEADERS = ("targetenddate", "observation")
+_HUB_TARGETS = {
+    "new_admissions": "hospital admissions",
+    "new_cases": "cases",
+    "new_deaths": "deaths",
+    "incidence": "a rate",
+}
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -44,66 +55,96 @@ class Measure:
 
 
 class Measures(NamedTuple):
-    """Empty for a line list. The first is the one by which the rows are told apart."""
-
-    found: list[Measure]
+    found: list[Measure]  # the first is the one by which the rows are told apart
     indicator: Column | None = None
+    is_line_list: bool = False
 
 
 def find_measures(table: Table, dates: list[Column], config: Config, faults: list[Fault]) -> Measures:
+    """By the labels in a column of indicators, or else by the headers."""
     if config.layout == "line_list":
-        return Measures([])
+        return _one_case_a_row(table)
     named = {key: title for key, title in config.columns if key in COLUMNS and title}
     labels = {
         header_key(title) for title in [*as_list(config.columns.region), *config.sum_over, *config.where]
     }
     free = [column for column in table.columns if column not in dates and column.key not in labels]
-    if indicator := _indicator(table, free, named, config):
-        measures = Measures(_by_label(table, free, indicator, named, config), indicator)
-    else:
-        measures = Measures(_by_header(table, free, named, config))
-    found = [measure for measure in measures.found if SIGNALS[measure.signal].forecast]
-    if not config.layout and not named and not config.columns.value and _is_line_list(dates, free, found):
-        return Measures([])
-    if not found:
-        measures = Measures([_only_figures(table, free, config, faults)])
+    indicator = _indicator(table, free, named, config)
+    found = (
+        _by_label(table, free, indicator, named, config)
+        if indicator
+        else _by_header(table, free, named, config)
+    )
+
+    to_forecast = {measure.signal: measure.cells for measure in found if SIGNALS[measure.signal].forecast}
+    is_layout_open = not config.layout and not named and not config.columns.value
+    if is_layout_open and rows_are_people(dates, free, to_forecast):
+        return _one_case_a_row(table)
+    if not to_forecast:
+        return Measures([_unlabelled_counts(table, free, config, faults)])
     order = [*TARGETS, *SIGNALS]
-    return measures._replace(found=sorted(measures.found, key=lambda measure: order.index(measure.signal)))
+    return Measures(sorted(found, key=lambda measure: order.index(measure.signal)), indicator)
 
 
-def _meaning_of_key(key: str) -> Meaning:
-    signal = COLUMNS[key]
-    return Meaning(
-        signal.name, None if signal.kind != "flow" else "new" if key == signal.new_key else "running", -1
+def _one_case_a_row(table: Table) -> Measures:
+    ones = Column("", ["1"], np.zeros(len(table), dtype=np.int32), table.origin)
+    return Measures(
+        [Measure("", "cases", "new", ones, np.ones(len(table), dtype=bool), is_set=True)], is_line_list=True
     )
 
 
+def _meaning_of_key(key: str) -> Meaning:
+    """Of a key of `[columns]`."""
+    signal = COLUMNS[key]
+    form: Form = "new" if key == signal.new_key else "running"
+    return Meaning(signal.name, form if signal.kind == "flow" else None, rank=-1)
+
+
+def _best_first(meanings: dict[Key, Meaning]) -> list[tuple[Key, Meaning]]:
+    """The settings win, and new counts come last. Then a usual header wins, and one that says its form."""
+
+    def preference(item: tuple[Key, Meaning]) -> tuple[int, ...]:
+        _, meaning = item
+        return (
+            not meaning.is_set,
+            meaning.form == "new",
+            not meaning.is_usual_header,
+            meaning.form is None,
+            meaning.rank,
+        )
+
+    return sorted(meanings.items(), key=preference)
+
+
 def _by_header(table: Table, free: list[Column], named: dict[str, str], config: Config) -> list[Measure]:
-    """Running totals win over new counts, and the settings over both."""
     meanings = {table.named(title, f"columns.{key}"): _meaning_of_key(key) for key, title in named.items()}
-    for column in free if config.guess else ():
-        meaning = meaning_among(column.title)[0] if ANY in column.title else meaning_of(column.title)
-        if meaning and column not in meanings and _can_be_read(column, meaning):
-            if meaning.signal in SIRD and sum(each.key == column.key for each in table.columns) > 1:
-                raise DataError(f"two columns are headed '{column.title}'. Rename or remove one.")
-            meanings[column] = meaning
-    measures = {}
-    for column, meaning in sorted(meanings.items(), key=lambda each: _preference(each[1])):
-        rows = column.where(lambda text: text != ABSENT)
-        if meaning.signal not in measures:
+    if config.guess:
+        meanings |= _guessed_meanings(table, [column for column in free if column not in meanings])
+    measures: dict[str, Measure] = {}
+    for column, meaning in _best_first(meanings):
+        rows, chosen = column.where(lambda text: text != ABSENT), measures.get(meaning.signal)
+        if not chosen:
             measures[meaning.signal] = Measure(
-                column.title, meaning.signal, meaning.form, column, rows, meaning.rank < 0
+                column.title, meaning.signal, meaning.form, column, rows, meaning.is_set
             )
-        elif (first := measures[meaning.signal]).form == meaning.form and not (first.rows & rows).any():
-            measures[meaning.signal] = _with_rows_of(first, column, rows)
-    if (
-        "cases" in measures
-        and (rate := measures.get("incidence"))
-        and not rate.is_set
-        and rate.cells.key != "incidence"
-    ):
+        elif chosen.form == meaning.form and not (chosen.rows & rows).any():
+            measures[meaning.signal] = _with_rows_of(chosen, column, rows)
+    rate = measures.get("incidence")
+    if rate and "cases" in measures and not rate.is_set and rate.cells.key != "incidence":
         del measures["incidence"]  # it repeats the cases, and is often a moving sum
     return list(measures.values())
+
+
+def _guessed_meanings(table: Table, columns: list[Column]) -> dict[Column, Meaning]:
+    meanings = {}
+    for column in columns:
+        meaning = meaning_among(column.title).meaning if ANY in column.title else meaning_of(column.title)
+        if not meaning or not _can_be_read(column, meaning):
+            continue
+        if meaning.signal in SIRD and sum(other.key == column.key for other in table.columns) > 1:
+            raise DataError(f"two columns are headed '{column.title}'. Rename or remove one.")
+        meanings[column] = meaning
+    return meanings
 
 
 def _with_rows_of(measure: Measure, column: Column, rows: Bools) -> Measure:
@@ -113,25 +154,22 @@ def _with_rows_of(measure: Measure, column: Column, rows: Bools) -> Measure:
     return replace(measure, cells=replace(measure.cells, texts=texts, codes=codes), rows=measure.rows | rows)
 
 
-def _preference(meaning: Meaning) -> tuple[bool, bool, int]:
-    return meaning.rank >= 0, meaning.form == "new", meaning.rank + 100 * (meaning.form is None)
-
-
 def _can_be_read(column: Column, meaning: Meaning) -> bool:
     """A stray word among cases or deaths is an error to report.
 
-    In a further signal it only costs that one.
+    In a further signal it costs only that one.
     """
-    if meaning.signal in SIRD and known_header(column.title)[0]:
-        is_mostly_words = column.share(looks_like_number, is_unknown) < 0.3 and not all(
-            map(is_unknown, column.texts)
+    if meaning.signal not in SIRD or not known_header(column.title).key:
+        return is_numeric(column) and all(
+            looks_like_number(text) or is_unknown(text) for text in column.texts
         )
-        return not is_mostly_words or len(column.codes) < 3 or UNCALCULATED in column.texts
-    return is_numeric(column) and all(looks_like_number(text) or is_unknown(text) for text in column.texts)
+    has_numbers = column.share(looks_like_number, is_unknown) >= _SOME_NUMBERS
+    says_little = len(column.codes) < 3 or all(map(is_unknown, column.texts))
+    return has_numbers or says_little or UNCALCULATED in column.texts
 
 
 def _label_meaning(column: Column, label: str) -> Meaning | None:
-    return meaning_among(label)[0] if column.title == FILE else meaning_of(label)
+    return meaning_among(label).meaning if column.title == FILE else meaning_of(label)
 
 
 def _indicator(table: Table, free: list[Column], named: dict[str, str], config: Config) -> Column | None:
@@ -141,143 +179,72 @@ def _indicator(table: Table, free: list[Column], named: dict[str, str], config: 
     if not config.guess or len(named) > 1:
         return None
     headed = [column for column in free if meaning_of(column.title) and is_numeric(column)]
-    if len(headed) > 1 or not _figures(free):
+    if len(headed) > 1 or not figure_columns(free):
         return None
     narrowed = [column for column in table.columns if column.key in map(header_key, config.where)]
-    for column in (
-        each for each in free + narrowed if len(each.texts) <= _MOST_LABELS and not is_numeric(each)
-    ):
-        meanings = {meaning[:2] for label in column.texts if (meaning := _label_meaning(column, label))}
-        may_name_one = (
+    for column in free + narrowed:
+        if len(column.texts) > _MOST_LABELS or is_numeric(column):
+            continue
+        measures = {meaning.measure for label in column.texts if (meaning := _label_meaning(column, label))}
+        one_is_enough = (
             not headed and not named and (len(column.texts) == 1 or says(column.title, "indicator"))
         )
-        if len(meanings) > 1 or (meanings and may_name_one):
+        if len(measures) >= (1 if one_is_enough else 2):
             return column
     return None
-
-
-def _figures(columns: list[Column]) -> list[Column]:
-    """Those that may hold counts, by their headers if these say so."""
-
-    def may_count(title: str) -> bool:
-        is_other = known_header(title)[0] in ("region", "population", "date") or any(
-            says(title, topic) for topic in ("attribute", "derived", "place", "part")
-        )
-        return bool(title) and (bool(meaning_of(title)) or not is_other)
-
-    numeric = [column for column in columns if may_count(column.title) and is_numeric(column)]
-    return [column for column in numeric if _says_value(column)] or numeric
-
-
-def _says_value(column: Column) -> bool:
-    return says(column.title, "value") or column.title == ANY
-
-
-def _value_column(table: Table, free: list[Column], config: Config) -> Column:
-    if config.columns.value:
-        return table.named(config.columns.value, "columns.value")
-    figures = _figures(free)
-    if not figures:
-        found = ", ".join(repr(title[:30]) for title in table.titles[:30])
-        choices = [Choice("Each row is one case", {"layout": "line_list"})]
-        choices += [
-            Choice(f"'{each.title}' holds the cases", {"columns": {"value": each.title}})
-            for each in free
-            if is_numeric(each)
-        ]
-        raise Doubt(f"found no column of counts among the headers {found}.", choices)
-    if len(figures) > 1:
-        choices = [
-            Choice(f"'{each.title}' holds the counts", {"columns": {"value": each.title}}) for each in figures
-        ]
-        raise Doubt("several columns hold figures, and no header says which are the cases.", choices)
-    return figures[0]
 
 
 def _by_label(
     table: Table, free: list[Column], indicator: Column, named: dict[str, str], config: Config
 ) -> list[Measure]:
+    cells, meanings = _meanings_of_labels(table, free, indicator, named, config)
+    row_keys = indicator.renamed([header_key(text) for text in indicator.texts])
+    measures: dict[str, Measure] = {}
+    for label, meaning in _best_first(meanings):
+        if meaning.signal in measures:
+            continue
+        rivals = [rival for rival, other in meanings.items() if other.measure == meaning.measure]
+        if len(rivals) > 1 and not meaning.is_set:
+            choices = [Choice(f"Read '{rival}'", {"where": {indicator.title: rival}}) for rival in rivals]
+            raise Doubt(f"in '{indicator.title}', {rivals[:6]} all seem to be {meaning.signal}.", choices)
+        rows = row_keys.has(header_key(label))
+        measures[meaning.signal] = Measure(label, meaning.signal, meaning.form, cells, rows, meaning.is_set)
+    return list(measures.values())
+
+
+def _meanings_of_labels(
+    table: Table, free: list[Column], indicator: Column, named: dict[str, str], config: Config
+) -> tuple[Column, dict[str, Meaning]]:
+    """The column of values, and what the labels measure: by the settings, and then by their words."""
     labels = {header_key(label): label for label in indicator.texts}
     meanings: dict[str, Meaning] = {}
-    cells, form = None, None
+    cells, common_form = None, None
     for key, title in named.items():
         if header_key(title) in labels:
             meanings[labels[header_key(title)]] = _meaning_of_key(key)
         elif column := table.find(title):  # the column of values, whose form then holds for every label
-            cells, form = column, _meaning_of_key(key).form
-        elif config.guess or (not meanings and key == list(named)[-1]):
-            raise DataError(
-                f"columns.{key} is '{title}', which '{indicator.title}' does not have. "
-                f"{suggest(title, indicator.texts)}"
-            )
-    cells = cells or _value_column(table, free, config)
-    for label in labels.values() if config.guess else ():
-        if label not in meanings and (meaning := _label_meaning(indicator, label)):
-            meanings[label] = meaning._replace(
-                form=meaning.form or form if SIGNALS[meaning.signal].kind == "flow" else None
-            )
-    measures: dict[str, Measure] = {}
-    for label, meaning in sorted(meanings.items(), key=lambda each: _preference(each[1])):
-        rivals = [other for other, each in meanings.items() if each[:2] == meaning[:2]]
-        if meaning.signal in measures:
-            continue
-        if len(rivals) > 1 and meaning.rank >= 0:
-            choices = [Choice(f"Read '{each}'", {"where": {indicator.title: each}}) for each in rivals]
-            raise Doubt(f"in '{indicator.title}', {rivals[:6]} all seem to be {meaning.signal}.", choices)
-        rows = indicator.renamed([header_key(text) for text in indicator.texts]).has(header_key(label))
-        measures[meaning.signal] = Measure(label, meaning.signal, meaning.form, cells, rows, meaning.rank < 0)
-    return list(measures.values())
+            cells, common_form = column, _meaning_of_key(key).form
+        elif config.guess or (not meanings and key == list(named)[-1]):  # else a label may be yet to come
+            hint = suggest(title, indicator.texts)
+            raise DataError(f"columns.{key} is '{title}', which '{indicator.title}' does not have. {hint}")
+    cells = cells or value_column(table, free, config)
+    to_guess = [label for label in labels.values() if config.guess and label not in meanings]
+    for label in to_guess:
+        if meaning := _label_meaning(indicator, label):
+            is_flow = SIGNALS[meaning.signal].kind == "flow"
+            meanings[label] = meaning._replace(form=(meaning.form or common_form) if is_flow else None)
+    return cells, meanings
 
 
-def is_identifier(column: Column) -> bool:
-    """Nearly every row has a value of its own, and it is no count."""
-    if len(column.texts) < max(0.9 * len(column.codes), 3) or says(column.title, "note"):
-        return False
-    return not is_numeric(column) or (
-        says(column.title, "identifier") and column.key not in ("cases", "patients")
-    )
-
-
-def _is_line_list(dates: list[Column], free: list[Column], found: list[Measure]) -> bool:
-    """No column counts people, and the rows seem to be people: their other figures are ages or ticks."""
-    counts = [
-        measure
-        for measure in found
-        if not _is_tick(measure.cells) or (measure.signal == "cases" and measure.cells.key != "confirmed")
-    ]
-    figures = [column for column in _figures(free) if not is_identifier(column)]
-    if counts or any(map(_says_value, figures)):
-        return False
-    places = [column for column in free if says(column.title, "place")]
-    repeats = count_groups(*(column.codes for column in dates + places)) < len(dates[0].codes)
-    describes_people = any(says(column.title, "part") or is_age_or_sex(column.texts) for column in free)
-    identifiers = [column for column in free if is_identifier(column) and column not in places]
-    if identifiers:
-        return repeats or describes_people or (not figures and says(identifiers[0].title, "identifier"))
-    return not figures and (repeats or describes_people)
-
-
-def _is_tick(column: Column) -> bool:
-    """Yes or no, as 1 or 0."""
-    return all(text.strip() in ("0", "1") or is_unknown(text) for text in column.texts)
-
-
-def _only_figures(table: Table, free: list[Column], config: Config, faults: list[Fault]) -> Measure:
+def _unlabelled_counts(table: Table, free: list[Column], config: Config, faults: list[Fault]) -> Measure:
     """A column whose header does not say what it counts. The file's name may, and else it is cases."""
-    cells = _value_column(table, free, config)
-    in_header, in_name = (
-        meaning_among(text)[0] for text in (cells.title, table.origin.file_names[0].rpartition("/")[2])
-    )
-    meaning = in_header or (in_name._replace(form=None) if in_name else None)
-    if not meaning and any(column.key in ("targetenddate", "observation") for column in table.columns):
-        kinds = {
-            "new_admissions": "hospital admissions",
-            "new_cases": "cases",
-            "new_deaths": "deaths",
-            "incidence": "a rate",
-        }
+    cells = value_column(table, free, config)
+    in_file_name = meaning_among(table.origin.file_names[0].rpartition("/")[2]).meaning
+    meaning = meaning_among(cells.title).meaning or (in_file_name and in_file_name._replace(form=None))
+    if not meaning and any(column.key in _HUB_HEADERS for column in table.columns):
         choices = [
-            Choice(f"They are {words}", {"columns": {key: cells.title}}) for key, words in kinds.items()
+            Choice(f"They are {words}", {"columns": {key: cells.title}})
+            for key, words in _HUB_TARGETS.items()
         ]
         raise Doubt(
             f"this is a forecast hub's target data, and nothing says what '{cells.title}' counts.", choices
@@ -285,10 +252,3 @@ def _only_figures(table: Table, free: list[Column], config: Config, faults: list
     meaning = meaning or Meaning("cases", None, 0)
     faults.append(Fault("assumed", series=meaning.signal, text=cells.title))
     return Measure(cells.title, meaning.signal, meaning.form, cells, cells.where(lambda text: text != ABSENT))
-
-
-def unread_figures(columns: list[Column]) -> list[Column]:
-    """Among columns that are left out, those that may hold counts under a header that means nothing to us."""
-    return [
-        each for each in _figures(columns) if not meaning_among(each.title)[0] and not meaning_of(each.title)
-    ]

@@ -7,29 +7,14 @@ from collections.abc import Collection
 import numpy as np
 
 from reportgen.arrays import Floats
+from reportgen.errors import DataError
 from reportgen.faults import Fault
 from reportgen.tables.column import ABSENT, Column
 from reportgen.tables.doubt import Choice, Doubt
 
-_UNKNOWN = {
-    "",
-    "-",
-    "–",
-    "—",
-    ".",
-    "..",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-    "n/d",
-    ABSENT,
-}
+MOSTLY = 0.8  # share of a column's cells by which its kind is told
+_NO_VALUE = {"na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n.d.", "n/d"}
+_BLANKS = {"", "-", "–", "—", ".", "..", ABSENT, *_NO_VALUE}
 _SUPPRESSED = re.compile(
     r"([<≤]=?|under|less than) ?\d+|\d ?(-|–|to) ?\d|\*+|[x:~c]|\[[a-z]\]|suppressed|withheld|masked|unknown"
 )
@@ -55,7 +40,7 @@ def _bare(text: str) -> str:
 
 
 def is_blank(text: str) -> bool:
-    return not text.isdecimal() and _bare(text) in _UNKNOWN
+    return not text.isdecimal() and _bare(text) in _BLANKS
 
 
 def is_unknown(text: str) -> bool:
@@ -64,13 +49,13 @@ def is_unknown(text: str) -> bool:
 
 
 def looks_like_number(text: str) -> bool:
-    return text.isdecimal() or (
-        len(text) < 60 and any(each.fullmatch(_bare(text)) for each in _PATTERNS.values())
-    )
+    if text.isdecimal():
+        return True
+    return len(text) < 60 and any(pattern.fullmatch(_bare(text)) for pattern in _PATTERNS.values())
 
 
 def is_numeric(column: Column) -> bool:
-    return column.share(looks_like_number, ignoring=is_unknown) > 0.8
+    return column.share(looks_like_number, ignoring=is_unknown) > MOSTLY
 
 
 def placeholders(column: Column) -> list[str]:
@@ -102,21 +87,20 @@ def parse_numbers(column: Column, decimal: str, missing: Collection[str] = ()) -
         math.nan if absent and _bare(text) in absent else _parse(text, decimal) for text in column.texts
     ]
     if None in values:
-        code = values.index(None)
-        if column.texts[code] == UNCALCULATED:
-            raise column.error(
-                code,
-                "is a formula without a stored result. Open the file in a spreadsheet program and save it "
-                "again.",
-            )
-        choice = Choice(
-            "It means that the value is unknown", {"missing": [*missing, column.texts[code].strip()]}
-        )
-        raise Doubt(f"{column.locate(code)} is not a number (the decimal mark is '{decimal}').", [choice])
+        raise _not_a_number(column, values.index(None), decimal, missing)
     numbers = np.array(values, dtype=float)
     if (huge := np.abs(numbers) > _LARGEST).any():
         raise column.error(int(huge.argmax()), "is too large to count people.")
     return numbers[column.codes]
+
+
+def _not_a_number(column: Column, code: int, decimal: str, missing: Collection[str]) -> DataError:
+    text = column.texts[code]
+    if text == UNCALCULATED:
+        advice = "Open the file in a spreadsheet program and save it again."
+        return column.error(code, f"is a formula without a stored result. {advice}")
+    choice = Choice("It means that the value is unknown", {"missing": [*missing, text.strip()]})
+    return Doubt(f"{column.locate(code)} is not a number (the decimal mark is '{decimal}').", [choice])
 
 
 def infer_decimal(columns: list[Column], delimiter: str, faults: list[Fault]) -> str | None:
@@ -130,10 +114,15 @@ def infer_decimal(columns: list[Column], delimiter: str, faults: list[Fault]) ->
                     return fitting[0]
                 if fitting:
                     doubtful.append((column, code))
-    if not doubtful:
-        return None
-    # Only values like 1.234 are left. People come in whole numbers, so the mark groups thousands if the
-    # rest of the column agrees: no large value goes without it, and small ones have no decimals.
+    return _decimal_beside_thousands(doubtful, delimiter, faults) if doubtful else None
+
+
+def _decimal_beside_thousands(doubtful: list[tuple[Column, int]], delimiter: str, faults: list[Fault]) -> str:
+    """The decimal mark of a file in which all numbers with a mark are like 1.234.
+
+    People come in whole numbers, so that mark groups thousands if the rest of the column agrees: no large
+    value goes without it, and small ones have no decimals.
+    """
     column, code = doubtful[0]
     mark = "." if "." in column.texts[code] else ","
     plain = [text.strip() for text in column.texts if text.strip().isdecimal()]

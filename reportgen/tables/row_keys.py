@@ -7,27 +7,26 @@ import numpy as np
 
 from reportgen.arrays import Floats, Ints
 from reportgen.config import Config, as_list
-from reportgen.tables.column import ABSENT, Column, count_groups, first_rows, groups
+from reportgen.tables.column import Column, count_groups, first_rows, groups
 from reportgen.tables.date_columns import holds_dates
 from reportgen.tables.doubt import Choice, Doubt
-from reportgen.tables.measures import is_identifier
-from reportgen.tables.names import fold, means_total, tidy
-from reportgen.tables.numbers import is_numeric
+from reportgen.tables.figure_columns import is_identifier
+from reportgen.tables.numbers import MOSTLY, is_numeric
 from reportgen.tables.sums import mismatch
 from reportgen.tables.table import FILE, Table
 from reportgen.tables.vocabulary import (
     age_band,
+    headed_as,
     is_age_or_sex,
-    is_unknown_label,
-    known_header,
     means_all,
     says,
 )
 
-UNASSIGNED = "Unassigned"
 _PERSONAL = ("name", "nome")  # in a line list, these are no places
 _FEW = 0.02  # share of the rows that may share their key by mistake
 _NEARLY = 0.02  # by which the rows of one label may differ from the sum of the others, and be their total
+_MOST_LABELS = 200  # among which a total is looked for
+_MOST_LABELS_NAMED = 6
 
 
 class RowKeys(NamedTuple):
@@ -46,120 +45,143 @@ class Sample(NamedTuple):
 
 def find_row_keys(sample: Sample, taken: set[str], config: Config, is_line_list: bool) -> RowKeys:
     """`taken` has the titles of the columns of dates and figures."""
-    table = sample.table
-    parts = [table.named(title, "sum_over") for title in config.sum_over]
-    parts += [
-        table.named(title, "where")
-        for title, labels in config.where.items()
-        if len(as_list(labels)) > 1 and title not in taken
+    places, parts = _from_settings(sample.table, taken, config)
+    free = [
+        column
+        for column in sample.table.columns
+        if column.title not in taken and column not in places + parts
     ]
-    places = [table.named(title, "columns.region") for title in as_list(config.columns.region)]
-    parts = [column for column in dict.fromkeys(parts) if column not in places]
-    free = [each for each in table.columns if each.title not in taken and each not in places + parts]
     if config.guess and not places:
-        places = _headed_as_places(free, is_line_list)
-        parts = [column for column in parts if column not in places]
+        places = _places_of_cases(free) if is_line_list else _headed_as_places(free)[:1]
     if is_line_list or not config.guess:
-        return RowKeys([each.title for each in places], [each.title for each in parts], {})
+        return RowKeys(_titles(places), _titles(parts), {})
 
     where = {}
-    for column in _telling_apart(
-        sample, places + parts, [each for each in free if each not in places], config
-    ):
-        if _is_place(column, has_place=any(len(each.texts) > 1 for each in places)):
+    free = [column for column in free if column not in places]
+    for column in _telling_apart(sample, places + parts, free, config):
+        if _is_place(column, has_place=any(len(place.texts) > 1 for place in places)):
             places.append(column)
         elif (total := _total_label(column, sample)) and not means_all(total):
             where[column.title] = total
         else:
             _require_summable(column)
             parts.append(column)
-    if not config.columns.region or len(places) > len(as_list(config.columns.region)):
-        places = sorted(
-            [each for each in places if len(each.texts) > 1] or places[:1], key=lambda each: len(each.texts)
-        )
-        places.sort(key=_is_mostly_blank)
-        while len(places) > 1 and (
-            _is_mostly_blank(places[-1])
-            or (config.columns.region and places[-1].title not in as_list(config.columns.region))
-        ):
-            parts.append(places.pop())
-    return RowKeys([each.title for each in places], [each.title for each in parts], where)
+    places, summed_over = _as_levels(places, as_list(config.columns.region))
+    return RowKeys(_titles(places), _titles(parts + summed_over), where)
+
+
+def _titles(columns: list[Column]) -> list[str]:
+    return [column.title for column in columns]
+
+
+def _from_settings(table: Table, taken: set[str], config: Config) -> tuple[list[Column], list[Column]]:
+    """The places and the parts. Where `[where]` keeps several labels of a column, those are parts."""
+    several = [
+        title for title, labels in config.where.items() if len(as_list(labels)) > 1 and title not in taken
+    ]
+    parts = [table.named(title, "sum_over") for title in config.sum_over]
+    parts += [table.named(title, "where") for title in several]
+    places = [table.named(title, "columns.region") for title in as_list(config.columns.region)]
+    return places, [column for column in dict.fromkeys(parts) if column not in places]
+
+
+def _as_levels(places: list[Column], set_titles: list[str]) -> tuple[list[Column], list[Column]]:
+    """The levels that name a region, outermost first, and the finer ones that are summed over."""
+    if len(places) == len(set_titles):
+        return places, []
+    varying = [column for column in places if len(column.texts) > 1] or places[:1]
+    levels = sorted(varying, key=lambda column: (_is_mostly_blank(column), len(column.texts)))
+
+    def is_too_fine(column: Column) -> bool:
+        return _is_mostly_blank(column) or (bool(set_titles) and column.title not in set_titles)
+
+    summed_over = []
+    while len(levels) > 1 and is_too_fine(levels[-1]):
+        summed_over.append(levels.pop())
+    return levels, summed_over
 
 
 def _is_mostly_blank(column: Column) -> bool:
     return bool(column.where(lambda text: not text.strip()).mean() > 0.5)
 
 
-def _headed_as_places(free: list[Column], is_line_list: bool) -> list[Column]:
-    """The column with the most usual header for a region, or else any whose header speaks of places."""
-    usual = [each for each in free if known_header(each.title)[0] == "region"]
-    speaking = [
-        each for each in free if says(each.title, "place") and not _is_figure(each) and not holds_dates(each)
+def _headed_as_places(free: list[Column]) -> list[Column]:
+    """Those with a usual header for a region, and then any whose header speaks of places."""
+    others = [
+        column
+        for column in free
+        if says(column.title, "place") and not _is_figure(column) and not holds_dates(column)
     ]
-    candidates = sorted(usual, key=lambda each: known_header(each.title)) + sorted(speaking, key=_looks_coded)
-    if not is_line_list:
-        return candidates[:1]
-    # What nearly every case has its own of, such as a name or an address, must not become a page.
-    candidates = [
-        each
-        for each in candidates
-        if each.key not in _PERSONAL and len(each.texts) <= max(len(each.codes) / 2, 5)
-    ]
-    candidates = [each for each in candidates if len(each.texts) > 1] or candidates
-    outer = [
-        each
-        for each in candidates[1:]
-        if len(each.texts) < len(candidates[0].texts) < count_groups(each.codes, candidates[0].codes)
-    ]
-    return [*outer[:1], *candidates[:1]]
+    return headed_as("region", free) + sorted(others, key=_names_first)
 
 
-def _looks_coded(column: Column) -> tuple[bool, bool]:
+def _places_of_cases(free: list[Column]) -> list[Column]:
+    """A line list's column of places, after a coarser one if the same name occurs under several of that."""
+
+    def is_personal(column: Column) -> bool:
+        """What nearly every case has its own of, such as a name or an address, must not become a page."""
+        return column.key in _PERSONAL or len(column.texts) > max(len(column.codes) / 2, 5)
+
+    candidates = [column for column in _headed_as_places(free) if not is_personal(column)]
+    if not candidates:
+        return []
+    inner, *others = [column for column in candidates if len(column.texts) > 1] or candidates
+    for outer in others:
+        if len(outer.texts) < len(inner.texts) < count_groups(outer.codes, inner.codes):
+            return [outer, inner]
+    return [inner]
+
+
+def _names_first(column: Column) -> tuple[bool, bool]:
+    """A key for sorting: names come before codes, and those before a column that never varies."""
     return len(column.texts) == 1, is_numeric(column) or says(column.title, "attribute")
 
 
 def _is_figure(column: Column) -> bool:
     """Numbers that are no codes."""
-    return (
-        is_numeric(column)
-        and not says(column.title, "attribute")
-        and 4 * len(column.texts) > len(column.codes)
-    )
+    varies_much = 4 * len(column.texts) > len(column.codes)
+    return varies_much and is_numeric(column) and not says(column.title, "attribute")
 
 
 def _telling_apart(sample: Sample, known: list[Column], free: list[Column], config: Config) -> list[Column]:
     """The fewest further columns that give each row a key of its own, as far as any can."""
-    table = sample.table
     key = groups(sample.when, *(column.codes for column in known))
-    repeats = len(table) - int(key.max()) - 1
+    repeats = len(key) - count_groups(key)
     if not repeats or config.duplicates:
         return []
 
     def is_label(column: Column) -> bool:
         if says(column.title, "note") or len(column.texts) < 2:
             return False
-        is_headed = any(says(column.title, topic) for topic in ("place", "part", "identifier"))
-        if repeats < _FEW * len(table) or column.title == FILE:
-            return is_headed or (column.title == FILE and _files_differ(key, sample.values))
-        fills_a_grid = count_groups(sample.when, column.codes) >= 0.8 * len(column.texts) * count_groups(
-            sample.when
-        )
-        return not is_numeric(column) or is_headed or fills_a_grid
+        if says(column.title, "place", "part", "identifier"):
+            return True
+        if column.title == FILE:
+            return _files_differ(key, sample.values)
+        return repeats >= _FEW * len(key) and (not is_numeric(column) or _is_on_most_dates(column, sample))
 
     def preference(column: Column) -> tuple[bool, bool, tuple[bool, bool], int]:
-        is_headed = any(says(column.title, topic) for topic in ("place", "part", "disease"))
-        return is_identifier(column), not is_headed, _looks_coded(column), len(column.texts)
+        is_headed = says(column.title, "place", "part", "disease")
+        return is_identifier(column), not is_headed, _names_first(column), len(column.texts)
 
-    chosen, finer = [], key
+    def keys_with(columns: list[Column]) -> int:
+        return count_groups(key, *(column.codes for column in columns))
+
+    # Take each column that tells more rows apart. Then drop those that the later ones have made needless.
+    chosen: list[Column] = []
+    most_keys = keys_with([])
     for column in sorted(filter(is_label, free), key=preference):
-        if (split := groups(finer, column.codes)).max() > finer.max():
-            chosen.append(column)
-            finer = split
+        if (count := keys_with([*chosen, column])) > most_keys:
+            chosen, most_keys = [*chosen, column], count
     for column in chosen[::-1]:
-        others = [each for each in chosen if each is not column]
-        if groups(key, *(each.codes for each in others)).max() == finer.max():
+        others = [other for other in chosen if other is not column]
+        if keys_with(others) == most_keys:
             chosen = others
     return chosen
+
+
+def _is_on_most_dates(column: Column, sample: Sample) -> bool:
+    """Whether each of its values is, as codes are and counts are not."""
+    return count_groups(sample.when, column.codes) >= MOSTLY * len(column.texts) * count_groups(sample.when)
 
 
 def _files_differ(key: Ints, values: Floats) -> bool:
@@ -190,80 +212,53 @@ def _is_place(column: Column, has_place: bool) -> bool:
     if says(column.title, "place"):
         return True
     is_other = (
-        says(column.title, "part")
-        or says(column.title, "indicator")
-        or is_age_or_sex(column.texts)
-        or _names_diseases(column)
+        says(column.title, "part", "indicator") or is_age_or_sex(column.texts) or _names_diseases(column)
     )
     return not has_place and not is_other and not is_identifier(column)
 
 
 def _total_label(column: Column, sample: Sample) -> str | None:
+    """The label that stands for all the others, by its words or by its figures."""
     if named := [text for text in column.texts if means_all(text)]:
         return named[0]
-    if not 3 <= len(column.texts) <= 200:
+    if not 3 <= len(column.texts) <= _MOST_LABELS:
         return None
     when = groups(sample.when)
-    sums = np.zeros((len(column.texts), when.max() + 1))
+    sums = np.zeros((len(column.texts), when.max() + 1))  # by label and date
     np.add.at(sums, (column.codes, when), np.nan_to_num(sample.values))
     largest = int(sums.sum(axis=1).argmax())
-    is_total = (
-        len(np.unique(sums[largest])) > 3
-        and mismatch(sums[largest], sums.sum(axis=0) - sums[largest]) <= _NEARLY
-    )
-    return column.texts[largest] if is_total else None
+    own, rest = sums[largest], sums.sum(axis=0) - sums[largest]
+    varies = len(np.unique(own)) > 3
+    return column.texts[largest] if varies and mismatch(own, rest) <= _NEARLY else None
 
 
 def _require_summable(column: Column) -> None:
     """Ages, sexes and single cases add up. Of other labels we cannot know."""
-    labels = [text for text in column.texts if not means_all(text)]
-    bands = sorted((band, text) for text in labels if (band := age_band(text)))
-    if any(later[0] < earlier[1] for (earlier, _), (later, _) in pairwise(bands)) and len(labels) == len(
-        column.texts
-    ):
-        apart, end = [text for text in labels if not age_band(text)], -1
-        for (first, last), text in sorted(bands, key=lambda each: (each[0][0], -each[0][1])):
-            if first >= end:
-                apart, end = [*apart, text], last
-        raise Doubt(
-            f"the age groups in '{column.title}' overlap.",
-            [Choice("Add up these, which do not", {"where": {column.title: apart}})],
-        )
-    is_part = says(column.title, "part") or is_age_or_sex(column.texts) or len(labels) < len(column.texts)
+    has_total = any(map(means_all, column.texts))
+    if not has_total:
+        _require_ages_apart(column)
+    is_part = has_total or says(column.title, "part") or is_age_or_sex(column.texts)
     if is_identifier(column) or (is_part and not says(column.title, "disease")):
         return
-    by_size = [column.texts[code] for code in np.argsort(-column.counts, kind="stable")]
-    each = [Choice(f"Only '{text}'", {"where": {column.title: text}}) for text in sorted(by_size[:6])]
+    commonest = [
+        column.texts[code] for code in np.argsort(-column.counts, kind="stable")[:_MOST_LABELS_NAMED]
+    ]
+    only_one = [Choice(f"Only '{text}'", {"where": {column.title: text}}) for text in sorted(commonest)]
     together = [Choice("Add them all up", {"sum_over": [column.title]})]
-    more = f", and {len(by_size) - 6} more" if len(by_size) > 6 else ""
-    raise Doubt(
-        f"rows of one date and place differ in '{column.title}': {', '.join(by_size[:6])}{more}.",
-        each + together if _names_diseases(column) else together + each,
-    )
+    unnamed = len(column.texts) - len(commonest)
+    labels = ", ".join(commonest) + (f", and {unnamed} more" if unnamed else "")
+    choices = only_one + together if _names_diseases(column) else together + only_one
+    raise Doubt(f"rows of one date and place differ in '{column.title}': {labels}.", choices)
 
 
-def place_names(levels: list[Column]) -> Column:
-    """The innermost name, followed by the outer ones where it occurs under several or is no name."""
-    group = groups(*(column.codes for column in levels))
-    paths = [[column.texts[column.codes[row]] for column in levels] for row in first_rows(group)]
-    paths = [[("Total" if name == ABSENT else name if tidy(name) else "") for name in path] for path in paths]
-    parents: dict[str, set[tuple[str, ...]]] = {}
-    for path in paths:
-        parents.setdefault(fold(path[-1]), set()).add(tuple(map(fold, path[:-1])))
-    names = []
-    for *outer, inner in paths:
-        outer = [name for name in outer if name]
-        if not outer or all(map(means_total, outer)):
-            names.append(inner or (outer[0] if outer else UNASSIGNED))
-        elif (
-            inner
-            and len(parents[fold(inner)]) == 1
-            and not is_unknown_label(inner)
-            and not means_total(inner)
-        ):
-            names.append(inner)
-        else:
-            names.append(", ".join([inner or UNASSIGNED, *reversed(outer)]))
-    return Column(" + ".join(column.title for column in levels), names, group, levels[0].origin).renamed(
-        names
-    )
+def _require_ages_apart(column: Column) -> None:
+    bands = {text: band for text in column.texts if (band := age_band(text))}
+    if all(later.first >= earlier.last for earlier, later in pairwise(sorted(bands.values()))):
+        return
+    apart, end = [text for text in column.texts if text not in bands], -1
+    for text in sorted(bands, key=lambda text: (bands[text].first, -bands[text].last, text)):
+        if bands[text].first >= end:
+            apart.append(text)
+            end = bands[text].last
+    choice = Choice("Add up these, which do not", {"where": {column.title: apart}})
+    raise Doubt(f"the age groups in '{column.title}' overlap.", [choice])

@@ -45,23 +45,31 @@ def add_up(rows: Cells, size: int, running: bool) -> Floats:
 def _add_running_totals(rows: Cells, size: int) -> Floats:
     """Each part's increases are added up by cell, and then accumulated along each place."""
     series = groups(rows.place, rows.wholeness, rows.part)
-    order = np.lexsort((rows.cell, series))
-    known = order[~np.isnan(rows.values[order])]
-    begins = np.diff(series[known], prepend=-1) != 0
-    increase = np.where(begins, rows.values[known], np.diff(rows.values[known], prepend=0))
-    first_known = np.full(int(series.max()) + 1, size)
-    first_known[series[known][begins]] = rows.cell[known][begins]
-    lost = rows.cell[np.isnan(rows.values) & (rows.cell > first_known[series])]
+    in_order = np.lexsort((rows.cell, series))
+    known = in_order[~np.isnan(rows.values[in_order])]
+    begins_a_series = np.diff(series[known], prepend=-1) != 0
+    increase = np.where(begins_a_series, rows.values[known], np.diff(rows.values[known], prepend=0))
 
     total = np.full(size, np.nan)
-    for wholeness in np.unique(rows.wholeness):
-        chosen = rows.wholeness == wholeness
-        added = np.bincount(rows.cell[known], increase * chosen[known], size)
-        cells, at = np.unique(rows.cell[chosen], return_index=True)
-        by_place = np.argsort(rows.place[chosen][at], kind="stable")
-        cells, place = cells[by_place], groups(rows.place[chosen][at][by_place])
-        so_far = np.cumsum(added[cells])
-        total[cells] = so_far - (so_far - added[cells])[first_rows(place)][place]
-    total[lost] = np.nan
+    for wholeness in np.unique(rows.wholeness):  # ascending, so that "all ages" replaces the sum of the ages
+        is_chosen = rows.wholeness == wholeness
+        added = np.bincount(rows.cell[known], increase * is_chosen[known], size)
+        cells, first = np.unique(rows.cell[is_chosen], return_index=True)
+        total[cells] = _accumulated_by_place(added[cells], rows.place[is_chosen][first])
+
+    # A blank is unknown once its part has begun to report, and so is a cell with nothing but blanks.
+    first_known_cell = np.full(int(series.max()) + 1, size)
+    first_known_cell[series[known][begins_a_series]] = rows.cell[known][begins_a_series]
+    total[rows.cell[np.isnan(rows.values) & (rows.cell > first_known_cell[series])]] = np.nan
     total[np.bincount(rows.cell[known], minlength=size) == 0] = np.nan
     return total
+
+
+def _accumulated_by_place(added: Floats, places: Ints) -> Floats:
+    """A cumulative sum that starts anew for each place."""
+    by_place = np.argsort(places, kind="stable")
+    place, so_far = groups(places[by_place]), np.cumsum(added[by_place])
+    before_the_place = (so_far - added[by_place])[first_rows(place)]
+    accumulated = np.empty_like(so_far)
+    accumulated[by_place] = so_far - before_the_place[place]
+    return accumulated

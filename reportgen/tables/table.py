@@ -1,10 +1,11 @@
 """A file's cells as columns of text, before anything is known of their meaning."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import count
+from itertools import chain, count
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -14,11 +15,13 @@ from reportgen.arrays import Bools, Ints
 from reportgen.config import suggest
 from reportgen.errors import DataError
 from reportgen.sources import limits
-from reportgen.tables.column import ABSENT, Column, Origin
+from reportgen.tables.column import ABSENT, Column, Origin, stacked
 from reportgen.tables.names import header_key
 
 FILE = "file"  # the title of the column that tells the rows of several files apart
 DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's day numbers
+_BLOCK_ROWS = 250  # rows that are kept for longer make the garbage collector double the time
+_MOST_TITLES_NAMED = 30
 
 
 class Block(NamedTuple):
@@ -43,6 +46,10 @@ class Table:
     def titles(self) -> list[str]:
         return [column.title for column in self.columns]
 
+    @property
+    def titles_for_an_error(self) -> str:
+        return ", ".join(repr(title[:30]) for title in self.titles[:_MOST_TITLES_NAMED])
+
     def take(self, rows: Bools | Ints) -> "Table":
         if rows.dtype == bool and rows.all():
             return self
@@ -66,25 +73,23 @@ class Table:
 def gather(titles: list[str], blocks: Iterable[Block], name: str) -> Table:
     """Keep each distinct text once, so that millions of rows fit in memory and are parsed once."""
     limits.enforce("columns", len(titles))
-    nothing = np.zeros(0, dtype=np.int32)
-    texts: list[dict[str, int]] = [defaultdict(count().__next__) for _ in titles]
-    codes: list[list[Ints]] = [[nothing] for _ in titles]
-    lines, rows = [nothing], 0
+    # Looking up a text that is new gives it the next free code.
+    code_books: list[dict[str, int]] = [defaultdict(count().__next__) for _ in titles]
+    no_rows = np.zeros(0, dtype=np.int32)
+    codes: list[list[Ints]] = [[no_rows] for _ in titles]
+    lines, rows = [no_rows], 0
     for block in blocks:
         rows += len(block.lines)
         limits.enforce_size(rows, len(titles))
         lines.append(np.asarray(block.lines, dtype=np.int32))
-        for known, coded, cells in zip(texts, codes, block.columns, strict=True):
-            coded.append(np.fromiter(map(known.__getitem__, cells), np.int32, len(cells)))
+        for code_book, own_codes, cells in zip(code_books, codes, block.columns, strict=True):
+            own_codes.append(np.fromiter(map(code_book.__getitem__, cells), np.int32, len(cells)))
     origin = origin_of(np.concatenate(lines), name)
-    columns = zip(titles, texts, codes, strict=True)
-    return Table(
-        [
-            Column(title.strip(), list(known), np.concatenate(coded), origin)
-            for title, known, coded in columns
-        ],
-        origin,
-    )
+    columns = [
+        Column(title.strip(), list(code_book), np.concatenate(own_codes), origin)
+        for title, code_book, own_codes in zip(titles, code_books, codes, strict=True)
+    ]
+    return Table(columns, origin)
 
 
 def origin_of(lines: Ints, name: str) -> Origin:
@@ -97,7 +102,7 @@ def blocks_of(rows: Iterable[tuple[int, list[str]]], width: int) -> Iterable[Blo
     for line, row in rows:
         lines.append(line)
         cells.append(row if len(row) == width else (row + [""] * width)[:width])
-        if len(lines) == 250:  # few enough to die young, or the garbage collector doubles the time
+        if len(lines) == _BLOCK_ROWS:
             yield Block(lines, list(zip(*cells, strict=True)))
             lines, cells = [], []
     if lines:
@@ -108,9 +113,11 @@ def cell_text(cell: object) -> str:
     """A typed cell of a workbook, Parquet or JSON file."""
     if isinstance(cell, date):
         return cell.isoformat()
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):
+        return ""
     if isinstance(cell, float):  # the exponent keeps 1.234 from looking like a thousands separator
-        return "" if cell != cell else f"{cell:.0f}" if cell.is_integer() else f"{cell:.17e}"
-    return "" if cell is None else str(cell)
+        return f"{cell:.0f}" if cell.is_integer() else f"{cell:.17e}"
+    return str(cell)
 
 
 def join_files(tables: list[Table]) -> Table:
@@ -118,21 +125,16 @@ def join_files(tables: list[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
     names = tuple(table.origin.file_names[0] for table in tables)
-    files = np.repeat(np.arange(len(tables), dtype=np.int32), [len(table) for table in tables])
+    lengths = [len(table) for table in tables]
+    files = np.repeat(np.arange(len(tables), dtype=np.int32), lengths)
     origin = Origin(np.concatenate([table.origin.lines for table in tables]), files, names)
     by_key = [{column.key: column for column in table.columns} for table in tables]
     titles = {key: column.title for columns in reversed(by_key) for key, column in columns.items()}
     limits.enforce_size(len(files), len(titles))
-    columns = []
-    for key in dict.fromkeys(key for each in by_key for key in each):
-        texts: list[str] = []
-        codes = []
-        for table, own in zip(tables, by_key, strict=True):
-            codes.append(
-                len(texts) + (own[key].codes if key in own else np.zeros(len(table), dtype=np.int32))
-            )
-            texts += own[key].texts if key in own else [ABSENT]
-        columns.append(Column(titles[key], texts, np.concatenate(codes), origin).renamed(texts))
+    columns = [
+        stacked(titles[key], [own.get(key) for own in by_key], lengths, ABSENT, origin)
+        for key in dict.fromkeys(chain(*by_key))
+    ]
     stems = [PurePosixPath(name).name.partition(".")[0] for name in names]
     labels = stems if len(set(stems)) == len(stems) else list(names)
     columns.append(Column(FILE, labels, files, origin).renamed(labels))

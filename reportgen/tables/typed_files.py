@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.errors import DataError
 from reportgen.sources import limits
-from reportgen.tables.column import Column
+from reportgen.tables.column import Column, Origin
 from reportgen.tables.table import Table, blocks_of, cell_text, gather, origin_of
 
 
@@ -24,22 +24,26 @@ def read_parquet(content: bytes, name: str) -> Table:
         limits.enforce("bytes", unpacked, " once unpacked")
         plain = [field.name for field in file.schema_arrow if not arrow.types.is_nested(field.type)]
         # Repeated texts stay in their dictionaries, so they cannot unfold past the limit.
-        table = parquet.ParquetFile(arrow.BufferReader(content), read_dictionary=plain).read(
-            plain, use_threads=False
-        )
+        file = parquet.ParquetFile(arrow.BufferReader(content), read_dictionary=plain)
+        table = file.read(plain, use_threads=False)
         origin = origin_of(np.arange(1, table.num_rows + 1, dtype=np.int32), name)
         columns = []
         for title, values in zip(table.column_names, table.unify_dictionaries().columns, strict=True):
             encoded = values.combine_chunks().dictionary_encode()
-            texts = [*map(cell_text, encoded.dictionary.to_pylist()), ""]
-            codes = np.array(
-                [len(texts) - 1 if code is None else code for code in encoded.indices.to_pylist()],
-                dtype=np.int32,
+            columns.append(
+                _column(title, encoded.dictionary.to_pylist(), encoded.indices.to_pylist(), origin)
             )
-            columns.append(Column(title, texts, codes, origin).take(np.arange(len(codes)), origin))
-        return Table([column.renamed(column.texts) for column in columns], origin)
+        return Table(columns, origin)
     except (arrow.ArrowException, OSError, ValueError, OverflowError, IndexError) as error:
         raise DataError(f"the Parquet file is damaged ({str(error).strip()[:200]}).") from None
+
+
+def _column(title: str, dictionary: list[object], indices: list[int | None], origin: Origin) -> Column:
+    """A Parquet dictionary may have entries that no row uses, and two that are written alike."""
+    texts, blank = [*map(cell_text, dictionary), ""], len(dictionary)
+    codes = np.array([blank if index is None else index for index in indices], dtype=np.int32)
+    used = Column(title, texts, codes, origin).take(np.arange(len(codes)), origin)
+    return used.renamed(used.texts)
 
 
 def read_json(text: str, name: str) -> Table:
@@ -68,9 +72,9 @@ def _parsed(text: str) -> Any:
 
 def _records(document: Any) -> list[dict[str, Any]]:
     def is_records(value: Any) -> bool:
-        return (
-            isinstance(value, list) and bool(value) and all(isinstance(each, dict) and each for each in value)
-        )
+        if not value or not isinstance(value, list):
+            return False
+        return all(record and isinstance(record, dict) for record in value)
 
     candidates = [document]
     for _ in range(3):

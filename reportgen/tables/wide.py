@@ -4,6 +4,7 @@ In the settings, `*` stands for the part of a header that varies: `deaths = "Dea
 """
 
 import re
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 from reportgen.catalogue import COLUMNS
 from reportgen.config import Config
 from reportgen.sources import limits
-from reportgen.tables.column import Column, count_groups
+from reportgen.tables.column import Column, count_groups, stacked
 from reportgen.tables.dates import looks_like_date, plainly_a_date
 from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.names import fold, means_total
@@ -22,6 +23,7 @@ from reportgen.tables.vocabulary import known_header, meaning_among, meaning_of,
 
 ANY = "*"
 HEADER = "column"  # the title of the column that the varying parts of the headers end in
+_MANY_REGIONS = 4
 
 
 class Spread(NamedTuple):
@@ -50,40 +52,36 @@ def regions_as_columns(table: Table, date_titles: list[str], config: Config) -> 
     if config.layout not in (None, "wide"):
         return None
     keys = [column for column in table.columns if column.title in date_titles]
-    numeric = [
-        each
-        for each in table.columns
-        if each not in keys and is_numeric(each) and not _is_beside_the_point(each)
-    ]
-    patterns = [title for key, title in config.columns if key in COLUMNS and title]
-    if any(ANY in pattern for pattern in patterns):
-        free = [column for column in numeric if column.title not in patterns]
-        spreads = [_matching(pattern, free) for pattern in patterns if ANY in pattern]
-    elif config.layout or not (
-        patterns or config.columns.value or any(meaning_of(each.title) for each in numeric)
-    ):
-        spreads = _by_measure(numeric) or _all_regions(table, keys, numeric, config)
-    else:
-        spreads = []
+    numeric = [column for column in table.columns if column not in keys and is_numeric(column)]
+    figures = [column for column in numeric if not _is_beside_the_point(column)]
+    spreads = _spreads(table, keys, figures, config)
     if not any(spread.columns for spread in spreads):
         return None
-    return _melt(
-        table, [each for each in table.columns if each in keys or not is_numeric(each)], spreads, HEADER
-    )
+    return _melt(table, [column for column in table.columns if column not in numeric], spreads, HEADER)
+
+
+def _spreads(table: Table, keys: list[Column], figures: list[Column], config: Config) -> list[Spread]:
+    """None if the settings or a header name a column of counts, as the table is then long."""
+    set_titles = [title for key, title in config.columns if key in COLUMNS and title]
+    if patterns := [title for title in set_titles if ANY in title]:
+        free = [column for column in figures if column.title not in set_titles]
+        return [_matching(pattern, free) for pattern in patterns]
+    names_counts = set_titles or config.columns.value or any(meaning_of(column.title) for column in figures)
+    if names_counts and config.layout != "wide":
+        return []
+    if by_measure := _by_measure(figures):
+        return by_measure
+    if config.layout == "wide" or _are_regions(table, keys, figures):
+        return [Spread(ANY, {column.title: column for column in figures})]
+    return []
 
 
 def _is_beside_the_point(column: Column) -> bool:
     """A day count, a population or a rate, which no region is called."""
-    is_one_word = len(fold(column.title).split()) == 1
-    return (
-        not column.title
-        or known_header(column.title)[0] in ("date", "population")
-        or (
-            is_one_word
-            and (says(column.title, "attribute") or says(column.title, "derived"))
-            and len(column.title) < 10
-        )
-    )
+    if not column.title or known_header(column.title).key in ("date", "population"):
+        return True
+    is_one_short_word = len(fold(column.title).split()) == 1 and len(column.title) < 10
+    return is_one_short_word and says(column.title, "attribute", "derived")
 
 
 def _matching(pattern: str, columns: list[Column]) -> Spread:
@@ -99,38 +97,33 @@ def _by_measure(numeric: list[Column]) -> list[Spread]:
         meaning, rest = meaning_among(column.title)
         if meaning and rest and not says(rest, "derived"):
             patterns.append(re.sub(r"[\W_]+".join(map(re.escape, rest.split())), ANY, column.title, count=1))
-    return [
-        _matching(pattern, numeric)
-        for pattern in dict.fromkeys(patterns)
-        if patterns.count(pattern) > 1 and ANY in pattern
-    ]
+    shared = [pattern for pattern, columns in Counter(patterns).items() if columns > 1 and ANY in pattern]
+    return [_matching(pattern, numeric) for pattern in shared]
 
 
-def _all_regions(table: Table, keys: list[Column], numeric: list[Column], config: Config) -> list[Spread]:
+def _are_regions(table: Table, keys: list[Column], figures: list[Column]) -> bool:
     """Every column of figures is a region, if the headers look like names and each date has one row."""
     labels = [
-        each for each in table.columns if each not in keys and not is_numeric(each) and each.title != FILE
+        column
+        for column in table.columns
+        if column not in keys and not is_numeric(column) and column.title != FILE
     ]
-    one_row_a_date = count_groups(*(column.codes for column in keys)) == len(table)
-    if config.layout != "wide":
-        by_indicator = any(all(map(meaning_of, each.texts)) for each in labels)
-        if (
-            len(numeric) < 2
-            or not (one_row_a_date or by_indicator)
-            or any(says(each.title, "value") and not means_total(each.title) for each in numeric)
-        ):
-            return []
-        are_names = not any(column.title[0].islower() for column in numeric)
-        if not are_names or (len(numeric) < 4 and not keys[0].title.islower() and not by_indicator):
-            choices = [Choice("Each column is a region", {"layout": "wide"})]
-            choices += [
-                Choice(
-                    f"'{each.title}' holds the cases", {"layout": "long", "columns": {"value": each.title}}
-                )
-                for each in numeric
-            ]
-            raise Doubt(f"the headers {[each.title for each in numeric[:8]]} are not known.", choices)
-    return [Spread(ANY, {column.title: column for column in numeric})]
+    has_indicator = any(all(map(meaning_of, column.texts)) for column in labels)
+    has_one_row_a_date = count_groups(*(column.codes for column in keys)) == len(table)
+    has_value_column = any(
+        says(column.title, "value") and not means_total(column.title) for column in figures
+    )
+    if len(figures) < 2 or has_value_column or not (has_one_row_a_date or has_indicator):
+        return False
+    # Capitals show names only where the other headers have none, or where there are many.
+    have_capitals = not any(column.title[0].islower() for column in figures)
+    if have_capitals and (len(figures) >= _MANY_REGIONS or keys[0].title.islower() or has_indicator):
+        return True
+    choices = [Choice("Each column is a region", {"layout": "wide"})]
+    for column in figures:
+        settings = {"layout": "long", "columns": {"value": column.title}}
+        choices.append(Choice(f"'{column.title}' holds the cases", settings))
+    raise Doubt(f"the headers {[column.title for column in figures[:8]]} are not known.", choices)
 
 
 def _melt(table: Table, labels: list[Column], spreads: list[Spread], title: str) -> Table:
@@ -142,11 +135,6 @@ def _melt(table: Table, labels: list[Column], spreads: list[Spread], title: str)
     columns = [Column(title, parts, np.repeat(np.arange(len(parts)), len(table)), origin)]
     columns += [column.take(rows, origin) for column in labels]
     for spread in spreads:
-        texts: list[str] = []
-        codes = []
-        for part in parts:
-            column = spread.columns.get(part)
-            codes.append(len(texts) + (column.codes if column else np.zeros(len(table), dtype=np.int32)))
-            texts += column.texts if column else [""]
-        columns.append(Column(spread.pattern, texts, np.concatenate(codes), origin).renamed(texts))
+        pieces = [spread.columns.get(part) for part in parts]
+        columns.append(stacked(spread.pattern, pieces, [len(table)] * len(parts), "", origin))
     return replace(table, columns=columns, origin=origin)
