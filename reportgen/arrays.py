@@ -31,6 +31,12 @@ def leading_run(mask: Bools) -> Ints:
     return np.logical_and.accumulate(mask, axis=-1).sum(axis=-1)
 
 
+def true_runs(mask: Bools) -> list[tuple[int, int]]:
+    """The start and the end, as in a slice, of each run of true entries in one series."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
 def first_known(values: Floats) -> Floats:
     """The first value that is not NaN, on a last axis of length one."""
     return pick(values, next_true(~np.isnan(values))[..., :1])
@@ -98,6 +104,11 @@ def next_true(mask: Bools) -> Ints:
 def pick(values: np.ndarray, steps: Ints) -> np.ndarray:
     """`values` at `steps` along the last axis. Steps beyond either end take that end."""
     return np.take_along_axis(values, np.clip(steps, 0, values.shape[-1] - 1), axis=-1)
+
+
+def take_cells(table: np.ndarray, rows: Ints, columns: Ints) -> np.ndarray:
+    """`table[rows, columns]`, several times faster if `table` is contiguous. No index may be negative."""
+    return table.ravel().take(rows * table.shape[1] + columns)
 
 
 def or_else(values: Floats, fallback: Floats) -> Floats:

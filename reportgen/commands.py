@@ -52,11 +52,11 @@ def _show(table: Columns, columns: list[str]) -> None:
     if not sys.stdout.isatty():
         sys.stdout.write(to_csv(table))
         return
-    print(
-        to_frame(table)[columns].to_string(
-            index=False, na_rep="", float_format=lambda x: f"{x:.{'0f' if x > 999 else '3g'}}"
-        )
-    )
+    print(to_frame(table)[columns].to_string(index=False, na_rep="", float_format=_short_number))
+
+
+def _short_number(value: float) -> str:
+    return f"{value:.0f}" if value > 999 else f"{value:.3g}"
 
 
 def build(options: Namespace) -> None:
@@ -156,12 +156,7 @@ def serve(options: Namespace) -> None:
 def init(options: Namespace) -> None:
     from reportgen import project
 
-    for path in project.create(
-        options.folder,
-        options.source,
-        options.requirement,
-        load_config(options.config) if options.config else None,
-        options.offline,
-    ):
+    config = load_config(options.config) if options.config else None
+    for path in project.create(options.folder, options.source, options.requirement, config, options.offline):
         print(path)
     print(f"Next: run `reportgen build` in {options.folder}, and see its README.md.", file=sys.stderr)

@@ -5,6 +5,7 @@ A table is a mapping of columns. Only the Python API makes pandas frames, as pan
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,11 +67,16 @@ def _cells(values: np.ndarray) -> list[str]:
         return json_numbers(values).replace("null", "").split(",")
     if values.dtype.kind == "M":
         days, codes = np.unique(values.astype("datetime64[D]").view(np.int64), return_inverse=True)
-        texts = [day.isoformat() if day else "" for day in days.view("datetime64[D]").tolist()]
-        return np.array(texts, dtype=object)[codes].tolist()
+        return np.array(list(map(_iso_date, days.tolist())), dtype=object)[codes].tolist()
     cells = (values.astype(str) if values.dtype.kind == "b" else values).tolist()
     written = {cell: _quoted(cell) if isinstance(cell, str) else "" for cell in set(cells)}
     return list(map(written.__getitem__, cells))
+
+
+@cache
+def _iso_date(days_since_1970: int) -> str:
+    day = np.int64(days_since_1970).view("datetime64[D]").item()
+    return day.isoformat() if day else ""
 
 
 def _quoted(text: str) -> str:

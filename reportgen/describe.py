@@ -6,12 +6,12 @@ from datetime import date
 import numpy as np
 
 from reportgen.analysis.last_week import last_weeks
-from reportgen.arrays import significant
+from reportgen.arrays import carry_forward, significant
 from reportgen.catalogue import COLUMNS, SIGNALS
-from reportgen.config import ModelSettings, as_list
+from reportgen.config import ModelSettings, Settings, as_list
 from reportgen.faults import Fault
 from reportgen.signals.dataset import Dataset
-from reportgen.signals.history import History
+from reportgen.signals.history import History, Known
 
 _MOST_NAMES = 12
 _EXAMPLES = 3  # of each kind of fault
@@ -30,48 +30,51 @@ _LAYOUTS = {
     "wide": "a wide table, with dates or regions as columns",
     "long": "a table with a row for each date",
 }
-_NOTES = {
-    ("weeks", "iso"): "Weeks are ISO weeks, which end on Sunday.",
-    ("weeks", "mmwr"): "Weeks are MMWR weeks, which end on Saturday.",
-    ("week_dates", "start"): "Each date is a week's first day, and is moved to its last.",
-    (
-        "week_dates",
-        "end",
-    ): 'Each date is taken as a week\'s last day. If it is the first, set week_dates = "start".',
-    ("absent_rows", "zero"): "Only dates with cases have rows, so the others count as zero.",
+_NOTES = {  # by setting and value
+    "weeks": {
+        "iso": "Weeks are ISO weeks, which end on Sunday.",
+        "mmwr": "Weeks are MMWR weeks, which end on Saturday.",
+    },
+    "week_dates": {
+        "start": "Each date is a week's first day, and is moved to its last.",
+        "end": 'Each date is taken as a week\'s last day. If it is the first, set week_dates = "start".',
+    },
+    "absent_rows": {"zero": "Only dates with cases have rows, so the others count as zero."},
 }
 
 
 def how_it_was_read(data: Dataset) -> list[str]:
     settings = data.how_read.settings
-    lines = [f"Read as {_LAYOUTS[settings['layout']]}; {data.how_read.rows:,} rows."]
-    roles = [(" + ".join(as_list(title)), _role(key)) for key, title in settings["columns"].items()]
-    roles += [
-        (title, "added up, or its row for all where there is one") for title in settings.get("sum_over", ())
+    lines = [
+        f"Read as {_LAYOUTS[settings['layout']]}; {data.how_read.rows:,} rows.",
+        *_column_roles(settings),
     ]
-    roles += [
-        (title, f"only {_listed([str(each) for each in as_list(kept)])}")
-        for title, kept in settings["where"].items()
-    ]
-    width = min(max(len(title) for title, _ in roles), 32)
-    lines += [f"  {title:{width}}  {role}" for title, role in roles]
     if data.how_read.unread:
         lines.append(f"Columns left out: {_listed(data.how_read.unread, 40)}")
-    lines += [note for (key, value), note in _NOTES.items() if settings.get(key) == value]
-    versions = (
-        f", in {len(data.versions.newest_days)} versions" if data.versions and data.versions.are_own else ""
-    )
-    lines.append(
-        f"Period: {'weekly' if data.weekly else 'daily'}, {data.dates[0]} to {data.last_date}{versions}"
-    )
-    lines.append(f"Regions ({len(data.parts)}): {_listed(list(data.regions[: len(data.parts)]))}")
+    lines += [notes[settings[key]] for key, notes in _NOTES.items() if settings.get(key) in notes]
+
+    period = f"Period: {'weekly' if data.weekly else 'daily'}, {data.dates[0]} to {data.last_date}"
+    if data.versions and data.versions.are_own:
+        period += f", in {len(data.versions.newest_days)} versions"
+    lines += [period, f"Regions ({len(data.parts)}): {_listed([data.regions[row] for row in data.parts])}"]
     if data.total:
         lines.append(
             f"Total: {data.total}, {'the sum of the regions' if data.summed else 'a row of the file'}"
         )
     if data.total or len(data.regions) == 1:
-        lines += _latest_figures(data)
+        known = History(data, ModelSettings(active="reported")).today
+        lines += [_latest_figures(data, known, name) for name in data.targets if name in data.signals]
     return lines
+
+
+def _column_roles(settings: Settings) -> list[str]:
+    roles = [(" + ".join(as_list(title)), _role(key)) for key, title in settings["columns"].items()]
+    for title in settings.get("sum_over", ()):
+        roles.append((title, "added up, or its row for all where there is one"))
+    for title, kept in settings["where"].items():
+        roles.append((title, f"only {_listed([str(label) for label in as_list(kept)])}"))
+    width = min(max(len(title) for title, _ in roles), 32)
+    return [f"  {title:{width}}  {role}" for title, role in roles]
 
 
 def _role(key: str) -> str:
@@ -87,30 +90,23 @@ def _role(key: str) -> str:
 
 
 def _listed(names: list[str], most: int = _MOST_NAMES) -> str:
-    return ("; " if any("," in name for name in names) else ", ").join(
-        name[:60] or "(no header)" for name in names[:most]
-    ) + (f" and {len(names) - most} more" if len(names) > most else "")
+    separator = "; " if any("," in name for name in names) else ", "
+    shown = separator.join(name[:60] or "(no header)" for name in names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
 
 
-def _latest_figures(data: Dataset) -> list[str]:
-    known, lines = History(data, ModelSettings(active="reported")).today, []
-    for name in (name for name in data.targets if name in data.signals):
-        week, values = (
-            last_weeks(known, name, data.last_day, [len(data.regions) - 1])[0],
-            data.reported[name][-1],
-        )
-        level = SIGNALS[name].kind == "level"
-        if week.value >= 0:
-            figure = f"{week.value:,.10g}"
-        else:
-            figure = (
-                f"about {significant(np.array(week.estimate), 3):,.10g}" if week.estimate >= 0 else "unknown"
-            )
-        when = f"{'on' if level else 'in the week to'} {data.dates[week.end if week.estimate >= 0 else -1]}"
-        reported = values[~np.isnan(values)]
-        so_far = f"{reported[-1]:,.10g} in all; " if SIGNALS[name].kind == "flow" and len(reported) else ""
-        lines.append(f"  {name}: {so_far}{figure} {when}")
-    return lines
+def _latest_figures(data: Dataset, known: Known, name: str) -> str:
+    """Of the total, or of the only region."""
+    (week,) = last_weeks(known, name, data.last_day, [len(data.regions) - 1])
+    if week.value >= 0:
+        figure, day = f"{week.value:,.10g}", week.end
+    elif week.estimate >= 0:
+        figure, day = f"about {significant(np.array(week.estimate), 3):,.10g}", week.end
+    else:
+        figure, day = "unknown", data.last_day
+    kind, total = SIGNALS[name].kind, carry_forward(data.reported[name])[-1, -1]
+    so_far = f"{total:,.10g} in all; " if kind == "flow" and not np.isnan(total) else ""
+    return f"  {name}: {so_far}{figure} {'on' if kind == 'level' else 'in the week to'} {data.dates[day]}"
 
 
 def faults_by_kind(data: Dataset) -> list[str]:

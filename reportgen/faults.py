@@ -86,7 +86,6 @@ class Fault:
 
     def __str__(self) -> str:
         when = f"{self.start} to {self.end}" if self.end and self.end != self.start else str(self.start or "")
-        where = ", ".join(
-            filter(None, [f"line {self.line}" if self.line else "", self.unit or self.region, when])
-        )
+        line = f"line {self.line}" if self.line else ""
+        where = ", ".join(part for part in (line, self.unit or self.region, when) if part)
         return f"{where}: {self.description}" if where else self.description

@@ -1,13 +1,7 @@
 """`reportgen init`: a new report project, with settings and a workflow that publishes it."""
 
-import base64
-import csv
-import hashlib
-import io
 import logging
 import tempfile
-import zipfile
-from importlib import metadata
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -17,13 +11,13 @@ from reportgen.config import FILE_NAME, Config, Settings, is_url, merged
 from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
 from reportgen.loading import load, simulate_dataset
+from reportgen.own_wheel import own_wheel
 from reportgen.sources.fetch import local_paths
 from reportgen.sources.named import is_named
 from reportgen.tables.doubt import to_toml
 
 log = logging.getLogger(__name__)
 
-_DISTRIBUTION = "sird-reportgen"
 _EXAMPLE = "example.csv"
 
 
@@ -38,7 +32,7 @@ def create(
     given = (given or Config()).override(source=source)
     settings, files = _data_and_settings(folder, given, offline)
     if requirement is None:
-        name, wheel = _own_wheel()
+        name, wheel = own_wheel()
         files[f"vendor/{name}"], requirement = wheel, f"./vendor/{name}"
 
     environment = Environment(
@@ -75,9 +69,8 @@ def _data_and_settings(folder: Path, given: Config, offline: bool) -> tuple[Sett
     """The project's settings, with the reading of its source written down, and its copies of local files."""
     if not given.source:
         example = simulate_dataset().observed().query("region != 'Exampleland'")
-        return {"title": "Example report (simulated data)", "source": _EXAMPLE}, {
-            _EXAMPLE: to_csv(example).encode()
-        }
+        files = {_EXAMPLE: to_csv(example).encode()}
+        return {"title": "Example report (simulated data)", "source": _EXAMPLE}, files
     own = given.model_dump(mode="json", exclude_defaults=True, exclude={"cache", "archive", "templates"})
     if is_named(given.source):  # its settings ship with reportgen, and follow its upgrades
         return {"title": None} | own, {}
@@ -91,9 +84,8 @@ def _data_and_settings(folder: Path, given: Config, offline: bool) -> tuple[Sett
         }
     if len(set(sources)) < len(sources):
         raise ReportgenError("Two of the source's files have the same name. Rename one.")
-    return merged(
-        merged(_reading(given, offline), own), {"source": sources if len(sources) > 1 else sources[0]}
-    ), copies
+    settings = merged(_reading(given, offline), own)
+    return settings | {"source": sources if len(sources) > 1 else sources[0]}, copies
 
 
 def _reading(given: Config, offline: bool) -> Settings:
@@ -111,31 +103,3 @@ def _reading(given: Config, offline: bool) -> Settings:
             "repository public."
         )
     return {"guess": False, **dataset.how_read.settings}
-
-
-def _own_wheel() -> tuple[str, bytes]:
-    """The running reportgen as a wheel.
-
-    It is on no package index, and the workflow's machine can reach neither a local wheel nor a local
-    repository. With its own copy, a project works wherever reportgen was installed from. The zip is written
-    here, because build backends need a source tree, and an installed copy has none.
-    """
-    distribution = metadata.distribution(_DISTRIBUTION)
-    stem = f"{_DISTRIBUTION.replace('-', '_')}-{distribution.version}"
-    members = {name: path.read_bytes() for name, path in resources.package_files().items()}
-    for name in ("METADATA", "entry_points.txt"):
-        members[f"{stem}.dist-info/{name}"] = (distribution.read_text(name) or "").encode()
-    members[f"{stem}.dist-info/WHEEL"] = b"Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
-
-    record = io.StringIO()
-    for name, content in members.items():
-        digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()
-        csv.writer(record).writerow([name, f"sha256={digest}", len(content)])
-    members[f"{stem}.dist-info/RECORD"] = f"{record.getvalue()}{stem}.dist-info/RECORD,,\r\n".encode()
-    wheel = io.BytesIO()
-    with zipfile.ZipFile(wheel, "w") as archive:
-        for name, content in members.items():
-            entry = zipfile.ZipInfo(name)
-            entry.external_attr = 0o644 << 16
-            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
-    return f"{stem}-py3-none-any.whl", wheel.getvalue()

@@ -51,15 +51,8 @@ def plan_reports(config: Config, as_of: date | None = None) -> list[Plan]:
             own["base_url"] = config.base_url and f"{config.base_url}{report.name}/"
         last_day = min(filter(None, [as_of, report.as_of]), default=None)
         is_ours = not own.get("source") or is_named(own["source"])
-        plans.append(
-            Plan(
-                report.name,
-                f"{report.name}/" * (position > 0),
-                resolved(Config.checked(own)),
-                last_day,
-                is_ours,
-            )
-        )
+        folder = f"{report.name}/" if position else ""
+        plans.append(Plan(report.name, folder, resolved(Config.checked(own)), last_day, is_ours))
     return plans
 
 

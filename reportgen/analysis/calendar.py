@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import DAY, Dates, Floats, Ints, ratio
+from reportgen.arrays import DAY, Bools, Dates, Floats, Ints, ratio, true_runs
 
 _WEEKS = 52
 _QUIET_WEEKS = 13  # the quietest quarter of the year
@@ -16,12 +17,21 @@ _LATE_START = timedelta(weeks=4)  # by which a season's first report may follow 
 _PAUSE_WEEKS = 8  # without reports in most years, that are a source's yearly pause
 
 
+class Run(NamedTuple):
+    """Consecutive weeks, which may go on into the next year. Weeks of the year count from 0."""
+
+    first: int
+    weeks: int
+
+    @property
+    def middle(self) -> int:
+        return (self.first + self.weeks // 2) % _WEEKS
+
+
 @dataclass(frozen=True)
 class Calendar:
-    """Weeks of the year count from 0."""
-
     first_week: int  # of a season: the middle of the quietest quarter
-    off_season: tuple[int, int]  # its first week, and how many it has
+    off_season: Run
     pauses: bool  # the source does not report in the off-season
 
     def season_of(self, dates: Dates) -> Ints:
@@ -32,20 +42,19 @@ class Calendar:
         return date(season, 1, 1) + timedelta(weeks=self.first_week)
 
     def label(self, season: int) -> str:
-        return (
-            f"{season}–{(season + 1) % 100:02}"
-            if 13 <= self.first_week < 39
-            else str(season + (self.first_week >= 39))
-        )
+        """One that begins in the first or the last quarter is named after the year that it mostly lies in."""
+        quarter = self.first_week // _QUIET_WEEKS
+        if quarter == 0:
+            return str(season)
+        return str(season + 1) if quarter == 3 else f"{season}–{(season + 1) % 100:02}"
 
     def off_season_after(self, last_report: date) -> tuple[date, date]:
         """The off-season that `last_report` lies in or precedes, with time for the next report to appear."""
-        first, weeks = self.off_season
-        starts = (date(last_report.year + offset, 1, 1) + timedelta(weeks=first) for offset in (-1, 0, 1))
-        start = next(
-            day for day in starts if day + timedelta(weeks=weeks) > last_report + _LATE_START * self.pauses
-        )
-        return start, start + timedelta(weeks=weeks) + _LATE_START * self.pauses
+        length, grace = timedelta(weeks=self.off_season.weeks), _LATE_START if self.pauses else timedelta()
+        years = range(last_report.year - 1, last_report.year + 2)
+        starts = (date(year, 1, 1) + timedelta(weeks=self.off_season.first) for year in years)
+        start = next(day for day in starts if day + length > last_report + grace)
+        return start, start + length + grace
 
 
 def week_of_year(dates: Dates) -> Ints:
@@ -59,34 +68,37 @@ def find_calendar(dates: Dates, weekly: Floats, declared: bool | None) -> Calend
     """
     if declared is False or not (weekly > 0).any():
         return None
-    years = (len(weekly) - 1 - np.arange(len(weekly))) // _WEEKS  # counted back from the last date
-    table = np.full((years[0] + 1, _WEEKS), np.nan)
-    table[years, week_of_year(dates)] = np.maximum(weekly, 0)
+    years = _whole_years(dates, weekly)
+    if not len(years):
+        return None
+    shares = ratio(np.nan_to_num(years), np.nansum(years, axis=1, keepdims=True))
+    quarter_from = np.sum(
+        [np.roll(shares, -week, axis=1) for week in range(_QUIET_WEEKS)], axis=0
+    )  # each week on
+    usual_quarter = quarter_from.mean(axis=0)
+    quietest = Run(_longest_run(np.isclose(usual_quarter, usual_quarter.min())).middle, _QUIET_WEEKS)
+    is_quiet_then = quarter_from[:, quietest.first] <= _QUIET_SHARE
+    if not declared and (len(years) < 2 or is_quiet_then.mean() < _MOST_YEARS):
+        return None
+
+    pause = _longest_run(np.isnan(years).mean(axis=0) > 0.5)
+    if pause.weeks >= _PAUSE_WEEKS and len(weekly) >= _WEEKS:
+        return Calendar(quietest.middle, off_season=pause, pauses=True)
+    usual_week = shares.mean(axis=0)
+    is_low = usual_week <= max(_OFF_SEASON * usual_week.max(), usual_week.min())
+    return Calendar(quietest.middle, off_season=_longest_run(is_low), pauses=False)
+
+
+def _whole_years(dates: Dates, weekly: Floats) -> Floats:
+    """(years, weeks of the year), counted back from the last date. A year without a case is left out."""
+    years_ago = np.arange(len(weekly))[::-1] // _WEEKS
+    table = np.full((years_ago[0] + 1, _WEEKS), np.nan)
+    table[years_ago, week_of_year(dates)] = np.maximum(weekly, 0)
     whole = table[: max(len(weekly) // _WEEKS, 1)]
-    whole = whole[np.nansum(whole, axis=1) > 0]
-    if not len(whole):
-        return None
-    shares = ratio(np.nan_to_num(whole), np.nansum(whole, axis=1, keepdims=True))
-    quarters = sum(np.roll(shares, -week, axis=1) for week in range(_QUIET_WEEKS))
-    quietest = _middle_of_longest(np.isclose(np.mean(quarters, axis=0), np.mean(quarters, axis=0).min()))[0]
-    keeps_to_it = (
-        len(whole) >= 2 and (np.asarray(quarters)[:, quietest] <= _QUIET_SHARE).mean() >= _MOST_YEARS
-    )
-    if not declared and not keeps_to_it:
-        return None
-    _, *pause = _middle_of_longest(np.isnan(whole).mean(axis=0) > 0.5)
-    pauses = pause[1] >= _PAUSE_WEEKS and len(weekly) >= _WEEKS
-    usual = shares.mean(axis=0)
-    _, *quiet = _middle_of_longest(usual <= max(_OFF_SEASON * usual.max(), usual.min()))
-    first, weeks = pause if pauses else quiet
-    return Calendar((quietest + _QUIET_WEEKS // 2) % _WEEKS, (first, weeks), pauses)
+    return whole[np.nansum(whole, axis=1) > 0]
 
 
-def _middle_of_longest(weeks: np.ndarray) -> tuple[int, int, int]:
-    """The middle, the first week and the length of the longest run of true weeks around the year."""
-    edges = np.flatnonzero(np.diff(np.tile(weeks, 2), prepend=False, append=False)).reshape(-1, 2)
-    if not len(edges):
-        return 0, 0, 0
-    first, end = edges[np.diff(edges).argmax()]
-    length = int(min(end - first, _WEEKS))
-    return int(first + length // 2) % _WEEKS, int(first) % _WEEKS, length
+def _longest_run(weeks: Bools) -> Run:
+    runs = true_runs(np.tile(weeks, 2))
+    first, end = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
+    return Run(first % _WEEKS, min(end - first, _WEEKS))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, moving_sum
+from reportgen.arrays import Floats, Ints, moving_sum, or_else
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast.quantiles import weekly_origins
 from reportgen.signals.dataset import Dataset
@@ -22,7 +22,7 @@ class Course(NamedTuple):
 
     @property
     def settled(self) -> Floats:
-        return np.where(np.isnan(self.observed), self.estimate, self.observed)
+        return or_else(self.observed, self.estimate)
 
 
 def chart_days(dataset: Dataset) -> Ints:
@@ -42,7 +42,8 @@ def course_of(known: Known, name: str, days: Ints) -> Course:
         position = days - end[-1, 0] + len(weekly) - 1
         lacking = np.isnan(filled[-1]) & (position >= 0) & (position < len(weekly))
         filled[-1, lacking] = weekly[position[lacking]]
-    settled = (days <= end) | ~windows.reporting & (days[-1] - days > RECENT_DAYS)
+    is_long_past = ~windows.reporting & (days[-1] - days > RECENT_DAYS)
+    settled = (days <= end) | is_long_past
     return Course(
         observed=np.where(settled, reported, np.nan),
         estimate=np.where(settled & np.isnan(reported), filled, np.nan),

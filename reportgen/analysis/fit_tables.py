@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.arrays import DAY
 from reportgen.csv_output import Columns, columns_of
 from reportgen.model.dynamics import State
-from reportgen.model.estimates import FIGURES, RegionFit, fit_region
+from reportgen.model.estimates import FIGURES, PAPERS_PARAMETERS, RegionFit, fit_region
 from reportgen.model.fitting import REASONS
 from reportgen.model.series import series_of
 from reportgen.parallel import parallel_map
@@ -24,25 +24,30 @@ def fit_regions(history: History, rows: list[int], jobs: int = 1) -> dict[int, R
 
 def parameter_table(dataset: Dataset, fits: dict[int, RegionFit]) -> Columns:
     """`parameters.csv`."""
-    rows = []
-    for row, fit in fits.items():
-        values = {name: estimate.value for name, estimate in fit.figures.items()}
-        entry = {"region": dataset.regions[row], **{name: values[name] for name in FIGURES[:5]}}
-        entry |= {"population": dataset.population[row], "loss": fit.loss, "status": fit.status}
-        entry |= {
-            "reason": REASONS[fit.status],
-            "t0": np.datetime64("NaT", "D") if fit.status == "not_applicable" else dataset.dates[fit.start],
-            "alpha_status": fit.alpha_status,
-        }
-        entry["active_basis"] = "" if fit.status == "not_applicable" else fit.basis
-        for name in FIGURES:
-            for suffix, value in zip(("", "_low", "_high"), fit.figures[name], strict=True):
-                if name == "peak_day":
-                    entry[f"peak_date{suffix}"] = np.datetime64(dataset.date_of(value), "D")
-                else:
-                    entry[name + suffix] = value if np.isfinite(value) else np.nan
-        rows.append(entry | {"alpha_source": fit.pin.kind if fit.pin else ""})
-    return columns_of(rows)
+    return columns_of([_parameter_row(dataset, row, fit) for row, fit in fits.items()])
+
+
+def _parameter_row(dataset: Dataset, row: int, fit: RegionFit) -> dict[str, object]:
+    """The paper's parameters come first, and their intervals with the other figures."""
+    applies = fit.status != "not_applicable"
+    entry: dict[str, object] = {
+        "region": dataset.regions[row],
+        **{name: fit.figures[name].value for name in PAPERS_PARAMETERS},
+        "population": dataset.population[row],
+        "loss": fit.loss,
+        "status": fit.status,
+        "reason": REASONS[fit.status],
+        "t0": dataset.dates[fit.start] if applies else np.datetime64("NaT", "D"),
+        "alpha_status": fit.alpha_status,
+        "active_basis": fit.basis if applies else "",
+    }
+    for name in FIGURES:
+        for suffix, value in zip(("", "_low", "_high"), fit.figures[name], strict=True):
+            if name == "peak_day":
+                entry[f"peak_date{suffix}"] = np.datetime64(dataset.date_of(value), "D")
+            else:
+                entry[name + suffix] = value if np.isfinite(value) else np.nan
+    return entry | {"alpha_source": fit.pin.kind if fit.pin else ""}
 
 
 def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> Columns:

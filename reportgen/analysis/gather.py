@@ -8,7 +8,7 @@ import numpy as np
 
 from reportgen.analysis.course import Course, chart_days, course_of
 from reportgen.analysis.growth import Growth, estimate_growth
-from reportgen.analysis.long_view import LongView, long_view
+from reportgen.analysis.long_view import LongView, events_until, long_view
 from reportgen.analysis.outlook import Outlook, assess
 from reportgen.analysis.record import TrackRecord, track_record
 from reportgen.analysis.seasons import SeasonOutlook
@@ -122,8 +122,7 @@ def _events(dataset: Dataset, config: Config) -> list[Event]:
     """Up to the last date. The Italian feed has its lockdowns wherever it is read from."""
     is_italian_feed = config.events is None and dataset.publisher is PROTEZIONE_CIVILE
     events = (settings_of("italy-covid") if is_italian_feed else config).events or []
-    passed = (each for each in (*events, *config.definition_changes) if each.date <= dataset.last_date)
-    return sorted(passed, key=lambda each: each.date)
+    return events_until([*events, *config.definition_changes], dataset.last_date)
 
 
 def _fit_and_explore(dataset: Dataset, series: Series, row: int) -> tuple[RegionFit, Exploration | None]:

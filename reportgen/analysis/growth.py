@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from reportgen.arrays import Floats, Ints, known_median, pick
+from reportgen.arrays import Bools, Floats, Ints, fieldwise, known_median, pick
 from reportgen.catalogue import SIGNALS, Signal
 from reportgen.config import ModelSettings
 from reportgen.forecast import cleaning
+from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
 from reportgen.forecast.recent import in_counts, second_differences
 from reportgen.forecast.revisions import REVISED_WEEKS, Revisions
 from reportgen.forecast.situation import in_chunks, join_origins
@@ -20,6 +21,9 @@ from reportgen.model import renewal
 from reportgen.signals.history import Known
 from reportgen.signals.windows import Windows
 
+_HALF_A_CASE = 0.5  # added to a week, so that a zero has a logarithm
+_STEEPEST = 1.5  # growth at which a week is spread over its days
+_OPENING_DAYS = 3
 _TOO_FEW = 20  # in two weeks, below which no growth is estimated
 _NO_GROWTH = renewal.Gamma(shape=1.0, rate=1.0)  # EpiEstim's prior, of mean 5, would lift small counts
 _USUAL_JITTER = 0.07  # of growth, assumed with the weight of one week's evidence
@@ -68,7 +72,7 @@ class Weeks(NamedTuple):
     days_of_data: Ints
     reported: Floats  # the share of the last two that is no guess
     rounding: Floats  # the least step between a rate's values; 0 for counts
-    is_usable: np.ndarray
+    is_usable: Bools
 
 
 def estimate_growth(known: Known, name: str, days: Ints, revisions: Revisions, is_weekly: bool) -> Growth:
@@ -97,24 +101,26 @@ def _weeks(
 ) -> Weeks:
     counts, unit = in_counts(windows, signal)
     is_level, is_rate = signal.kind == "level", unit != 1
-    daily, silent_days, _ = (cleaning.clean_level if is_level else cleaning.clean_flow)(counts)
+    daily, silent_days, _ = cleaning.clean(counts, is_level)
     values = cleaning.by_week(daily, is_level)
     days_of_data = np.minimum((~np.isnan(counts)).sum(axis=-1) - silent_days, daily.shape[-1])
     if is_level:
         exposure = values[..., -3:-1]
     else:
         exposure = _exposure(_smooth_days(values) if is_weekly else daily, days_of_data, settings)
-    uncleaned = cleaning.by_week(counts[..., -daily.shape[-1] :], is_level)
-    lost = windows.lost[..., -14:]
+    uncleaned = np.maximum(np.nan_to_num(cleaning.by_week(counts[..., -daily.shape[-1] :], is_level)), 0)
+    guessed_before, guessed_last = windows.lost[..., -FORTNIGHT:-7], windows.lost[..., -7:]
     is_fresh = windows.reporting & (days - windows.end + silent_days < 7)
     # A rate's noise shows only in its own ups and downs, and that takes a third week.
-    is_enough = (days_of_data >= np.where(is_rate, 21, 14)) & (values[..., -2:].sum(axis=-1) >= _TOO_FEW)
+    is_enough = (days_of_data >= np.where(is_rate, THREE_WEEKS, FORTNIGHT)) & (
+        values[..., -2:].sum(axis=-1) >= _TOO_FEW
+    )
     return Weeks(
         values=values,
-        uncleaned_growth=np.diff(np.log(np.maximum(np.nan_to_num(uncleaned[..., -2:]), 0) + 0.5))[..., 0],
+        uncleaned_growth=np.diff(np.log(uncleaned[..., -2:] + _HALF_A_CASE))[..., 0],
         exposure=exposure,
         days_of_data=days_of_data,
-        reported=(1 - lost[..., :7].mean(axis=-1)) * (1 - lost[..., 7:].mean(axis=-1)),
+        reported=(1 - guessed_before.mean(axis=-1)) * (1 - guessed_last.mean(axis=-1)),
         rounding=np.where(is_rate & is_enough, steps[:, None], 0) / unit,
         is_usable=is_fresh & is_enough,
     )
@@ -122,16 +128,16 @@ def _weeks(
 
 def _smooth_days(weekly: Floats) -> Floats:
     """Each week's count, spread over its days at the growth since the week before."""
-    rate = np.clip(np.diff(np.log1p(weekly), prepend=np.log1p(weekly[..., :1])), -1.5, 1.5)
+    rate = np.clip(np.diff(np.log1p(weekly), prepend=np.log1p(weekly[..., :1])), -_STEEPEST, _STEEPEST)
     shape = np.exp(rate[..., None] * np.arange(7) / 7)
     return (weekly[..., None] * shape / shape.sum(axis=-1, keepdims=True)).reshape(*weekly.shape[:-1], -1)
 
 
 def _exposure(daily: Floats, days_of_data: Ints, settings: ModelSettings) -> Floats:
-    """ΣΛ in each of the last two weeks. Days before the data count as their first three did."""
+    """ΣΛ in each of the last two weeks. Days before the data count as their first few did."""
     length = daily.shape[-1]
     first = (length - days_of_data)[..., None]
-    opening = pick(daily, first + np.arange(3)).mean(axis=-1, keepdims=True)
+    opening = pick(daily, first + np.arange(_OPENING_DAYS)).mean(axis=-1, keepdims=True)
     weights = renewal.generation_weights(settings.generation_days, settings.generation_spread_days)
     # Λ is linear in the days, so it is worked out once for a single infection on each.
     by_day = renewal.infectiousness(np.eye(length), weights)
@@ -141,34 +147,40 @@ def _exposure(daily: Floats, days_of_data: Ints, settings: ModelSettings) -> Flo
 
 
 def _growth(weeks: Weeks, revision_error: Floats, signal: Signal, settings: ModelSettings) -> Growth:
-    """Over the last week; where that is noisy the week before counts too, and the estimate is shrunk to 0.
+    """r = log((y₀ + w y₋₁) / (y₋₁ + w y₋₂)), for the last weeks y, and R = ΣI / ΣΛ with the same weights.
 
-    The more the last week departs from the result, the larger its error, as the wave may just have turned.
+    Both are shrunk toward no growth by a normal prior. The more the last week departs from r, the larger the
+    error, as the wave may just have turned.
     """
-    oldest, before, last = np.moveaxis(weeks.values[..., -3:] + 0.5, -1, 0)
+    oldest, before, last = np.moveaxis(weeks.values[..., -3:] + _HALF_A_CASE, -1, 0)
+    last_growth, growth_before = np.log(last / before), np.log(before / oldest)
     noise = np.hypot(_noise(weeks), revision_error)
-    earlier = np.clip((noise - _QUIET) / (_NOISY - _QUIET), 0, 1) * (weeks.days_of_data >= 21)
-    turn = np.abs(np.log(last / before) - np.log(before / oldest))
-    # Where the turn is beyond the noise, the week before says nothing.
-    earlier *= np.clip(2 - turn / noise, 0, 1)
-    rate = np.log((last + earlier * before) / (before + earlier * oldest))
-    error = _ERROR_SCALE * np.hypot(noise / (1 + earlier), _TURN * (np.log(last / before) - rate))
+    weight = _weight_of_the_week_before(noise, np.abs(last_growth - growth_before))
+    weight *= weeks.days_of_data >= THREE_WEEKS
+
+    rate = np.log((last + weight * before) / (before + weight * oldest))
+    error = _ERROR_SCALE * np.hypot(noise / (1 + weight), _TURN * (last_growth - rate))
     trust = _USUAL_GROWTH**2 / (_USUAL_GROWTH**2 + error**2)
 
-    weights = np.stack([earlier, np.ones_like(earlier)], axis=-1)
-    infections, exposure = (
-        (each * weights).sum(axis=-1) for each in (weeks.values[..., -2:], weeks.exposure)
-    )
+    infections = weight * weeks.values[..., -2] + weeks.values[..., -1]
+    exposure = weight * weeks.exposure[..., -2] + weeks.exposure[..., -1]
     estimate = renewal.posterior(infections, exposure, _NO_GROWTH)
-    generations = 1 if signal.kind == "level" else min(settings.generation_days / 7, 1)  # log R over growth
     log_reproduction = trust * np.log(estimate.mean)
+    generations = 1 if signal.kind == "level" else min(settings.generation_days / 7, 1)  # log R over growth
     spread = np.sqrt(trust) * np.maximum(generations * error, 1 / np.sqrt(estimate.shape))
 
     # The direction is never much surer than the reported change that stands beside it.
-    surest = np.maximum(2 * np.sign(log_reproduction) * weeks.uncleaned_growth / noise, _OPEN_DIRECTION)
-    spread = np.maximum(spread, np.abs(log_reproduction) / surest)
-    figures = trust * rate, np.sqrt(trust) * error, log_reproduction, spread
-    return Growth(*(np.where(weeks.is_usable, each, np.nan) for each in figures))
+    most_standard_errors = np.maximum(
+        2 * np.sign(log_reproduction) * weeks.uncleaned_growth / noise, _OPEN_DIRECTION
+    )
+    spread = np.maximum(spread, np.abs(log_reproduction) / most_standard_errors)
+    growth = Growth(trust * rate, np.sqrt(trust) * error, log_reproduction, spread)
+    return fieldwise(lambda values: np.where(weeks.is_usable, values, np.nan), growth)
+
+
+def _weight_of_the_week_before(noise: Floats, turn: Floats) -> Floats:
+    """From 0 in quiet data to 1 in noisy data. After a turn of twice the noise, that week says nothing."""
+    return np.clip((noise - _QUIET) / (_NOISY - _QUIET), 0, 1) * np.clip(2 - turn / noise, 0, 1)
 
 
 def _noise(weeks: Weeks) -> Floats:
@@ -176,17 +188,17 @@ def _noise(weeks: Weeks) -> Floats:
 
     It grows with the share of the two weeks that is guessed.
     """
-    before, last = np.moveaxis(weeks.values[..., -2:] + 0.5, -1, 0)
+    before, last = np.moveaxis(weeks.values[..., -2:] + _HALF_A_CASE, -1, 0)
     counting = np.sqrt(1 / last + 1 / before)
+    # Rounding to a step s adds an error of s/√12 to each of the two weeks.
     rounding = weeks.rounding / math.sqrt(6) / np.maximum(np.minimum(last, before), weeks.rounding)
 
     differences = second_differences(weeks.values)
-    weeks_needed = np.arange(cleaning.WEEKS, 3, -1)
+    weeks_needed = cleaning.WEEKS - np.arange(differences.shape[-1])  # or it would rest on padding
     is_real = weeks.days_of_data[..., None] >= 7 * weeks_needed
     count = is_real.sum(axis=-1)
-    measured = _ERROR_PER_SECOND_DIFFERENCE * np.nan_to_num(
-        known_median(np.where(is_real, differences, np.nan))
-    )
+    typical_difference = np.nan_to_num(known_median(np.where(is_real, differences, np.nan)))
+    measured = _ERROR_PER_SECOND_DIFFERENCE * typical_difference
     jitter = np.sqrt((count * measured**2 + _USUAL_JITTER**2) / (count + 1))
     return np.maximum(np.maximum(counting, rounding), jitter) / np.sqrt(np.maximum(weeks.reported, 0.01))
 

@@ -22,8 +22,8 @@ _Z = NormalDist().inv_cdf
 def epidemic_weeks(season: Floats) -> slice:
     """The run of weeks with the largest share of the season, grown until one more week adds little."""
     total = np.cumsum(np.append(0, season))
-    sums = [total[weeks:] - total[:-weeks] for weeks in range(1, len(season) + 1)]
-    gains = np.diff([each.max() for each in sums], append=total[-1]) / total[-1]
+    sums = [total[weeks:] - total[:-weeks] for weeks in range(1, len(season) + 1)]  # by length and start
+    gains = np.diff([by_start.max() for by_start in sums], append=total[-1]) / total[-1]
     weeks = int(np.argmax(gains < _LEAST_GAIN)) + 1
     start = int(sums[weeks - 1].argmax())
     return slice(start, start + weeks)
@@ -36,12 +36,12 @@ def thresholds(seasons: list[Floats]) -> Floats:
     epidemic. Moderate, high and very high begin at exp(mean + z sd) of the logs of each one's n highest weeks
     within it, for the normal quantiles z of 40%, 90% and 97.5%.
     """
-    each = max(round(_VALUES / len(seasons)), 1)
+    weeks_each = max(round(_VALUES / len(seasons)), 1)
     before, within = [], []
     for season in seasons:
         weeks = epidemic_weeks(season)
-        before.append(np.sort(season[: weeks.start])[-each:])
-        within.append(np.sort(season[weeks])[-each:])
+        before.append(np.sort(season[: weeks.start])[-weeks_each:])
+        within.append(np.sort(season[weeks])[-weeks_each:])
     quiet, highest = np.concatenate(before), np.concatenate(within)
     logs = np.log(highest[highest > 0])
     if len(quiet) < 2 or len(logs) < 2:

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, pick
+from reportgen.arrays import Bools, Floats, Ints, pick
 from reportgen.catalogue import SIGNALS
+from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
 from reportgen.signals.history import ESTIMATED_ACTIVE, Known
 from reportgen.signals.windows import Windows
 
@@ -30,36 +32,44 @@ class LastWeek:
     missing: list[int]  # the parts of a total that have no complete report on `end`
 
 
+class Parts(NamedTuple):
+    """What a region's week is made of: the region itself, or a summed total's parts."""
+
+    rows: Ints
+    weights: Floats
+    missing: list[int]  # the parts without a complete report on the total's last day
+
+
 def last_weeks(known: Known, name: str, today: int, rows: Iterable[int]) -> list[LastWeek]:
-    windows = known.recent(name, np.array([today]), 21)
+    windows = known.recent(name, np.array([today]), THREE_WEEKS)
     return [_last_week(known, name, today, windows, row) for row in rows]
 
 
 def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) -> LastWeek:
     origin, kind = np.array([today]), SIGNALS[name].kind
     end, daily = int(windows.end[row, 0]), windows.daily[row, 0]
-    lost = windows.lost[row, 0].reshape(3, 7).mean(axis=1)
+    lost = windows.lost[row, 0].reshape(-1, 7).mean(axis=1)
     estimated = known.estimated(origin)[:, 0] & (name == "active")
     course = known.timelines[ESTIMATED_ACTIVE if estimated[row] else name]
     provisional_days = int(course.last_report[row, -1] - course.last_complete[row, -1])
 
-    parts, weights, missing = np.array([row]), np.ones(1), []
+    parts = Parts(np.array([row]), np.ones(1), missing=[])
     if known.summed and row == len(windows.end) - 1:
-        every_weight = known.weights(name, windows.reporting, origin)[:, 0]
-        parts, weights = np.flatnonzero(every_weight), every_weight[every_weight > 0]
         reached = windows.end[:, 0] if lost[-1] > _NEGLIGIBLE else course.last_report[:, -1]
-        missing = np.flatnonzero((windows.end[:-1, 0] >= 0) & (reached[:-1] < end)).tolist()
-    exact, fortnight = _reported(known, name, parts, estimated[parts], end)
+        parts = _parts_of_the_total(known.weights(name, windows.reporting, origin)[:, 0], windows, reached)
+    exact, fortnight = _reported(known, name, parts.rows, estimated[parts.rows], end)
 
-    value = float(exact @ weights) if len(parts) and not np.isin(missing, parts).any() else math.nan
+    is_whole = len(parts.rows) > 0 and not np.isin(parts.missing, parts.rows).any()
+    value = float(exact @ parts.weights) if is_whole else math.nan
     estimate = float(daily[-1] if kind == "level" else daily[-7:].sum())
     if today < 7 and math.isnan(estimate) and kind != "level":
         value = estimate = float(np.nansum(daily))  # all that there has been so far
-    change = _change(fortnight * weights[:, None], estimate, kind == "level")
-    if end < 0 or today - provisional_days - end >= 7:
+    change = _change(fortnight * parts.weights[:, None], estimate, kind == "level")
+    is_too_old = end < 0 or today - provisional_days - end >= 7
+    if is_too_old:
         value = estimate = change = math.nan
     value = float(np.maximum(value, 0))
-    people = known.population(origin)[parts, 0].sum() if kind != "rate" else math.nan
+    people = known.population(origin)[parts.rows, 0].sum() if kind != "rate" else math.nan
     return LastWeek(
         end=end,
         provisional_days=provisional_days,
@@ -69,15 +79,20 @@ def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) 
         per_100k=float(value / people * 1e5) if people > 0 else math.nan,
         lost=lost,
         days_of_data=int((~np.isnan(daily)).sum()),
-        missing=missing,
+        missing=parts.missing,
     )
 
 
-def _reported(
-    known: Known, name: str, rows: np.ndarray, estimated: np.ndarray, end: int
-) -> tuple[Floats, Floats]:
-    """For each of `rows`, the week to `end` as reported, and its last 14 days but for guessed ones."""
-    days = end + np.arange(-13, 1)
+def _parts_of_the_total(weights: Floats, windows: Windows, reached: Ints) -> Parts:
+    """`reached` has the last day that counts as reported, for each region."""
+    has_begun, total_end = windows.end[:-1, 0] >= 0, windows.end[-1, 0]
+    missing = np.flatnonzero(has_begun & (reached[:-1] < total_end)).tolist()
+    return Parts(np.flatnonzero(weights), weights[weights > 0], missing)
+
+
+def _reported(known: Known, name: str, rows: Ints, estimated: Bools, end: int) -> tuple[Floats, Floats]:
+    """For each of `rows`, the week to `end` as reported, and its last fortnight but for guessed ones."""
+    days = end + np.arange(1 - FORTNIGHT, 1)
     exact, fortnight = np.full(len(rows), np.nan), np.full((len(rows), len(days)), np.nan)
     for chosen, series in ((~estimated, name), (estimated, ESTIMATED_ACTIVE)):
         course, own = known.timelines[series], rows[chosen]
@@ -92,9 +107,9 @@ def _reported(
 
 def _change(fortnight: Floats, whole_week: float, is_level: bool) -> float:
     """Over the regions and weekdays that are known in both weeks."""
-    this, before = (
-        (fortnight[:, [13]], fortnight[:, [6]]) if is_level else (fortnight[:, 7:], fortnight[:, :7])
-    )
+    before, this = np.split(fortnight, 2, axis=1)
+    if is_level:
+        before, this = before[:, -1:], this[:, -1:]
     paired = ~np.isnan(this + before)
     new, old = float(this[paired].sum()), float(before[paired].sum())
     if not paired.any() or min(new, old) < 0 or new < _LEAST_COMPARABLE * whole_week or new == old == 0:

@@ -1,5 +1,6 @@
 """The years behind this week: a disease's seasons, or the story of an epidemic that has ended."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -16,7 +17,8 @@ from reportgen.config import Config, Event
 from reportgen.forecast.quantiles import IN_TWO_WEEKS, LEVELS, MEDIAN, Forecast
 from reportgen.signals.dataset import Dataset
 
-_ENDED_AFTER = {False: 120, True: 400}  # days without data, for an outbreak and for a seasonal disease
+_OUTBREAK_ENDED_AFTER, _SEASONS_ENDED_AFTER = 120, 400  # days without data
+_UPPER = list(LEVELS).index(0.9)
 _LONG_HISTORY = 365  # days
 _OVER = 0.1  # of its highest week, below which a shorter epidemic has a story too
 
@@ -47,52 +49,46 @@ def long_view(
 
     `age` is that of the data in days, or 0 for a look at the past.
     """
-    weeks = (dataset.last_day - days) % 7 == 0
-    dates, weekly = dataset.dates[days[weeks]], course.settled[:, weeks]
-    whole = (
-        weekly[-1]
-        if dataset.total
-        else np.where(np.isnan(weekly).all(axis=0), np.nan, np.nansum(weekly, axis=0))
+    ends_a_week = (dataset.last_day - days) % 7 == 0
+    week_ends, weekly = days[ends_a_week], course.settled[:, ends_a_week]
+    dates, overall = dataset.dates[week_ends], weekly[-1] if dataset.total else _sum_of_known(weekly)
+    calendar = find_calendar(dates, overall, config.seasonal)
+    changes = events_until(config.definition_changes, dataset.last_date)
+    has_ended = age > (_SEASONS_ENDED_AFTER if calendar else _OUTBREAK_ENDED_AFTER)
+    view = LongView(
+        calendar, changes, has_ended, seasons=[None] * len(outlooks), stories=[None] * len(outlooks)
     )
-    calendar = find_calendar(dates, whole, config.seasonal)
-    changes = sorted(
-        (each for each in config.definition_changes if each.date <= dataset.last_date),
-        key=lambda each: each.date,
-    )
-    since = changes[-1].date if changes else None
-    has_ended = age > _ENDED_AFTER[calendar is not None]
-    upper = forecast.values[dataset.headline.name][:, -1][..., list(LEVELS).index(0.9)]
-    expected = forecast.values[dataset.headline.name][:, -1, IN_TWO_WEEKS, MEDIAN]
-    seasons = [
-        compare_seasons(
-            calendar,
-            dates,
-            _without_provisional_end(weekly[row], outlook),
-            since,
-            upper[row],
-            outlook.trend == "rising" and expected[row] > outlook.week.estimate,
-        )
-        if calendar
-        else None
-        for row, outlook in enumerate(outlooks)
-    ]
-    is_over = (
-        dataset.last_day >= _LONG_HISTORY
-        or np.nan_to_num(whole)[-2:].max() < _OVER * np.nan_to_num(whole).max()
-    )
-    stories: list[Story | None] = [None] * len(outlooks)
-    if has_ended and is_over and not calendar and not since:
-        flows = [name for name in dataset.targets if SIGNALS[name].kind == "flow"]
-        running = {name: carry_forward(dataset.reported[name])[:, days[weeks]] for name in flows}
-        stories = [
-            tell_story(
-                dates,
-                weekly[row],
-                {name: totals[row] for name, totals in running.items() if totals[row, -1] >= 0},
+
+    if calendar:
+        quantiles = forecast.values[dataset.headline.name][:, -1]
+        for row, outlook in enumerate(outlooks):
+            is_rising = (
+                outlook.trend == "rising" and quantiles[row, IN_TWO_WEEKS, MEDIAN] > outlook.week.estimate
             )
-            for row in range(len(outlooks))
-        ]
-    return LongView(calendar, changes, has_ended, seasons, stories)
+            own = _without_provisional_end(weekly[row], outlook)
+            view.seasons[row] = compare_seasons(
+                calendar, dates, own, view.comparable_from, quantiles[row, :, _UPPER], is_rising
+            )
+    elif has_ended and not changes and _is_over(np.nan_to_num(overall), dataset.last_day):
+        flows = [name for name in dataset.targets if SIGNALS[name].kind == "flow"]
+        running = {name: carry_forward(dataset.reported[name])[:, week_ends] for name in flows}
+        for row in range(len(outlooks)):
+            totals = {name: total[row] for name, total in running.items() if total[row, -1] >= 0}
+            view.stories[row] = tell_story(dates, weekly[row], totals)
+    return view
+
+
+def events_until(events: Iterable[Event], last: date) -> list[Event]:
+    """Oldest first."""
+    return sorted((event for event in events if event.date <= last), key=lambda event: event.date)
+
+
+def _sum_of_known(weekly: Floats) -> Floats:
+    return np.where(np.isnan(weekly).all(axis=0), np.nan, np.nansum(weekly, axis=0))
+
+
+def _is_over(weekly: Floats, days_of_data: int) -> bool:
+    return days_of_data >= _LONG_HISTORY or weekly[-2:].max() < _OVER * weekly.max()
 
 
 def _without_provisional_end(weekly: Floats, outlook: Outlook) -> Floats:

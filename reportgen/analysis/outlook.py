@@ -94,15 +94,17 @@ def assess(history: History, growth: Growth, revisions: Revisions) -> list[Outlo
     last_positive = last_true(known.timelines[signal.name].daily > 0)[:, -1]
     if dataset.summed:
         last_positive[-1] = last_positive[:-1].max()
-    revised_by = np.exp(np.diff(revisions.growth[:, -1])[:, -1])
-    has_reproduction = 1 if signal.kind != "level" else math.nan
+    revised_by = np.exp(
+        revisions.growth[:, -1, -1] - revisions.growth[:, -1, -2]
+    )  # the last week, over the one before
     outlooks = []
     for row, week in enumerate(weeks[signal.name]):
         own = fieldwise(itemgetter((row, -1)), growth)
         change = float((1 + week.change) * revised_by[row] - 1) if revised_by[row] != 1 else week.change
         is_silent = last_positive[row] < 0 or today - last_positive[row] >= SILENCE
         low, middle, high = (
-            float(own.reproduction(level)) * has_reproduction for level in (0.025, 0.5, 0.975)
+            math.nan if signal.kind == "level" else float(own.reproduction(level))
+            for level in (0.025, 0.5, 0.975)
         )
         outlooks.append(
             Outlook(

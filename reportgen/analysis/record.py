@@ -73,13 +73,11 @@ def track_record(history: History, backtest: Backtest) -> TrackRecord:
 
 
 def _skill(scored: Scored, target: str, cells: tuple | int) -> dict[str, float]:
-    reference = scored[BASELINE][target].wis[cells]
-    return {
-        model: float(relative(scored[model][target].wis[cells], reference))
-        if target in scored[model]
-        else np.nan
-        for model in (HEADLINE, PAPER)
-    }
+    reference, skill = scored[BASELINE][target].wis[cells], {HEADLINE: np.nan, PAPER: np.nan}
+    for model in skill:
+        if target in scored[model]:
+            skill[model] = float(relative(scored[model][target].wis[cells], reference))
+    return skill
 
 
 def _with_a_score(rows: Rows) -> Rows:

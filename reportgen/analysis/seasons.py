@@ -12,7 +12,8 @@ from reportgen.arrays import Dates, Floats
 _FEWEST_WEEKS = 15  # of reports, for a past season to count
 _ABSENT = 0.15  # of the median peak: a season below it had no epidemic, as flu had none in 2020–21
 _FALLEN, _LONG_FALLEN = 0.75, 0.4  # of the season's highest week
-_WEEKS_SINCE_PEAK = 2
+_WEEKS_SINCE_PEAK = 2  # on either side of a week, for it to be seen as a peak
+_FEWEST_WEEKS_NOW = 8  # of reports in this season, for its peak to have passed
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Season:
     @property
     def reported(self) -> Floats:
         return self.values[~np.isnan(self.values)]
+
+    @property
+    def is_whole(self) -> bool:
+        """One whose reports begin about at its highest week has lost its peak."""
+        return len(self.reported) >= _FEWEST_WEEKS and int(self.reported.argmax()) > _WEEKS_SINCE_PEAK
 
 
 @dataclass(frozen=True)
@@ -68,10 +74,7 @@ def compare_seasons(
     if not seasons or seasons[0].year != years[-1]:
         return None
     current, *earlier = seasons
-    # A season whose reports begin at or after its peak has lost that peak.
-    whole = [each for each in earlier if len(each.reported) >= _FEWEST_WEEKS and each.reported.argmax() > 2][
-        : intensity.MOST_SEASONS
-    ]
+    whole = [season for season in earlier if season.is_whole][: intensity.MOST_SEASONS]
     usual_peak = float(np.median([season.peak for season in whole])) if whole else np.nan
     used = [season for season in whole if season.peak > _ABSENT * usual_peak]
     limits = np.full(len(intensity.LEVELS) - 1, np.nan)
@@ -101,13 +104,11 @@ def _peak(season: Season, usual_peak: float, is_late: bool, upper: Floats, is_ri
     """
     share = season.reported[-1] / season.peak if season.peak > 0 else 1
     weeks_since = len(season.reported) - 1 - int(season.reported.argmax())
-    has_begun = is_late or not season.peak < 2 * _ABSENT * usual_peak
+    is_still_low = season.peak < 2 * _ABSENT * usual_peak  # never, without earlier seasons
+    has_begun = is_late or not is_still_low
     fallen = _FALLEN if is_late or np.isnan(usual_peak) else _LONG_FALLEN
-    if (
-        has_begun
-        and weeks_since >= _WEEKS_SINCE_PEAK
-        and share <= fallen
-        and not (upper >= season.peak).any()
-    ):
-        return "passed" if len(season.reported) >= 8 else "open"
+    has_fallen = weeks_since >= _WEEKS_SINCE_PEAK and share <= fallen
+    may_return = (upper >= season.peak).any()
+    if has_begun and has_fallen and not may_return:
+        return "passed" if len(season.reported) >= _FEWEST_WEEKS_NOW else "open"
     return "ahead" if not has_begun or (is_rising and weeks_since == 0) else "open"

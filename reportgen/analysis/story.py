@@ -56,17 +56,16 @@ def tell_story(dates: Dates, weekly: Floats, running: dict[str, Floats]) -> Stor
 
 
 def _peaks(values: Floats) -> list[int]:
-    peaks: list[int] = []
-    for week in np.argsort(-values, kind="stable").tolist():
-        if values[week] < _LEAST_WAVE * values.max() or len(peaks) == _MOST_WAVES:
-            break
-        higher = np.flatnonzero(values >= values[week])
-        neighbours = [*higher[higher < week][-1:], *higher[higher > week][:1]]
-        between = [
-            values[min(week, other) : max(week, other) + 1]
-            for other in neighbours
-            if values[other] > values[week] or other < week
-        ]
-        if all(weeks.min() <= _TROUGH * values[week] for weeks in between):
-            peaks.append(week)
-    return sorted(peaks)
+    """The highest weeks that a trough sets apart from any higher one on either side."""
+    before, after = np.append(-np.inf, values[:-1]), np.append(values[1:], -np.inf)
+    tops = np.flatnonzero((values > before) & (values >= after) & (values >= _LEAST_WAVE * values.max()))
+    highest_first = tops[np.argsort(-values[tops], kind="stable")].tolist()
+    return sorted([week for week in highest_first if _stands_apart(values, week)][:_MOST_WAVES])
+
+
+def _stands_apart(values: Floats, week: int) -> bool:
+    """Of two weeks that are equally high, the first is the peak."""
+    as_high = np.flatnonzero(values >= values[week])
+    stretches = [values[left:week] for left in as_high[as_high < week][-1:]]
+    stretches += [values[week:right] for right in as_high[as_high > week][:1] if values[right] > values[week]]
+    return all(stretch.min() <= _TROUGH * values[week] for stretch in stretches)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.arrays import fieldwise
-from reportgen.model.dynamics import Parameters, State
+from reportgen.model.dynamics import RATES, Parameters, State
 from reportgen.model.identification import identify, least_squares
 from reportgen.model.outside_facts import Pin, from_survey
 from reportgen.model.prediction import forward_predictions, predict, predict_one_step
@@ -68,6 +68,9 @@ class Discussion(NamedTuple):
     def nu(self) -> float:
         return self.nu_tilde / self.alpha
 
+    def with_alpha(self, alpha: float) -> "Discussion":
+        return self._replace(alpha=alpha)
+
 
 @dataclass(frozen=True)
 class Reproduction:
@@ -76,6 +79,15 @@ class Reproduction:
     comparisons: list[Comparison]
     figures: dict[str, PaperFigure]  # for the nation and the most affected regions
     discussion: Discussion | None
+
+    @property
+    def matching(self) -> list[Comparison]:
+        return [row for row in self.comparisons if row.matches]
+
+    @property
+    def matching_as_stated(self) -> list[Comparison]:
+        """With the ρ that the paper states."""
+        return [row for row in self.matching if row.rho == STATED_RHO]
 
     @property
     def prediction(self) -> State | None:
@@ -103,13 +115,11 @@ def reproduce(dataset: Dataset) -> Reproduction | None:
 
     by_cases = sorted(comparisons, key=lambda each: each.cases, reverse=True)[: 1 + _MOST_AFFECTED]
     nation = next((each for each in comparisons if each.region == italy.NATION), None)
-    return Reproduction(
-        comparisons=comparisons,
-        figures={each.region: _figure(series[each.region], each.printed) for each in by_cases},
-        discussion=Discussion(nation.printed["alpha"], nation.cases, nation.printed["nu_tilde"])
-        if nation
-        else None,
+    figures = {each.region: _figure(series[each.region], each.printed) for each in by_cases}
+    discussion = (
+        Discussion(nation.printed["alpha"], nation.cases, nation.printed["nu_tilde"]) if nation else None
     )
+    return Reproduction(comparisons, figures, discussion)
 
 
 def _figure(data: State, printed: dict[str, float]) -> PaperFigure:
@@ -122,18 +132,18 @@ def _figure(data: State, printed: dict[str, float]) -> PaperFigure:
     return PaperFigure(*(fieldwise(itemgetter(0), course) for course in courses))
 
 
+def _attempt(data: State, printed: dict[str, float], rho: float) -> tuple[float, float, list[float]]:
+    """At the printed α and ω: the largest relative difference from the printed rates, `rho`, and ours."""
+    alpha, pool = np.array([[printed["alpha"]]]), np.array([[printed["pool"]]])
+    found, loss = least_squares(Rows.of(data, rho), alpha, pool)
+    if np.isnan(loss).any():
+        return np.inf, rho, [np.nan] * len(RATES)
+    rates = [getattr(found, name).item() for name in RATES]
+    return max(abs(rate / printed[name] - 1) for name, rate in zip(RATES, rates, strict=True)), rho, rates
+
+
 def _compare(region: str, data: State, printed: dict[str, float], survey: Pin | None) -> Comparison:
-    expected = np.array([printed["beta"], printed["gamma"], printed["nu_tilde"]])
-    attempts = []
-    for rho in _RHOS:
-        found, loss = least_squares(
-            Rows.of(data, rho), np.array([[printed["alpha"]]]), np.array([[printed["pool"]]])
-        )
-        rates = np.ravel([found.beta, found.gamma, found.nu_tilde]) * (np.nan if np.isnan(loss[0, 0]) else 1)
-        attempts.append(
-            (float(np.nan_to_num(np.abs(rates / expected - 1).max(), nan=np.inf)), rho, rates.tolist())
-        )
-    difference, rho, closest = min(attempts)
+    difference, rho, closest = min(_attempt(data, printed, rho) for rho in _RHOS)
     population = italy.POPULATIONS[region]
     best = identify(Rows.of(data, STATED_RHO), np.array([population]), 1, 100)
     free = {name: float(value[0]) for name, value in best._asdict().items()}

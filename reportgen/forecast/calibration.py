@@ -12,6 +12,7 @@ from scipy.special import stdtrit
 from reportgen.arrays import Floats, Ints, fading_sum, ratio
 from reportgen.catalogue import Signal
 from reportgen.forecast import constants
+from reportgen.forecast.cleaning import FORTNIGHT
 from reportgen.forecast.quantiles import HORIZONS, LEVELS, once_known
 from reportgen.forecast.recent import Recent, weekly_growth
 
@@ -105,14 +106,14 @@ def surge(own: Recent, leaders: list[Recent]) -> Floats:
     for recent in (own, *leaders):
         latest = weekly_growth(recent.weekly[..., -2:])[..., 0]
         rise = np.maximum(rise, recent.reporting * (recent.typical(latest) + latest) / 2)
-    return 1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (own.days_of_data < 14)
+    return 1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (own.days_of_data < FORTNIGHT)
 
 
 def spread_quantiles(median: Floats, width: Floats) -> Floats:
     """Student quantiles e on the log scale, pulled in to ±log(1 + p|e|)/p, or the tails would explode."""
     errors = width[..., None] * np.abs(stdtrit(constants.TAIL_FREEDOM, LEVELS))
     powers = np.where(LEVELS > 0.5, constants.UPPER_POWER, constants.LOWER_POWER)
-    errors *= powers
+    errors *= powers  # in place from here on, as this is the largest array of a build
     np.log1p(errors, out=errors)
     errors *= np.sign(LEVELS - 0.5) / powers
     errors += np.log1p(median)[..., None]

@@ -20,6 +20,7 @@ from reportgen.arrays import (
 )
 
 WEEKS = 10
+FORTNIGHT, THREE_WEEKS = 14, 21  # days: enough to tell a growth, and a change in it
 _DAYS = 7 * WEEKS
 _NOTICEABLE = 8  # where this many were due and none came, a report was missed
 _BACKLOG = 2.5  # times the usual, above which a day's count is cut
@@ -34,7 +35,12 @@ class Cleaned(NamedTuple):
     usual_pause: Ints  # how many of those days are silent every week, so that nothing is overdue on them
 
 
-def clean_flow(daily: Floats) -> Cleaned:
+def clean(daily: Floats, is_level: bool) -> Cleaned:
+    """`daily` has `WINDOW_DAYS`, and is NaN before the season's first report."""
+    return _clean_level(daily) if is_level else _clean_flow(daily)
+
+
+def _clean_flow(daily: Floats) -> Cleaned:
     daily = _pad_start(daily)
     daily = _replace_corrections(daily)
     spread, silent_days = _spread_late_reports(daily)
@@ -42,7 +48,7 @@ def clean_flow(daily: Floats) -> Cleaned:
     return Cleaned(_trim_backlogs(up_to_last_report), silent_days, _usual_pause(daily, silent_days))
 
 
-def clean_level(daily: Floats) -> Cleaned:
+def _clean_level(daily: Floats) -> Cleaned:
     """Days before the first report get its level."""
     padded = np.nan_to_num(or_else(daily, first_known(daily)))
     no_days = np.zeros(daily.shape[:-1], dtype=np.int64)
@@ -83,7 +89,8 @@ def _spread_late_reports(daily: Floats) -> tuple[Floats, Ints]:
 
     last = latest_report[..., -1:]
     silent_days = days[-1] - last[..., 0]
-    usual = (spread * ((days <= last) & (days > last - 14))).sum(axis=-1) / 14
+    in_last_fortnight = (days <= last) & (days > last - FORTNIGHT)
+    usual = (spread * in_last_fortnight).sum(axis=-1) / FORTNIGHT
     is_late = (usual * silent_days >= _NOTICEABLE) & (silent_days <= _LONGEST_DELAY)
     return spread, np.where(is_late, silent_days, 0)
 
@@ -97,8 +104,8 @@ def _usual_pause(daily: Floats, silent_days: Ints) -> Ints:
 
 def _trim_backlogs(daily: Floats) -> Floats:
     """Cut a day that towers over both the week before it and the days since."""
-    week = np.ones(7)
-    padded = np.concatenate([daily[..., :1] * week, daily, np.zeros_like(daily[..., :7])], axis=-1)
+    week_before, week_after = daily[..., :1].repeat(7, axis=-1), np.zeros_like(daily[..., :7])
+    padded = np.concatenate([week_before, daily, week_after], axis=-1)
     largest_neighbour = np.zeros_like(daily)
     for shift in (*range(-7, 0), *range(1, 8)):
         np.maximum(largest_neighbour, padded[..., 7 + shift : 7 + shift + _DAYS], out=largest_neighbour)

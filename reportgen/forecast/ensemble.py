@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, pick
+from reportgen.arrays import Bools, Floats, pick
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast import constants
 from reportgen.forecast.calibration import Errors, spread_quantiles, surge
@@ -18,7 +18,7 @@ from reportgen.forecast.members import members_alone, members_following
 from reportgen.forecast.members.inputs import Inputs, Leader
 from reportgen.forecast.members.learning import learnt_growth
 from reportgen.forecast.past import Past
-from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, when_settled
 from reportgen.forecast.recent import Recent
 from reportgen.forecast.revisions import REVISED_WEEKS
 from reportgen.forecast.situation import Situation
@@ -29,6 +29,12 @@ class Start(NamedTuple):
 
     recent: Recent
     doubt: Floats  # (regions, origins): the error to expect in its last week, on the log scale
+
+
+class Member(NamedTuple):
+    path: Floats  # (regions, origins, weeks after the last report)
+    applies: Bools  # (regions, origins)
+    prior: float  # weight
 
 
 def forecast_ensemble(situation: Situation) -> Forecast:
@@ -63,9 +69,8 @@ def _start(situation: Situation, target: str) -> Start:
     """Daily data need no trimming here, as cleaning has cut their single days of backlog."""
     recent = situation.revised(target)
     recent, cut = trim_lone_jumps(recent) if situation.is_weekly else (recent, np.zeros(recent.last.shape))
-    return Start(
-        recent, np.hypot(np.nan_to_num(situation.revisions[target].error), constants.JUMP_DOUBT * cut)
-    )
+    revision_error = np.nan_to_num(situation.revisions[target].error)
+    return Start(recent, doubt=np.hypot(revision_error, constants.JUMP_DOUBT * cut))
 
 
 def _median(
@@ -77,29 +82,36 @@ def _median(
     population = np.where((target == "cases") & (own.unit == 1), situation.population, np.nan)
     given = Inputs(signal, own, steps, population, situation.settings, np.zeros(own.last.shape))
 
-    paths, priors = [], []  # each member's weeks after the last report; NaN where it does not apply
-    unled = own.reporting
-    for name in (name for name in signal.led_by if name in medians):
-        if (led := unled & situation.recent[name].reporting).any():
+    # A region follows the first of its leaders that it reports. Without any, it is forecast from itself.
+    members: list[Member] = []
+    is_alone = own.reporting
+    for name in signal.led_by:
+        if name in medians and (follows := is_alone & situation.recent[name].reporting).any():
             leader = _in_the_weeks_of(given, name, starts[name].recent, medians[name])
-            for follow, prior in members_following(signal).items():
-                paths.append(np.where(led[..., None], follow(given, leader), np.nan))
-                priors.append(prior)
-            unled = unled & ~led
-    if paths and not unled.any():
-        return errors.combine(_stepped_on(own, np.array(paths)), priors)
+            members += [
+                Member(follow(given, leader), follows, prior)
+                for follow, prior in members_following(signal).items()
+            ]
+            is_alone = is_alone & ~follows
+    if members and not is_alone.any():
+        return _combined(members, errors, step_on=own)
 
     past = Past(own, _outcomes_as_expected(situation, target))
     given = given._replace(usual_growth=past.usual_changes[..., -1] / HORIZONS[-1])
-    for member, prior in members_alone(signal).items():
-        paths.append(np.where(unled[..., None], member(given), np.nan))
-        priors.append(prior)
-    fixed = errors.combine(_stepped_on(own, np.array(paths)), priors)
-    from_report = fixed
-    if own.overdue.any():
-        from_report = errors.combine(np.array(paths)[..., : len(HORIZONS)], priors)
+    members += [Member(member(given), is_alone, prior) for member, prior in members_alone(signal).items()]
+    fixed = _combined(members, errors, step_on=own)
+    from_report = _combined(members, errors, step_on=None) if own.overdue.any() else fixed
     learnt = _learnt(past, fixed, from_report, situation.weeks_to_settle)
-    return np.where(unled[..., None], errors.hand_over(fixed, learnt, past.share_of_peak), fixed)
+    return np.where(is_alone[..., None], errors.hand_over(fixed, learnt, past.share_of_peak), fixed)
+
+
+def _combined(members: list[Member], errors: Errors, step_on: Recent | None) -> Floats:
+    """For the weeks after the origin if there is a signal to `step_on`, else for those after its last
+    report.
+    """
+    paths = np.array([np.where(member.applies[..., None], member.path, np.nan) for member in members])
+    weeks = _stepped_on(step_on, paths) if step_on else paths[..., : len(HORIZONS)]
+    return errors.combine(weeks, [member.prior for member in members])
 
 
 def _learnt(past: Past, fixed: Floats, from_report: Floats, weeks_to_settle: int) -> Floats:
@@ -114,9 +126,9 @@ def _learnt(past: Past, fixed: Floats, from_report: Floats, weeks_to_settle: int
 
 def _outcomes_as_expected(situation: Situation, target: str) -> Floats:
     """Each outcome as it was first known, raised by the revision that was then expected."""
-    growth = situation.revisions[target].growth[..., max(-1 - situation.weeks_to_settle, -REVISED_WEEKS)]
-    known_at = np.arange(len(situation.origins))[:, None] + HORIZONS + situation.weeks_to_settle
-    return situation.learnt[target] * np.exp(growth[:, np.minimum(known_at, len(situation.origins) - 1)])
+    age = min(situation.weeks_to_settle, REVISED_WEEKS - 1)
+    revision = situation.revisions[target].growth[..., -1 - age]
+    return situation.learnt[target] * np.exp(when_settled(revision, situation.weeks_to_settle))
 
 
 def _stepped_on(own: Recent, paths: Floats) -> Floats:

@@ -57,3 +57,10 @@ def once_known(values: Floats, weeks_to_settle: int) -> Floats:
     for column, wait in enumerate(HORIZONS + weeks_to_settle):
         known[:, wait:, column] = values[:, :-wait, column]
     return known
+
+
+def when_settled(values: Floats, weeks_to_settle: int) -> Floats:
+    """For each origin and horizon, `values` (regions, origins) at the origin that first knows its outcome."""
+    origins = values.shape[1]
+    known_at = np.arange(origins)[:, None] + HORIZONS + weeks_to_settle
+    return np.where(known_at < origins, values[:, np.minimum(known_at, origins - 1)], np.nan)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints
+from reportgen.arrays import Bools, Floats, Ints, known_median
 from reportgen.catalogue import SIGNALS, Signal
 from reportgen.forecast import cleaning, constants
 from reportgen.signals.windows import Windows
@@ -40,16 +40,13 @@ class Recent(NamedTuple):
     def typical(self, values: Floats) -> Floats:
         """At each origin, the median over the regions with enough to count; a region's own if none has."""
         counted = self.reporting & (self.weekly[..., -2:].min(axis=-1) >= _ENOUGH_TO_POOL)
-        ordered = np.sort(np.where(counted, values, np.inf), axis=0)
-        count = counted.sum(axis=0)
-        middle = np.take_along_axis(ordered, np.stack([np.maximum(count - 1, 0) // 2, count // 2]), axis=0)
-        return np.where(count > 0, middle.mean(axis=0), values)
+        return np.where(counted.any(axis=0), known_median(np.where(counted, values, np.nan).T), values)
 
 
 def look_back(windows: Windows, target: str, origins: Ints) -> Recent:
     is_level = SIGNALS[target].kind == "level"
     counts, unit = in_counts(windows, SIGNALS[target])
-    daily, silent_days, usual_pause = (cleaning.clean_level if is_level else cleaning.clean_flow)(counts)
+    daily, silent_days, usual_pause = cleaning.clean(counts, is_level)
     delay = np.where(windows.reporting, origins - windows.end + silent_days, 0)
     return Recent(
         weekly=cleaning.by_week(daily, is_level),

@@ -36,6 +36,7 @@ def weighted_interval_score(predicted: Floats, observed: Floats) -> Floats:
     excess = predicted - observed[..., None]
     if predicted.shape[-1] == 1:
         return np.abs(excess[..., 0])
+    # einsum adds up a short last axis several times faster than `sum` does.
     above, weighted = np.einsum("...l->...", np.maximum(excess, 0)), np.einsum("...l,l->...", excess, LEVELS)
     return 2 * (above - weighted) / len(LEVELS)
 
@@ -103,8 +104,11 @@ class Sums:
         )
 
     def relative(self, reference: int, log: bool = False) -> Floats:
-        at = 1 + len(Scores._fields) + 4 * reference + 2 * log
-        return ratio(self.values[..., at], self.values[..., at + 1], np.nan)
+        """Over the reference at that position."""
+        pairs = self.values[..., 1 + len(Scores._fields) :]
+        start = 4 * reference
+        own, theirs, own_log, theirs_log = np.moveaxis(pairs[..., start : start + 4], -1, 0)
+        return ratio(own_log, theirs_log, np.nan) if log else ratio(own, theirs, np.nan)
 
 
 def sum_scores(

@@ -15,7 +15,7 @@ from reportgen.catalogue import SIGNALS
 from reportgen.config import ModelSettings
 from reportgen.forecast import cleaning
 from reportgen.forecast.outcomes import on_the_basis_of_the_origin, series_for
-from reportgen.forecast.quantiles import HORIZONS
+from reportgen.forecast.quantiles import when_settled
 from reportgen.forecast.recent import Recent, look_back
 from reportgen.forecast.revisions import Revisions, estimate_revisions
 from reportgen.signals.dataset import Dataset
@@ -54,25 +54,21 @@ class Situation:
     ) -> "Situation":
         whole: Snapshot = join_origins(snapshots)
         wait = weeks_to_settle(dataset)
-        known_at = np.arange(len(origins))[:, None] + HORIZONS + wait
-        weeks = {
-            name: np.where(known_at < len(origins), values[:, np.minimum(known_at, len(origins) - 1)], np.nan)
-            for name, values in whole.settled.items()
-        }
+        weeks = {name: when_settled(values, wait) for name, values in whole.settled.items()}
         learnt = on_the_basis_of_the_origin(weeks, whole.estimated, whole.weights)
         is_version = np.isin(origins, dataset.versions.newest_days if dataset.versions else [])
         revisions = {name: estimate_revisions(own, is_version) for name, own in whole.recent.items()}
         return cls(
-            origins,
-            whole.recent,
-            revisions,
-            learnt,
-            wait,
-            whole.weights,
-            whole.estimated,
-            whole.population,
-            settings,
-            dataset.weekly,
+            origins=origins,
+            recent=whole.recent,
+            revisions=revisions,
+            learnt=learnt,
+            weeks_to_settle=wait,
+            weights=whole.weights,
+            estimated=whole.estimated,
+            population=whole.population,
+            settings=settings,
+            is_weekly=dataset.weekly,
         )
 
     def revised(self, target: str) -> Recent:
@@ -84,11 +80,12 @@ class Situation:
 
         People are whole and within the population. Rates keep their fractions.
         """
-        recent, positive = self.recent[target], np.maximum(values, 0)
+        recent = self.recent[target]
         most = np.nan_to_num(np.floor(self.population), nan=np.inf)
-        published = np.minimum(np.round(positive), most[..., None, None])
+        published = np.round(values)
+        np.clip(published, 0, most[..., None, None], out=published)
         is_rate = (recent.unit != 1) | (SIGNALS[target].kind == "rate")
-        published[is_rate] = significant(positive[is_rate], _RATE_DIGITS)
+        published[is_rate] = significant(np.maximum(values[is_rate], 0), _RATE_DIGITS)
         published[~recent.reporting] = np.nan
         return published
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from reportgen.arrays import Floats, ratio
 
+RATES = ("beta", "gamma", "nu_tilde")  # the parameters that equation (5) is linear in
+
 
 class State(NamedTuple):
     """Ĩ, R̃ and D, with R̃ and D counted from t₀."""

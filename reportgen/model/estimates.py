@@ -1,33 +1,35 @@
 """One region's fit on the last day, with derived figures and their intervals."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from reportgen.arrays import Floats
 from reportgen.model import uncertainty
-from reportgen.model.dynamics import Parameters, State, reproduction_number
+from reportgen.model.dynamics import RATES, Parameters, State, reproduction_number
 from reportgen.model.fitting import Fits, fit_many
 from reportgen.model.identification import identify, least_squares
-from reportgen.model.outside_facts import Pin, pin_alpha
+from reportgen.model.outside_facts import Pin, largest_alpha, pin_alpha
 from reportgen.model.prediction import PEAK_HORIZON, WEIGHTY_DAYS, find_peak, predict
 from reportgen.model.series import Series, Window
+from reportgen.model.uncertainty import Estimate
 from reportgen.signals.dataset import Dataset
 
 PREDICTION_DAYS = 60
 _IDENTIFIED = 2.0  # α counts as identified if the ends of its range are within this factor
 _UNLIMITED = 20.0  # a pool whose interval spans this factor is not limited by the data
 
+PAPERS_PARAMETERS = ("alpha", *RATES, "omega")
 FIGURES = (
-    "alpha", "beta", "gamma", "nu_tilde", "omega", "pool", "nu", "reproduction",
-    "actual_active", "actual_cases", "peak_day", "peak_active",
-)  # fmt: skip
-
-
-class Estimate(NamedTuple):
-    value: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
+    *PAPERS_PARAMETERS,
+    "pool",
+    "nu",
+    "reproduction",
+    "actual_active",
+    "actual_cases",
+    "peak_day",
+    "peak_active",
+)
 
 
 @dataclass(frozen=True)
@@ -77,16 +79,13 @@ def fit_region(series: Series, row: int, dataset: Dataset) -> RegionFit:
     if (status := str(fits.status[0])) != "ok":
         return RegionFit(status, window, fits, np.nan, dict.fromkeys(FIGURES, Estimate()), "", None)
     figures = _rates_and_peak(series, row, fits, window)
-    is_fixed = series.settings.alpha is not None
-    pin = (
-        None if is_fixed else pin_alpha(dataset, series.known, row, int(window.start[0]), int(window.end[0]))
-    )
-    population = series.population[row, -1]
-    alpha, pool = (
-        _pinned(pin, fits, population, figures["pool"])
-        if pin
-        else (_free_alpha(series, row, fits), figures["pool"])
-    )
+    population, pin = series.population[row, -1], None
+    if series.settings.alpha is None:
+        pin = pin_alpha(dataset, series.known, row, int(window.start[0]), int(window.end[0]))
+    if pin:
+        alpha, pool = _pinned(pin, fits, population, figures["pool"])
+    else:
+        alpha, pool = _free_alpha(series, row, fits), figures["pool"]
     figures |= _following_from_alpha(alpha, pool, figures["nu_tilde"], window.state.at(-1), population)
     if not window.has_deaths[0]:
         figures |= dict.fromkeys(("nu_tilde", "nu"), Estimate())
@@ -111,39 +110,48 @@ def _around(value: np.ndarray | float, low: float, high: float) -> Estimate:
 
 
 def _monte_carlo(series: Series, row: int, fits: Fits) -> Parameters:
+    """The parameters, identified anew from each resample of the data."""
     settings, best = series.settings, fits.parameters
     rows = uncertainty.resample(fits.rows, best, settings.draws, settings.seed)
-    each = np.ones((settings.draws, 1))
     if settings.omega:
-        return Parameters(
-            *(values[:, 0] for values in least_squares(rows, best.alpha * each, best.pool * each)[0])
-        )
-    return identify(rows, series.population[row, -1] * each[:, 0], *settings.alpha_bounds, refinements=3)
+        alpha, pool = (np.full((settings.draws, 1), value) for value in (best.alpha, best.pool))
+        found, _ = least_squares(rows, alpha, pool)
+        return Parameters(*(values[:, 0] for values in found))
+    population = np.full(settings.draws, series.population[row, -1])
+    return identify(rows, population, *settings.alpha_bounds, refinements=3)
+
+
+def _with_interval(best: np.ndarray, draws: Floats) -> Estimate:
+    return _around(best, *uncertainty.interval(draws))
 
 
 def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dict[str, Estimate]:
     best, draws, today = fits.parameters, _monte_carlo(series, row, fits), window.state.at(-1)
-    figures = {
-        name: _around(getattr(best, name), *uncertainty.interval(getattr(draws, name)))
-        for name in ("beta", "gamma", "nu_tilde", "pool")
+    figures = {name: _with_interval(getattr(best, name), getattr(draws, name)) for name in (*RATES, "pool")}
+    figures["reproduction"] = _with_interval(fits.reproduction, reproduction_number(today, draws))
+    day, size = _peak_of_the_wave(window, *_peak_of_algorithm_2(window, best))
+    drawn_days, drawn_sizes = _peak_of_the_wave(window, *find_peak(today, draws))
+    return figures | {
+        "peak_day": _with_interval(day, drawn_days),
+        "peak_active": _with_interval(size, drawn_sizes),
     }
-    figures["reproduction"] = _around(
-        fits.reproduction, *uncertainty.interval(reproduction_number(today, draws))
-    )
 
-    # A course that only falls from today had its peak in the data.
-    past, end = window.state.active[0], int(window.end[0])
-    ahead, size = find_peak(today, best)
-    if np.isfinite(ahead[0]):
-        horizon = min(int(ahead[0]) + WEIGHTY_DAYS, PEAK_HORIZON)
-        average = predict(window.state.last(WEIGHTY_DAYS), best, horizon).active[:, -horizon - 1 :]
-        ahead, size = average.argmax(axis=1).astype(float), average.max(axis=1)
-    drawn_ahead, drawn_size = find_peak(today, draws)
-    ahead, size = np.append(ahead, drawn_ahead), np.append(size, drawn_size)
-    days = np.where(size > past.max(), end + ahead, window.start[0] + past.argmax())
-    for name, values in (("peak_day", days), ("peak_active", np.maximum(size, past.max()))):
-        figures[name] = _around(values[0], *uncertainty.interval(values[1:]))
-    return figures
+
+def _peak_of_algorithm_2(window: Window, parameters: Parameters) -> tuple[Floats, Floats]:
+    """As `find_peak`, but of the averaged prediction, whose peak is near that of the run from today."""
+    days_ahead, size = find_peak(window.state.at(-1), parameters)
+    if np.isinf(days_ahead[0]):
+        return days_ahead, size
+    horizon = min(int(days_ahead[0]) + WEIGHTY_DAYS, PEAK_HORIZON)
+    from_today = predict(window.state.last(WEIGHTY_DAYS), parameters, horizon).active[:, -horizon - 1 :]
+    return from_today.argmax(axis=1).astype(float), from_today.max(axis=1)
+
+
+def _peak_of_the_wave(window: Window, days_ahead: Floats, size: Floats) -> tuple[Floats, Floats]:
+    """Its day and size. It lies in the data, unless the one ahead is higher."""
+    past = window.state.active[0]
+    day = np.where(size > past.max(), window.end[0] + days_ahead, window.start[0] + past.argmax())
+    return day, np.maximum(size, past.max())
 
 
 def _free_alpha(series: Series, row: int, fits: Fits) -> Estimate:
@@ -156,7 +164,7 @@ def _free_alpha(series: Series, row: int, fits: Fits) -> Estimate:
 
 def _pinned(pin: Pin, fits: Fits, population: float, pool: Estimate) -> tuple[Estimate, Estimate]:
     """α, short of infecting more people than there are, and the pool as it is fitted at that α."""
-    alpha = Estimate(*np.fmin(pin.alpha, max(population / fits.rows.floor[0], 1)).tolist())
+    alpha = Estimate.of(np.fmin(pin.alpha, largest_alpha(population, fits.rows.floor[0])))
     refitted = identify(fits.rows, np.array([population]), alpha.value, alpha.value).pool[0]
     return alpha, Estimate(*(float(each * refitted / pool.value) for each in pool))
 
@@ -167,11 +175,11 @@ def _following_from_alpha(
     """ω = αK/P, ν = ν̃/α, and the actual infections. Each range joins the ends of its factors' ranges."""
 
     def people(detected: float) -> Estimate:
-        return Estimate(*np.fmin(np.multiply(alpha, detected), population).tolist())
+        return Estimate.of(np.fmin(alpha.times(detected), population))
 
     return {
         "alpha": alpha,
-        "omega": Estimate(*np.minimum(np.multiply(alpha, pool) / population, 1).tolist()),
+        "omega": Estimate.of(np.minimum(np.multiply(alpha, pool) / population, 1)),
         "nu": Estimate(nu_tilde.value / alpha.value, nu_tilde.low / alpha.high, nu_tilde.high / alpha.low),
         "actual_active": people(today.active[0]),
         "actual_cases": people(today.cases[0]),

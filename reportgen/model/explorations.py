@@ -15,6 +15,8 @@ CONTACT_CHANGES = np.arange(-50, 51, 10)  # per cent
 SCENARIO_DAYS = 120
 FAN = 28  # forward predictions kept; older ones have no weight to speak of
 _SURFACE_COLUMNS = 25
+_SURFACE_ROWS = np.arange(-12.0, _SURFACE_COLUMNS + 8)  # steps from the best K: the ridge, and some to spare
+_ROUNDING = 1.001  # a margin that keeps a limit from being met exactly
 _RIDGE_COLUMNS = 13
 _RIDGE_STEPS = np.geomspace(1e-3, 30, 60)  # of log(K − cases), to either side of the best
 _TALLEST = 4  # the contours end at this multiple of the ridge's highest point
@@ -70,8 +72,9 @@ def explore(fit: RegionFit, population: float, alpha_max: float) -> Exploration:
 def _surface(fit: RegionFit, population: float, alpha_max: float) -> Surface:
     alpha = np.geomspace(1, alpha_max, _SURFACE_COLUMNS)
     step, pool = float(alpha[1]), float(fit.fits.parameters.pool[0])
-    susceptible = pool * step ** np.arange(-12.0, _SURFACE_COLUMNS + 8)
-    susceptible = susceptible[(susceptible > fit.fits.rows.floor[0]) & ~(susceptible > population * 1.001)]
+    susceptible = pool * step**_SURFACE_ROWS
+    exceeds_population = susceptible > population * _ROUNDING  # never, if that is unknown
+    susceptible = susceptible[(susceptible > fit.fits.rows.floor[0]) & ~exceeds_population]
     alphas, people = np.meshgrid(alpha, susceptible, indexing="ij")
     _, loss = least_squares(fit.fits.rows, alphas.reshape(1, -1), (people / alphas).reshape(1, -1))
     return Surface(alpha, susceptible, loss.reshape(alphas.shape), step)
@@ -80,7 +83,8 @@ def _surface(fit: RegionFit, population: float, alpha_max: float) -> Surface:
 def _ridge(fit: RegionFit, population: float, alpha_max: float) -> Ridge:
     """At each α, walk from the best K to either side until the loss passes each class."""
     rows, floor = fit.fits.rows, fit.fits.rows.floor[0]
-    alpha = np.geomspace(1, max(np.fmin(alpha_max, population / floor / 1.001), 1.001), _RIDGE_COLUMNS)
+    last_alpha = max(np.fmin(alpha_max, population / floor / _ROUNDING), _ROUNDING)
+    alpha = np.geomspace(1, last_alpha, _RIDGE_COLUMNS)
     steps = np.concatenate([-_RIDGE_STEPS[::-1], [0], _RIDGE_STEPS])
     best_pool = fit.fits.parameters.pool[0]
     largest = np.fmin(population, _TALLEST * best_pool * alpha[-1]) / alpha
@@ -91,11 +95,9 @@ def _ridge(fit: RegionFit, population: float, alpha_max: float) -> Ridge:
 
     limits = np.array(LOSS_CLASSES) * fit.loss
     under, over = np.zeros((2, len(limits), len(alpha)))
-    for column, least in enumerate(loss.argmin(axis=1)):
-        for edges, side in ((under, np.s_[least::-1]), (over, np.s_[least:])):
-            edges[:, column] = np.interp(
-                limits, np.maximum.accumulate(loss[column, side]), pools[column, side]
-            )
+    for column, best in enumerate(loss.argmin(axis=1)):
+        under[:, column] = _first_crossings(limits, loss[column, best::-1], pools[column, best::-1])
+        over[:, column] = _first_crossings(limits, loss[column, best:], pools[column, best:])
     return Ridge(
         alpha=alpha,
         best=alpha * pools[np.arange(len(alpha)), loss.argmin(axis=1)],
@@ -103,3 +105,8 @@ def _ridge(fit: RegionFit, population: float, alpha_max: float) -> Ridge:
         under=alpha * np.vstack([under, pools[:, 0]]),
         over=alpha * np.vstack([over, pools[:, -1]]),
     )
+
+
+def _first_crossings(limits: Floats, loss: Floats, pools: Floats) -> Floats:
+    """Along a walk through the `pools`, where the `loss` first passes each of the `limits`."""
+    return np.interp(limits, np.maximum.accumulate(loss), pools)

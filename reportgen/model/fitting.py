@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reportgen.arrays import Floats, Ints
+from reportgen.config import ModelSettings
 from reportgen.model.dynamics import Parameters, reproduction_number
 from reportgen.model.identification import identify, largest_pool, least_squares
 from reportgen.model.regression import Rows, useful_days
@@ -44,25 +45,36 @@ def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
     window = series.window(regions, origins, max(useful_days(settings.rho, longest), 2))
     rows = Rows.of(window.state, settings.rho, window.used)
     if settings.alpha and settings.omega:
-        limit = np.nan_to_num(settings.omega * population / settings.alpha)
-        found, _ = least_squares(rows, np.full((len(regions), 1), settings.alpha), limit[:, None])
-        parameters = Parameters(*(value[:, 0] for value in found))
+        pool_limit = np.nan_to_num(settings.omega * population / settings.alpha)
     else:
-        limit = largest_pool(rows.floor, population, settings.alpha_bounds[0])
-        parameters = identify(rows, population, *settings.alpha_bounds)
+        pool_limit = largest_pool(rows.floor, population, settings.alpha_bounds[0])
 
-    ill = ((rows.state.active > 0) & (rows.weight > 0)).sum(axis=1)
-    problems = {
+    days_with_cases = ((rows.state.active > 0) & (rows.weight > 0)).sum(axis=1)
+    problems = {  # the first that applies is the status
         "not_applicable": np.full(len(regions), series.ends[:, -1].max() < 0),
         "no_reports": (origins - window.end > SILENCE) | (series.ends[regions, origins] < 0),
         "no_cases": window.state.active.max(axis=1) <= 0,
-        "too_few_days": ill < _FEWEST_DAYS,
+        "too_few_days": days_with_cases < _FEWEST_DAYS,
         "no_change": ~np.any([delta[:, -SILENCE:].any(axis=1) for delta in rows.delta], axis=0),
         "no_population": np.isnan(population) & (settings.omega is not None),
-        "infeasible": limit <= rows.floor,
+        "infeasible": pool_limit <= rows.floor,
     }
     status = np.select(list(problems.values()), list(problems), "ok")
-    beta, gamma, nu_tilde = (
-        np.where(status == "ok", rate, 0) for rate in (parameters.beta, parameters.gamma, parameters.nu_tilde)
+
+    no_rate = np.zeros(len(regions))
+    parameters = Parameters(
+        alpha=no_rate + 1, beta=no_rate, gamma=no_rate.copy(), nu_tilde=no_rate.copy(), pool=rows.floor + 1
     )
-    return Fits(window, rows, parameters._replace(beta=beta, gamma=gamma, nu_tilde=nu_tilde), status)
+    if (ok := status == "ok").any():
+        found = _solve(rows.take(ok), population[ok], pool_limit[ok], settings)
+        for everywhere, values in zip(parameters, found, strict=True):
+            everywhere[ok] = values
+    return Fits(window, rows, parameters, status)
+
+
+def _solve(rows: Rows, population: Floats, pool_limit: Floats, settings: ModelSettings) -> Parameters:
+    """With α and ω both set, the pool is at its limit, and only the least squares are left."""
+    if settings.alpha and settings.omega:
+        found, _ = least_squares(rows, np.full((len(population), 1), settings.alpha), pool_limit[:, None])
+        return Parameters(*(values[:, 0] for values in found))
+    return identify(rows, population, *settings.alpha_bounds)

@@ -31,23 +31,26 @@ def identify(
     `largest_pool` has no such parameters and gets K just above its cases.
     """
     regression = Regression.of(rows)
-    floor, people = rows.floor[:, None], population[:, None]
-    least, most = np.reshape(alpha_min, (-1, 1)), np.reshape(alpha_max, (-1, 1))
-    closest = _CLOSEST * np.maximum(floor, 1)
+    cases, people = rows.floor[:, None], population[:, None]
+    least_alpha, most_alpha = np.reshape(alpha_min, (-1, 1)), np.reshape(alpha_max, (-1, 1))
+    closest = _CLOSEST * np.maximum(cases, 1)
 
     def position(pool: Floats) -> Floats:
-        return np.log(np.maximum(pool - floor, closest))
+        """The search runs over log(K − cases), which resolves the narrow valley just above the cases."""
+        return np.log(np.maximum(pool - cases, closest))
 
-    low, high = np.log(closest), position(largest_pool(floor, people, least))
-    corner = np.fmin(position(people / most), high)  # ω = 1 meets the largest α: the loss has a kink there
-    grid = np.hstack([low + (high - low) * _COARSE, corner])
+    low, high = np.log(closest), position(largest_pool(cases, people, least_alpha))
+    kink = np.fmin(position(people / most_alpha), high)  # of the loss, where ω = 1 meets the largest α
+    grid = np.hstack([low + (high - low) * _COARSE, kink])
     spacing = (high - low) * _COARSE[1]
     problems = np.arange(len(grid))
     for _ in range(refinements + 1):
-        pool = floor + np.exp(grid)
-        parameters, loss = regression.solve(pool, least, np.maximum(np.fmin(most, people / pool), least))
+        pool = cases + np.exp(grid)
+        alpha_limit = np.maximum(np.fmin(most_alpha, people / pool), least_alpha)  # ω = αK/P ≤ 1
+        parameters, loss = regression.solve(pool, least_alpha, alpha_limit)
         best = loss.argmin(axis=1)
-        grid = np.minimum(np.maximum(grid[problems, best][:, None] + spacing * _FINE, low), high)
+        around_the_best = grid[problems, best][:, None] + spacing * _FINE
+        grid = np.minimum(np.maximum(around_the_best, low), high)
         spacing = spacing * (_FINE[1] - _FINE[0])
     return Parameters(*(value[problems, best] for value in parameters))
 

@@ -8,6 +8,7 @@ from scipy.special import gammainc, gammaincinv
 
 from reportgen.arrays import Floats
 from reportgen.config import Serosurvey
+from reportgen.model.uncertainty import Estimate
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import Known
 from reportgen.sources.serosurvey import survey_of
@@ -22,14 +23,14 @@ class Pin(NamedTuple):
     """α and its range, with what was assumed."""
 
     kind: Literal["survey", "fatality"]
-    alpha: tuple[float, float, float]  # value, low, high
-    assumed: tuple[float, float, float]  # the share with antibodies, or of infections that end in death
+    alpha: Estimate
+    assumed: Estimate  # the share with antibodies, or of infections that end in death
     counted: float  # the cases up to the survey, or the deaths per case
 
     def if_assumed(self, share: float) -> float:
         """α, had the fact been `share`."""
-        factor = share / self.assumed[0]
-        return max(self.alpha[0] * (factor if self.kind == "survey" else 1 / factor), 1)
+        factor = share / self.assumed.value
+        return max(self.alpha.value * (factor if self.kind == "survey" else 1 / factor), 1)
 
 
 def pin_alpha(dataset: Dataset, known: Known, row: int, start: int, end: int) -> Pin | None:
@@ -40,6 +41,11 @@ def pin_alpha(dataset: Dataset, known: Known, row: int, start: int, end: int) ->
         cases, deaths = (_running_total(known, name, row, end) for name in ("cases", "deaths"))
         return from_fatality(fatality, cases, deaths, start, known.settings.death_delay_days)
     return None
+
+
+def largest_alpha(population: float, cases: float) -> float:
+    """No more are infected than there are people. NaN without a population."""
+    return max(population / cases, 1)
 
 
 def from_survey(survey: Serosurvey, dataset: Dataset, row: int) -> Pin | None:
@@ -57,7 +63,9 @@ def from_survey(survey: Serosurvey, dataset: Dataset, row: int) -> Pin | None:
     infected = people @ shares
     if not cases > 0 or np.isnan(infected).any():
         return None
-    return Pin("survey", _triple(np.maximum(infected / cases, 1)), _triple(infected / people.sum()), cases)
+    return Pin(
+        "survey", Estimate.of(np.maximum(infected / cases, 1)), Estimate.of(infected / people.sum()), cases
+    )
 
 
 def _share_and_range(percent: float | tuple[float, float], error: float) -> Floats:
@@ -83,15 +91,16 @@ def from_fatality(
         return since_start(np.convolve(np.diff(cases, prepend=0), share_known)[: len(cases)])
 
     died = since_start(deaths)
-    usual, *others = (resolved_cases(delay * factor) for factor in (1, *_DELAY_FACTORS))
-    if died < _FEWEST_DEATHS or min(usual, *others) <= 0:
+    resolved = resolved_cases(delay)
+    possible = [resolved, *(resolved_cases(delay * factor) for factor in _DELAY_FACTORS)]
+    if died < _FEWEST_DEATHS or min(possible) <= 0:
         return None
-    fewest, most = gammaincinv([died, died + 1], [0.025, 0.975])
-    per_case = np.minimum([died / usual, fewest / max(usual, *others), most / min(usual, *others)], 1)
+    fewest, most = gammaincinv([died, died + 1], [0.025, 0.975])  # the exact 95% range of a Poisson count
+    per_case = np.minimum([died / resolved, fewest / max(possible), most / min(possible)], 1)
     low, high = fatality
     middle = math.sqrt(low * high)
     alpha = np.maximum(per_case / [middle, high, low], 1)
-    return Pin("fatality", _triple(alpha), (middle, low, high), float(per_case[0]))
+    return Pin("fatality", Estimate.of(alpha), Estimate(middle, low, high), float(per_case[0]))
 
 
 def _running_total(known: Known, name: str, row: int, end: int) -> Floats:
@@ -100,8 +109,3 @@ def _running_total(known: Known, name: str, row: int, end: int) -> Floats:
     if known.summed and row == len(running) - 1:
         return running[:-1][known.timelines["deaths"].last_report[:-1, end] >= 0].sum(axis=0)
     return running[row]
-
-
-def _triple(values: Floats) -> tuple[float, float, float]:
-    value, low, high = values.tolist()
-    return value, low, high

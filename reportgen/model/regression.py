@@ -9,11 +9,12 @@ Only x depends on K, so three weighted sums per K carry all that the data say ab
 
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, fieldwise
+from reportgen.arrays import Bools, Floats, fieldwise
 from reportgen.model.dynamics import Parameters, State, contacts, susceptible
 
 _NEGLIGIBLE = 1e-10  # rows of less weight than this are dropped
@@ -40,6 +41,15 @@ class Rows(NamedTuple):
         state = State(*(series[:, :-1] for series in data))
         weight = used * rho ** (2.0 * np.arange(days - 1, -1, -1)) * np.ones_like(state.active)
         return cls(state, State(*(np.diff(series) for series in data)), weight, data.cases.max(axis=-1))
+
+    def take(self, problems: Bools) -> "Rows":
+        chosen = itemgetter(problems)
+        return Rows(
+            fieldwise(chosen, self.state),
+            fieldwise(chosen, self.delta),
+            self.weight[problems],
+            self.floor[problems],
+        )
 
     def fitted(self, parameters: Parameters) -> State:
         """Φ(t) [β, γ, ν̃]ᵀ."""
@@ -139,16 +149,15 @@ class Regression:
     def _removal(self, linear: Floats, quadratic: Floats, alpha_min: Floats, alpha_max: Floats) -> Removal:
         """Minimise 2bm + cm² + (γ − γ₀)² + (ν̃ − ν̃₀)² with γ, ν̃ ≥ 0, where b and c are per ΣwĨ².
 
-        1. The first two terms are least at m = −b/c. The best a reaches that with γ₀ and ν̃₀, within its
-        bounds. 2. The rates give way for the rest: γ = max(γ₀ − λ, 0) and ν̃ = max(ν̃₀ − aλ, 0), where λ =
-        b + cm. 3. Either rate may be at zero, so m is the largest of four linear functions of λ, and λ is
-        the largest of their four solutions.
+        1. The first two terms are least at m = −b/c. The best a reaches that with γ₀ and ν̃₀, if it may.
+        2. The rates give way for the rest: γ = max(γ₀ − λ, 0) and ν̃ = max(ν̃₀ − aλ, 0), where λ = b + cm.
+        3. Either rate may be at zero, so m is the largest of four linear functions of λ, and λ is the largest
+           of their four solutions.
         """
         b, c = linear / self.active_squares, quadratic / self.active_squares
-        unbounded = (-b - c * np.maximum(self.free_gamma, 0)) / (
-            c * np.maximum(self.free_nu_tilde, 0) + _TINY
-        )
-        a = np.minimum(np.maximum(unbounded, 1 / alpha_max), 1 / alpha_min)
+        gamma_0, nu_tilde_0 = np.maximum(self.free_gamma, 0), np.maximum(self.free_nu_tilde, 0)
+        unbounded_a = (-b - c * gamma_0) / (c * nu_tilde_0 + _TINY)
+        a = np.minimum(np.maximum(unbounded_a, 1 / alpha_max), 1 / alpha_min)
 
         gamma_term, nu_term, nu_slope = c * self.free_gamma, c * a * self.free_nu_tilde, c * a * a
         if_both_zero = b
@@ -157,8 +166,6 @@ class Regression:
         if_both_positive = (b + gamma_term + nu_term) / (1 + c + nu_slope)
         shift = np.maximum(np.maximum(if_both_zero, if_only_gamma), np.maximum(if_only_nu, if_both_positive))
 
-        gamma, nu_tilde = (
-            np.maximum(self.free_gamma - shift, 0),
-            np.maximum(self.free_nu_tilde - a * shift, 0),
-        )
+        gamma = np.maximum(self.free_gamma - shift, 0)
+        nu_tilde = np.maximum(self.free_nu_tilde - a * shift, 0)
         return Removal(1 / a, gamma, nu_tilde, gamma + a * nu_tilde)

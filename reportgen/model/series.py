@@ -11,10 +11,12 @@ from reportgen.arrays import Bools, Floats, Ints, change, pick
 from reportgen.config import ModelSettings
 from reportgen.model.dynamics import State
 from reportgen.signals.history import Known
+from reportgen.signals.windows import VOLUME_DAYS
 
 LONGEST_FIT = 365  # days
 _SHORTEST_WAVE = 42  # days from one t₀ to the next
 _CONFIRMATION = 14  # days from a trough until it may become t₀
+_FEW_RECOVERED = 100  # on the first day, that do not show an earlier wave
 _MOST_LATE = 0.02  # share of a total's recent cases that may lie with regions whose report is still to come
 
 
@@ -69,12 +71,10 @@ class Series:
         ends = cases.last_complete.copy()
         if self.known.summed:
             days = np.arange(ends.shape[1])
-            volume = pick(np.abs(change(cases.running, 28)), ends) * self.known.is_current("cases", days)
-            order = np.argsort(ends[:-1], axis=0, kind="stable")
-            late = np.cumsum(np.take_along_axis(volume[:-1], order, axis=0), axis=0)
-            needed = (late > _MOST_LATE * late[-1]).argmax(axis=0)
-            waited = np.take_along_axis(ends[:-1], order, axis=0)[needed, days]
-            ends[-1] = np.where(late[-1] > 0, waited, ends[-1])
+            volume = pick(np.abs(change(cases.running, VOLUME_DAYS)), ends) * self.known.is_current(
+                "cases", days
+            )
+            ends[-1] = _reached_by_nearly_all(ends[:-1], volume[:-1], otherwise=ends[-1])
         return ends
 
     @cached_property
@@ -100,8 +100,9 @@ class Series:
         before, state = with_start.at(0), with_start.last(length)
         # From the first report on, the paper's own case, nothing is subtracted unless the file starts late.
         first_report = self.known.timelines["cases"].first_report[rows]
-        later = (start > first_report) | (before.recovered > np.maximum(before.active, 100))
-        offset = State(np.zeros(len(rows)), before.recovered * later, before.deaths * later)
+        file_starts_late = before.recovered > np.maximum(before.active, _FEW_RECOVERED)
+        is_subtracted = (start > first_report) | file_starts_late
+        offset = State(np.zeros(len(rows)), before.recovered * is_subtracted, before.deaths * is_subtracted)
         counted = State(*(series - base[:, None] for series, base in zip(state, offset, strict=True)))
         has_deaths = self.known.timelines["deaths"].last_report[rows, origins] >= start
         return Window(counted, offset, start, end, self._estimated[rows, origins], has_deaths)
@@ -110,6 +111,15 @@ class Series:
 def series_of(known: Known, first_date: date) -> Series:
     t0 = known.settings.t0
     return Series(known, (t0 - first_date).days if t0 else None)
+
+
+def _reached_by_nearly_all(ends: Ints, volume: Floats, otherwise: Ints) -> Ints:
+    """On each day, the latest end that all regions have reached but those with `_MOST_LATE` of the volume."""
+    latest_last = np.argsort(ends, axis=0, kind="stable")
+    volume_behind = np.cumsum(np.take_along_axis(volume, latest_last, axis=0), axis=0)
+    first_needed = (volume_behind > _MOST_LATE * volume_behind[-1]).argmax(axis=0)
+    reached = np.take_along_axis(ends, latest_last, axis=0)[first_needed, np.arange(ends.shape[1])]
+    return np.where(volume_behind[-1] > 0, reached, otherwise)
 
 
 def wave_starts(weekly_cases: Floats, first: Ints) -> Ints:
@@ -122,14 +132,14 @@ def wave_starts(weekly_cases: Floats, first: Ints) -> Ints:
     start, trough_day = first, first
     peak = trough = np.zeros(len(first))
     for day, cases in enumerate(np.maximum(weekly_cases.T, 0)):
-        waiting = (trough <= peak / 2) & (trough_day - start >= _SHORTEST_WAVE)
-        turned = (
-            waiting & (cases >= np.maximum(1.5 * trough, trough + 10)) & (day - trough_day >= _CONFIRMATION)
-        )
-        new_peak = turned | ((cases > peak) & ~waiting)
-        start = np.where(turned, trough_day, start)
-        peak = np.where(new_peak, cases, peak)
-        lower = new_peak | (cases <= trough)
-        trough, trough_day = np.where(lower, cases, trough), np.where(lower, day, trough_day)
+        wave_is_over = (trough <= peak / 2) & (trough_day - start >= _SHORTEST_WAVE)
+        has_risen = cases >= np.maximum(1.5 * trough, trough + 10)
+        is_new_wave = wave_is_over & has_risen & (day - trough_day >= _CONFIRMATION)
+        start = np.where(is_new_wave, trough_day, start)
         starts[:, day] = np.maximum(start, day - LONGEST_FIT + 1)
+
+        is_new_peak = is_new_wave | ((cases > peak) & ~wave_is_over)
+        is_new_trough = is_new_peak | (cases <= trough)  # the lowest week since the peak
+        peak = np.where(is_new_peak, cases, peak)
+        trough, trough_day = np.where(is_new_trough, cases, trough), np.where(is_new_trough, day, trough_day)
     return starts

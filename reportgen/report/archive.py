@@ -109,15 +109,9 @@ def recording(
                 entries.insert(
                     0, Entry(dataset.last_date, now, estimated, draft, retrospective, plan.name, feed_ids)
                 )
-                _write(
-                    entries[0],
-                    tables
-                    | (
-                        {}
-                        if retrospective
-                        else {"observed": to_csv(archived.recent_rows(dataset.source_rows))}
-                    ),
-                )
+                if not retrospective:  # only data that were seen at the time are a version of the source
+                    tables = tables | {"observed": to_csv(archived.recent_rows(dataset.source_rows))}
+                _write(entries[0], tables)
             published = [
                 Published(each.data_date, each.folder, each.estimated, each.retrospective) for each in entries
             ]

@@ -22,28 +22,21 @@ def feed_ids(renderer: Renderer, last_site: Path) -> dict[str, str]:
         prefix = theme.prefix(language)
         by_address = config.base_url and config.base_url + prefix
         # Entries without ids are from feeds that were named by their address or title.
-        by_title = (
-            f"urn:reportgen:{slug(renderer.title(language))}:{language.code}"
-            if entries and not kept
-            else None
-        )
+        by_title = f"urn:reportgen:{slug(renderer.title(language))}:{language.code}"
         ids[language.code] = (
             (config.feed_id and config.feed_id + prefix)
             or kept.get(language.code)
             or _published_id(last_site, f"{renderer.report.plan.folder}{prefix}feed.xml", language)
             or by_address
-            or by_title
-            or _new_id(renderer, language)
+            or (by_title if entries and not kept else _new_id(renderer, language))
         )
     return ids
 
 
 def _published_id(site: Path, address: str, language: Language) -> str | None:
     try:
-        feed, simulated = (
-            ElementTree.parse(site / address).getroot(),
-            json.loads((site / MANIFEST).read_bytes())["simulated"],
-        )
+        feed = ElementTree.parse(site / address).getroot()
+        simulated = json.loads((site / MANIFEST).read_bytes())["simulated"]
     except (OSError, ValueError, KeyError, ElementTree.ParseError):
         return None
     is_same_language = feed.get("{http://www.w3.org/XML/1998/namespace}lang") == language.code

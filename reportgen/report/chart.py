@@ -1,8 +1,10 @@
 """A chart as a page holds it: the name of a spec, and a table."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -40,13 +42,26 @@ def _json_array(values: np.ndarray) -> str:
 
 def stack(parts: Sequence[dict[str, Any]]) -> dict[str, np.ndarray]:
     """Join groups of rows. A single value fills its group's column; a column that it lacks is empty."""
-    groups = [dict(zip(part, np.broadcast_arrays(*part.values()), strict=True)) for part in parts]
+    shapes = [np.broadcast(*part.values()).shape for part in parts]
+    ends = np.cumsum([math.prod(shape) for shape in shapes]).tolist()
     table = {}
-    for name in dict.fromkeys(name for group in groups for name in group):
-        kind = next(group[name].dtype.kind for group in groups if name in group)
-        blank = np.datetime64("NaT", "D") if kind == "M" else None if kind in "OU" else np.nan
-        sizes = (next(iter(group.values())).size for group in groups)
-        table[name] = np.concatenate(
-            [g[name].ravel() if name in g else np.full(n, blank) for g, n in zip(groups, sizes, strict=True)]
-        )
+    for name in dict.fromkeys(chain(*parts)):
+        given = {at: np.asarray(part[name]) for at, part in enumerate(parts) if name in part}
+        column = _empty_column(np.result_type(*given.values()), ends[-1], has_gaps=len(given) < len(parts))
+        for at, values in given.items():
+            column[ends[at] - math.prod(shapes[at]) : ends[at]].reshape(shapes[at])[...] = values
+        table[name] = column
     return table
+
+
+def _empty_column(kind: np.dtype, rows: int, has_gaps: bool) -> np.ndarray:
+    if not has_gaps:
+        return np.empty(rows, kind)
+    if kind.kind == "M":
+        return np.full(rows, np.datetime64("NaT", "D"))
+    return np.full(rows, None if kind.kind in "OU" else np.nan)
+
+
+def with_drawn_targets(table: Columns) -> Columns:
+    """In the page an underscore sets a target's basis apart from its name, so names have hyphens there."""
+    return {**table, "target": np.char.replace(table["target"].astype(str), "_", "-")}

@@ -9,12 +9,14 @@ from reportgen.arrays import DAY, Floats, fieldwise, significant
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER
 from reportgen.forecast.quantiles import BAND_95, HORIZONS, LEVELS, MEDIAN, SHOWN
-from reportgen.report.chart import Chart, stack
+from reportgen.model.uncertainty import Estimate
+from reportgen.report.chart import Chart, stack, with_drawn_targets
 from reportgen.signals.dataset import Dataset
 
 BANDS = ("low_95", "low_50", "median", "high_50", "high_95")
 _REVISED = ("revised", "low_revised", "high_revised")
 _PAST_ORIGINS = 260  # five years, which keeps a page small however long the series
+_LONG_CHART = 100  # points, from which a chart gets a choice of range
 _MARKED = {"fall", "backlog", "leap", "missing", "blank", "swapped", "impossible"}
 
 
@@ -40,7 +42,8 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
     parts, ahead = [], {}
     for target in wanted:
         course = {
-            name: _tidy(values[row], target) for name, values in analysis.courses[target]._asdict().items()
+            name: tidy_values(values[row], target)
+            for name, values in analysis.courses[target]._asdict().items()
         }
         if targets and all(np.isnan(values).all() for values in course.values()):
             continue
@@ -60,7 +63,7 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
         "targets": targets,
         "ahead": ahead,
         "ends": ends.tolist(),
-        "revised": analysis.last_weeks[targets[0]][row, [MEDIAN, *BAND_95]],
+        "revised": Estimate.of(analysis.last_weeks[targets[0]][row, [MEDIAN, *BAND_95]]),
         "events": analysis.long_view.definition_changes,
     }
     capacity = {
@@ -68,15 +71,13 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
     }
     for name, beds in capacity.items():
         table["capacity"] = np.where(table["target"] == name, beds, np.nan)
-    # In the page, an underscore sets a target's basis apart from its name.
-    drawn = table | {"target": np.char.replace(table["target"].astype(str), "_", "-")}
-    return Chart("forecast", table, drawn, notes | {"capacity": capacity})
+    return Chart("forecast", table, with_drawn_targets(table), notes | {"capacity": capacity})
 
 
 def _revised(analysis: Analysis, row: int, target: str) -> dict[str, Floats]:
     """What the last week is expected to become, with its 95% range."""
     columns = np.full((len(_REVISED), len(analysis.days)), np.nan)
-    columns[:, -1] = _tidy(analysis.last_weeks[target][row, [MEDIAN, *BAND_95]], target)
+    columns[:, -1] = tidy_values(analysis.last_weeks[target][row, [MEDIAN, *BAND_95]], target)
     return dict(zip(_REVISED, columns, strict=True))
 
 
@@ -95,7 +96,7 @@ def growth_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     drawn = {"date": table["date"], "value": table["median"]} | {
         name: table[name].round(2) for name in BANDS if name != "median"
     }
-    notes = {"events": analysis.events, "is_long": len(table["date"]) > 100}
+    notes = {"events": analysis.events, "is_long": len(table["date"]) > _LONG_CHART}
     return Chart("growth", table, drawn, notes)
 
 
@@ -104,20 +105,14 @@ def story_chart(analysis: Analysis, region: RegionAnalysis) -> Chart:
     dataset, weeks = analysis.dataset, np.isin(analysis.days, analysis.backtest.situation.origins)
     targets = list(dict.fromkeys([dataset.headline.name, *(region.story.totals if region.story else ())]))
     dates = dataset.dates[analysis.days[weeks]]
-    table = stack(
-        [
-            {
-                "date": dates,
-                "target": name,
-                "observed": _tidy(analysis.courses[name].settled[region.row, weeks], name),
-            }
-            for name in targets
-        ]
-    )
+    observed = {
+        name: tidy_values(analysis.courses[name].settled[region.row, weeks], name) for name in targets
+    }
+    table = stack([{"date": dates, "target": name, "observed": observed[name]} for name in targets])
     return Chart("story", table, notes={"targets": targets})
 
 
-def _tidy(values: Floats, target: str) -> Floats:
+def tidy_values(values: Floats, target: str) -> Floats:
     return significant(values, 4) if SIGNALS[target].kind == "rate" else values.round()
 
 
@@ -161,5 +156,7 @@ def past_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
         for name, values in table.items()
         if name != "observed"
     }
-    drawn["target"] = np.char.replace(table["target"].astype(str), "_", "-")
-    return Chart("past", table, drawn, {"targets": targets, "origins": len(columns)})
+    newest = len(columns) - 1
+    first_shown = newest - 3 if newest > 5 else newest  # one whose four weeks have all been reported
+    notes = {"targets": targets, "origins": len(columns), "first_shown": first_shown}
+    return Chart("past", table, with_drawn_targets(drawn), notes)

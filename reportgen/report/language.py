@@ -4,7 +4,7 @@ import math
 import re
 import tomllib
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -75,10 +75,8 @@ class Language:
         """The string `key` with `values` filled in; its plural form for `count`, if that is given."""
         if count is not None:
             form = f"{key}.{self.locale.plural_form(round(count))}"
-            key, values = (
-                form if form in self.strings else f"{key}.other",
-                {"count": self.whole(count), **values},
-            )
+            key = form if form in self.strings else f"{key}.other"
+            values.setdefault("count", self.whole(count))
         try:
             text = self.strings[key].format(**values)
         except (KeyError, IndexError, ValueError) as error:
@@ -130,11 +128,9 @@ class Language:
 
     def chance(self, probability: float) -> str:
         """Never quite certain."""
-        if not 0.01 <= probability <= 0.99:
-            return (
-                f"{'>' if probability > 0.5 else '<'}\u00a0{self.percent(min(max(probability, 0.01), 0.99))}"
-            )
-        return self.percent(probability)
+        if probability < 0.01:
+            return f"<\u00a0{self.percent(0.01)}"
+        return f">\u00a0{self.percent(0.99)}" if probability > 0.99 else self.percent(probability)
 
     def small_percent(self, share: float, digits: int = 2) -> str:
         return f"{self.rounded(100 * share, digits)}%" if math.isfinite(share) else UNKNOWN
@@ -157,6 +153,18 @@ class Language:
     def place(self, name: str) -> str:
         """A region's name. Only names that reportgen itself gives, such as the total's, are translated."""
         return self.strings.get(f"places.{name}", name)
+
+    @cached_property
+    def chart_words(self) -> dict[str, Any]:
+        """What the charts' scripts need of this language."""
+        return {
+            "locale": self.chart_locale(),
+            "tag": self.strings["locale"].replace("_", "-"),
+            "columns": list(self.section("columns.").items()),
+            "flags": self.section("faults.short."),
+            "failed": self.text("chart.failed"),
+            "zoom": self.section("zoom."),
+        }
 
     def chart_locale(self) -> dict[str, Any]:
         """The number and time formats, as Vega takes them."""

@@ -1,9 +1,58 @@
-"""The legends of the shaded charts: for each key, its style and its words."""
+"""The legends that depend on what a chart holds: for each key, its style and its words."""
+
+from collections.abc import Collection
 
 from reportgen.report.chart import Chart
 from reportgen.report.language import Language
+from reportgen.report.wording import Wording
 
 Legend = list[tuple[str, str]]
+
+_RIVALS = {"baseline": "baseline", "paper": "paper"}
+
+
+def _worded(words: Wording, keys: dict[str, str], absent: Collection[str] = ()) -> Legend:
+    return [(style, words(f"legend.{key}")) for style, key in keys.items() if style not in absent]
+
+
+def forecast_legend(words: Wording, chart: Chart) -> Legend:
+    keys = {
+        "observed": "reported",
+        "estimate": "filled",
+        "provisional": "provisional",
+        "revised": "revised",
+        "median": "forecast",
+        "band-50": "band_50",
+        "band-95": "band_95",
+        "flag": "flag",
+        "capacity": "capacity",
+    }
+    return _worded(words, keys, {"estimate", "provisional", "revised", "capacity"} - chart.table.keys())
+
+
+def past_legend(words: Wording, has_model: bool) -> Legend:
+    keys = {"dots": "reported", "median": "forecast", "band-50": "band_50", "band-95": "band_95"}
+    return _worded(words, keys | _RIVALS, () if has_model else {"paper"})
+
+
+def skill_legend(words: Wording, has_model: bool) -> Legend:
+    return _worded(words, {"median": "forecast"} | _RIVALS, () if has_model else {"paper"})
+
+
+def seasons_legend(words: Wording, chart: Chart) -> Legend:
+    keys = {"current": "this_season", "median": "forecast"}
+    if "earlier" in chart.table:
+        keys["earlier"] = "earlier_seasons"
+    if chart.notes["levels"]:
+        keys["limit"] = "levels"
+    return _worded(words, keys)
+
+
+def level_marks(words: Wording, chart: Chart) -> list[dict[str, object]]:
+    """The thresholds of intensity, which are named in the chart itself."""
+    return [
+        {"name": words(f"levels.{level}"), "limit": limit} for level, limit in chart.notes["levels"].items()
+    ]
 
 
 def heatmap_legend(language: Language, chart: Chart) -> Legend:

@@ -11,6 +11,7 @@ from reportgen.model.explorations import CONTACT_CHANGES, LOSS_CLASSES, SCENARIO
 from reportgen.report.chart import Chart, stack
 
 _SHOWN_DAYS = 90
+QUOTED_AFTER = 28  # days from the last report to the prediction that a caption quotes
 _FAN_STEP = 3  # days between the points of a forward prediction
 _LOOSE = 0.5  # a parameter whose band reaches this share of its value to either side is drawn faded
 
@@ -58,7 +59,11 @@ def _prediction(
         parts.append(
             {"date": today + (days - age) * DAY, "start": today - age * DAY, "forward": _tidy(course[days])}
         )
-    return Chart("prediction", stack(parts), notes={"now": observed[past - 1], "then": average[past + 27]})
+    return Chart(
+        "prediction",
+        stack(parts),
+        notes={"now": observed[past - 1], "then": average[past - 1 + QUOTED_AFTER]},
+    )
 
 
 def _variation(view: Exploration, today: np.datetime64) -> Chart:

@@ -5,11 +5,13 @@ from datetime import date
 import numpy as np
 
 from reportgen.analysis.gather import Analysis
-from reportgen.arrays import DAY, Floats, ratio, significant
-from reportgen.csv_output import columns_of, rounded
-from reportgen.report.chart import Chart, stack
+from reportgen.arrays import DAY, Dates, Floats, Ints, ratio, significant
+from reportgen.csv_output import Columns, columns_of, rounded
+from reportgen.report.chart import Chart, stack, with_drawn_targets
 
 _MOST_ROWS = 250
+_IN_ORDER_OF_NAME = 30  # rows; more are sorted by size
+_UNKNOWN = -1  # as a shade
 _SHARES_OF_PEAK = np.array([1, 5, 10, 25, 50, 75.0])  # per cent
 _RATES = np.outer(10.0 ** np.arange(-6, 6), [1, 3]).ravel()  # per 100,000
 
@@ -27,7 +29,7 @@ def heatmap_chart(analysis: Analysis, weekly: Floats) -> Chart | None:
     if len(rows) < 2 or not (weekly[rows] > 0).any():
         return None
     largest = np.argsort(-np.nansum(weekly[rows], axis=1), kind="stable")
-    rows = np.sort(largest[:_MOST_ROWS]) if len(rows) <= 30 else largest[:_MOST_ROWS]
+    rows = np.sort(largest[:_MOST_ROWS]) if len(rows) <= _IN_ORDER_OF_NAME else largest[:_MOST_ROWS]
     weekly, ends = weekly[rows], dataset.dates[analysis.backtest.situation.origins]
     names = np.array(dataset.regions, dtype=object)[rows]
     columns = {"region": names[:, None], "date": ends, dataset.headline.name: weekly.round()}
@@ -40,18 +42,7 @@ def heatmap_chart(analysis: Analysis, weekly: Floats) -> Chart | None:
         values = weekly / dataset.population[rows, None] * 1e5
         measure, classes = "per_100k", _rate_classes(values)
     table = stack([columns | {measure: significant(values, 4)}])
-
-    # Neighbouring weeks of one shade are drawn as one cell.
-    shade = np.where(np.isnan(weekly), -1, np.searchsorted(classes, values, side="right"))
-    row, first = np.nonzero(np.diff(shade, axis=1, prepend=-2))
-    last = np.nonzero(np.diff(shade, axis=1, append=-2))[1]
-    cells = {
-        "region": names[row],
-        "date": ends[first] - 6 * DAY,
-        "end": ends[last] + DAY,
-        "shade": shade[row, first],
-    }
-    drawn = {name: column[shade[row, first] >= 0] for name, column in cells.items()}
+    shades = np.where(np.isnan(weekly), _UNKNOWN, np.searchsorted(classes, values, side="right"))
     comparable = ends >= np.datetime64(analysis.long_view.comparable_from or date.min)
     notes = {
         "measure": "rate" if dataset.headline.kind == "rate" else measure,
@@ -61,7 +52,21 @@ def heatmap_chart(analysis: Analysis, weekly: Floats) -> Chart | None:
         "cut": len(largest) > len(rows),
         "peak": ends[(np.nansum(weekly, axis=0) * comparable).argmax()].item(),
     }
-    return Chart("heatmap", table, drawn, notes)
+    return Chart("heatmap", table, _cells(shades, names, ends), notes)
+
+
+def _cells(shades: Ints, names: np.ndarray, ends: Dates) -> Columns:
+    """Neighbouring weeks of one shade are drawn as one cell."""
+    no_shade = _UNKNOWN - 1
+    row, first = np.nonzero(np.diff(shades, axis=1, prepend=no_shade))
+    _, last = np.nonzero(np.diff(shades, axis=1, append=no_shade))
+    cells = {
+        "region": names[row],
+        "date": ends[first] - 6 * DAY,
+        "end": ends[last] + DAY,
+        "shade": shades[row, first],
+    }
+    return {name: column[shades[row, first] != _UNKNOWN] for name, column in cells.items()}
 
 
 def _rate_classes(values: Floats) -> Floats:
@@ -76,5 +81,4 @@ def skill_chart(analysis: Analysis) -> Chart | None:
         return None
     table = rounded(columns_of(periods), 3)
     table["date"] = table["date"].astype("datetime64[D]")
-    drawn = table | {"target": np.char.replace(table["target"].astype(str), "_", "-")}
-    return Chart("skill", table, drawn, {"targets": list(dict.fromkeys(table["target"]))})
+    return Chart("skill", table, with_drawn_targets(table), {"targets": list(dict.fromkeys(table["target"]))})

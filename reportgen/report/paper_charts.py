@@ -7,6 +7,7 @@ from reportgen.analysis.table_one import FIRST_DAY, HORIZON, LAST_DAY, PaperFigu
 from reportgen.arrays import DAY, Dates, Floats
 from reportgen.model.dynamics import State
 from reportgen.report.chart import Chart, stack
+from reportgen.report.model_charts import QUOTED_AFTER
 from reportgen.signals import italy
 from reportgen.signals.dataset import Dataset
 
@@ -14,7 +15,7 @@ _DATES: Dates = np.arange(np.datetime64(FIRST_DAY), np.datetime64(LAST_DAY) + (H
 _PAPERS_DAYS = len(_DATES) - HORIZON
 _FAN_STEP = 4  # days between the points of a forward prediction
 _FAN_STARTS = range(_PAPERS_DAYS - 1, 0, -2)
-_QUOTED_DAY = _PAPERS_DAYS - 1 + 28
+_QUOTED_DAY = _PAPERS_DAYS - 1 + QUOTED_AFTER
 
 
 def hindsight_chart(analysis: Analysis) -> Chart | None:

@@ -1,6 +1,7 @@
 """Rendering one page of one report, in every language."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -14,19 +15,38 @@ from reportgen.catalogue import SIGNALS
 from reportgen.config import Config
 from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
+from reportgen.report import legends, model_figures
 from reportgen.report.addresses import slug
 from reportgen.report.chart import Chart
+from reportgen.report.fault_texts import fault_text
 from reportgen.report.language import FALLBACK, Language
-from reportgen.report.legends import heatmap_legend, surface_legend
-from reportgen.report.model_figures import alpha_is_open, everyday, further_figures
 from reportgen.report.prose import ProseLoader
+from reportgen.report.record_page import score_rows
 from reportgen.report.staging import write
 from reportgen.report.wording import Wording
 from reportgen.reports import Loaded, Plan
 from reportgen.resources import TEMPLATES
 from reportgen.sources.serosurvey import survey_of
 
-_OLD_AFTER = {False: 4, True: 21}  # days, for daily and for weekly data
+_OLD_AFTER = {"daily": 4, "weekly": 21}  # days
+
+# What the templates may call, by these names.
+_HELPERS: list[Callable[..., object]] = [
+    legends.forecast_legend,
+    legends.past_legend,
+    legends.skill_legend,
+    legends.seasons_legend,
+    legends.level_marks,
+    legends.heatmap_legend,
+    legends.surface_legend,
+    model_figures.everyday,
+    model_figures.alpha_is_open,
+    model_figures.further_figures,
+    model_figures.figure_form,
+    model_figures.figure_text,
+    fault_text,
+    score_rows,
+]
 
 
 @dataclass(frozen=True)
@@ -56,17 +76,25 @@ class Listing:
     last_date: date | None
     is_current: bool  # its data go on, and it is no look at the past
 
+    @classmethod
+    def of(cls, plan: Plan, analysis: Analysis | None) -> "Listing":
+        if analysis is None:
+            return cls(plan, "", None, is_current=False)
+        is_current = not plan.as_of and not analysis.long_view.has_ended
+        return cls(plan, analysis.dataset.publisher.disease, analysis.dataset.last_date, is_current)
+
     def disease_in(self, language: Language) -> str:
         return language.local(self.plan.config.disease) or self.disease
 
     def title(self, language: Language) -> str:
         disease = self.disease_in(language)
-        usual = (
+        if own := language.local(self.plan.config.title):
+            return own
+        return (
             language.text("site.title_of", disease=disease)
             if disease
             else self.plan.name or language.text("site.title")
         )
-        return language.local(self.plan.config.title) or usual
 
 
 @dataclass(frozen=True)
@@ -80,15 +108,7 @@ class Site:
         cls, theme: Theme, reports: list[Loaded], analyses: list[Analysis | None], built: datetime
     ) -> "Site":
         listings = [
-            Listing(
-                plan,
-                data.publisher.disease,
-                data.last_date,
-                not plan.as_of and not analysis.long_view.has_ended,
-            )
-            if data and analysis
-            else Listing(plan, "", None, is_current=False)
-            for (plan, data, _), analysis in zip(reports, analyses, strict=True)
+            Listing.of(report.plan, analysis) for report, analysis in zip(reports, analyses, strict=True)
         ]
         return cls(theme, listings, built)
 
@@ -161,27 +181,23 @@ class Renderer:
     @property
     def _about_the_data(self) -> dict[str, Any]:
         dataset, calendar = self.analysis.dataset, self.analysis.long_view.calendar
-        off_season = (
-            calendar.off_season_after(dataset.last_date) if calendar and not self.report.plan.as_of else None
-        )
+        off_season = None
+        if calendar and not self.report.plan.as_of:
+            off_season = calendar.off_season_after(dataset.last_date)
         return {
             "analysis": self.analysis,
             "dataset": dataset,
             "headline": dataset.headline.name,
             "slug": self.slug,
             "age": (self.site.built.date() - dataset.last_date).days,
-            "old_after": _OLD_AFTER[dataset.weekly],
+            "old_after": _OLD_AFTER["weekly" if dataset.weekly else "daily"],
             "off_season": off_season,
             "is_off_season": bool(off_season and off_season[0] <= self.site.built.date() <= off_season[1]),
             "definition_changes": self.analysis.long_view.definition_changes,
             "date_of": dataset.date_of,
             "implausible": dataset.implausible(),
             "survey": survey_of(self.config.model),
-            "heatmap_legend": heatmap_legend,
-            "surface_legend": surface_legend,
-            "everyday": everyday,
-            "alpha_is_open": alpha_is_open,
-            "further_figures": further_figures,
+            **{helper.__name__: helper for helper in _HELPERS},
         }
 
     def write_charts(self, address: str, charts: dict[str, Chart]) -> None:

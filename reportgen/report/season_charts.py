@@ -4,11 +4,11 @@ import numpy as np
 
 from reportgen.analysis.gather import Analysis, RegionAnalysis
 from reportgen.analysis.intensity import LEVELS
-from reportgen.arrays import DAY, Dates, Floats, significant
+from reportgen.arrays import DAY, Dates, Floats
 from reportgen.forecast.backtest import HEADLINE
 from reportgen.forecast.quantiles import HORIZONS, SHOWN
 from reportgen.report.chart import Chart, stack
-from reportgen.report.forecast_charts import BANDS
+from reportgen.report.forecast_charts import BANDS, tidy_values
 
 
 def seasons_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
@@ -35,15 +35,10 @@ def seasons_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     parts += [rows(season.year, season.dates, earlier=season.values) for season in outlook.earlier]
     table = stack(parts)
     figures = [name for name, values in table.items() if values.dtype.kind == "f"]
-    table |= {
-        name: significant(table[name], 4) if dataset.headline.kind == "rate" else table[name].round()
-        for name in figures
-    }
+    table |= {name: tidy_values(table[name], dataset.headline.name) for name in figures}
     known = table["date"][~np.isnan([table[name] for name in figures]).all(axis=0)]
-    table = {
-        name: values[(table["date"] >= known.min()) & (table["date"] <= known.max())]
-        for name, values in table.items()
-    }
+    is_within = (table["date"] >= known.min()) & (table["date"] <= known.max())
+    table = {name: values[is_within] for name, values in table.items()}
     levels = {
         name: float(limit) for name, limit in zip(LEVELS[1:], outlook.thresholds, strict=True) if limit > 0
     }

@@ -11,7 +11,7 @@ from datetime import date
 import numpy as np
 
 from reportgen.analysis.course import RECENT_DAYS
-from reportgen.arrays import DAY, Floats
+from reportgen.arrays import DAY, Floats, true_runs
 from reportgen.catalogue import SIGNALS
 from reportgen.report.chart import Chart
 from reportgen.report.forecast_charts import BANDS
@@ -20,15 +20,15 @@ HEADROOM = 2.2  # bands are cut at this multiple of the data, as in views.js
 
 
 def _points(x: Floats, y: Floats) -> str:
-    return " ".join(
-        f"{a:.1f},{b:.1f}" for a, b in zip(x.tolist(), y.tolist(), strict=True) if not math.isnan(b)
-    )
+    pairs = zip(x.tolist(), y.tolist(), strict=True)
+    return " ".join(f"{across:.1f},{down:.1f}" for across, down in pairs if not math.isnan(down))
 
 
 def _stretches(x: Floats, y: Floats) -> list[str]:
     """A line in pieces, so that none crosses a gap. A piece of one point is drawn as a dot."""
-    edges = np.flatnonzero(np.diff(~np.isnan(y), prepend=False, append=False)).reshape(-1, 2)
-    pieces = [np.arange(start, end).repeat(2 if end - start == 1 else 1) for start, end in edges]
+    pieces = [
+        np.arange(start, end).repeat(2 if end - start == 1 else 1) for start, end in true_runs(~np.isnan(y))
+    ]
     return [_points(x[piece], y[piece]) for piece in pieces] or [""]
 
 
@@ -54,22 +54,23 @@ def sketch_forecast(chart: Chart, today: date) -> Sketch:
     table, origin = chart.table, np.datetime64(today)
     target = chart.notes["targets"][0]
     shown = (table["target"] == target) & (table["date"] >= origin - RECENT_DAYS * DAY)
-    days, observed = (table["date"][shown] - origin).astype(float), np.maximum(table["observed"][shown], 0)
-    unknown = np.full(len(shown), np.nan)
-    uncertain = np.fmax(table.get("estimate", unknown), table.get("provisional", unknown))[shown]
-    first, last = days.min(), max(days.max(), 1)
-    ahead = chart.notes["ahead"].get(target, np.empty((0, len(BANDS))))
-    start = np.repeat(
-        np.fmax(observed, table.get("estimate", unknown)[shown])[days == 0][:, None], len(BANDS), axis=1
+    days = (table["date"][shown] - origin).astype(float)
+
+    def column(name: str) -> Floats:
+        return table[name][shown] if name in table else np.full(len(days), np.nan)
+
+    observed, uncertain = (
+        np.maximum(column("observed"), 0),
+        np.fmax(column("estimate"), column("provisional")),
     )
+    known = np.fmax(observed, uncertain)
+    # The bands set out from today's value.
+    start = np.fmax(observed, column("estimate"))[days == 0][:, None].repeat(len(BANDS), axis=1)
+    ahead = chart.notes["ahead"].get(target, np.empty((0, len(BANDS))))
     low_95, low_50, median, high_50, high_95 = np.vstack([start, ahead]).T
 
-    most = np.nan_to_num(np.fmax(observed, uncertain)).max() or 1
-    top = max(most, np.nan_to_num(median).max(), min(np.nan_to_num(high_95).max(), HEADROOM * most))
-    top = top if SIGNALS[target].kind == "rate" else max(top, 4)
-    unit = 10.0 ** math.floor(math.log10(top / 4))
-    step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * 5 >= top)
-    top = step * math.ceil(top / step)
+    first, last = days.min(), max(days.max(), 1)
+    top, step = _vertical_axis(known, median, high_95, is_rate=SIGNALS[target].kind == "rate")
 
     def x(day: Floats) -> Floats:
         return 100 * (day - first) / (last - first)
@@ -77,20 +78,32 @@ def sketch_forecast(chart: Chart, today: date) -> Sketch:
     def y(value: Floats) -> Floats:
         return 100 - 100 * value / top
 
-    weeks, levels = x(np.arange(0, 7 * len(median), 7, dtype=np.float64)), np.arange(0, top + step / 2, step)
-    outline = np.append(weeks, weeks[::-1])
+    weeks = x(np.arange(0, 7 * len(median), 7, dtype=np.float64))
+
+    def band(low: Floats, high: Floats) -> str:
+        return _points(np.append(weeks, weeks[::-1]), y(np.append(high, low[::-1])))
+
+    levels = np.arange(0, top + step / 2, step)
     ticks = np.unique([first, 0, last] if first < -14 else [first, last])
     *earlier, latest = _stretches(x(days), y(observed))
     beside_uncertain = np.convolve(~np.isnan(uncertain), np.ones(3))[1:-1] > 0
     return Sketch(
         observed=latest,
         earlier=earlier,
-        uncertain=_stretches(x(days), y(np.where(beside_uncertain, np.fmax(observed, uncertain), np.nan))),
+        uncertain=_stretches(x(days), y(np.where(beside_uncertain, known, np.nan))),
         median=_points(weeks, y(median)),
-        bands=[
-            _points(outline, y(np.append(hi, lo[::-1]))) for lo, hi in ((low_95, high_95), (low_50, high_50))
-        ],
+        bands=[band(low_95, high_95), band(low_50, high_50)],
         today=round(float(x(np.zeros(1))[0]), 1),
         levels=list(zip(y(levels).round(1).tolist(), levels.tolist(), strict=True)),
         dates=list(zip(x(ticks).round(1).tolist(), (origin + ticks.astype(int) * DAY).tolist(), strict=True)),
     )
+
+
+def _vertical_axis(known: Floats, median: Floats, high: Floats, is_rate: bool) -> tuple[float, float]:
+    """Its top, and a round step that gives about four grid lines. Counts get whole steps."""
+    most = np.nan_to_num(known).max() or 1
+    top = max(most, np.nan_to_num(median).max(), min(np.nan_to_num(high).max(), HEADROOM * most))
+    top = top if is_rate else max(top, 4)
+    unit = 10.0 ** math.floor(math.log10(top / 4))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * 5 >= top)
+    return step * math.ceil(top / step), step

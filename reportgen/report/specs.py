@@ -15,6 +15,7 @@ from reportgen.report.layers import (
     BROKEN_AT_GAPS,
     CLASSES,
     DATE_AXIS,
+    DAYS_SHOWN,
     FORECAST,
     GRID,
     INK,
@@ -77,7 +78,7 @@ def forecast(log: bool = False) -> Layers:
         uncertain,
         observed_line(),
         provisional,
-        series("low_revised").mark_rule(color=FORECAST, strokeWidth=2).encode(y2="high_revised:Q"),
+        series("low_revised").mark_rule(color=FORECAST, strokeWidth=2).encode(y2=alt.Y2("high_revised:Q")),
         series("revised").mark_point(size=45, color=FORECAST, fill=PAGE, opacity=1, strokeWidth=2),
         marks,
     ]
@@ -87,7 +88,7 @@ def growth() -> Layers:
     bands = [
         series(f"low_{level}")
         .mark_area(color=FORECAST, opacity=opacity, invalid=BREAK)
-        .encode(y2=f"high_{level}:Q")
+        .encode(y2=alt.Y2(f"high_{level}:Q"))
         for level, opacity in BAND_OPACITY.items()
     ]
     line = series("value").mark_line(color=FORECAST, strokeWidth=2, **BROKEN_AT_GAPS)
@@ -99,7 +100,7 @@ def seasons() -> Layers:
         series("earlier")
         .mark_line(color=MUTED, **BROKEN_AT_GAPS)
         .encode(
-            detail="season:N",
+            detail=alt.Detail("season:N"),
             opacity=alt.Opacity("weight:Q", scale=None),
             strokeWidth=alt.StrokeWidth("width:Q", scale=None),
         )
@@ -109,11 +110,11 @@ def seasons() -> Layers:
         .transform_filter("datum.named")
         .mark_text(color=MUTED, baseline="bottom", dy=-3, fontSize=11)
     )
-    limits = alt.Chart(alt.NamedData("marks")).encode(y="limit:Q")
+    limits = alt.Chart(alt.NamedData("marks")).encode(y=alt.Y("limit:Q"))
     levels = [
         limits.mark_rule(color=PAPER, strokeDash=[2, 3]),
         limits.mark_text(color=PAPER, align="left", baseline="bottom", x=3, dy=-2, fontSize=11).encode(
-            text="name:N"
+            text=alt.Text("name:N")
         ),
     ]
     current = (
@@ -121,7 +122,7 @@ def seasons() -> Layers:
         .mark_line(color=INK, strokeWidth=3, **BROKEN_AT_GAPS)
         .transform_filter("!datum.weight")
     )
-    return [*frame(), earlier, names.encode(text="season:N"), *levels, *forecast_bands(), current]
+    return [*frame(), earlier, names.encode(text=alt.Text("season:N")), *levels, *forecast_bands(), current]
 
 
 def past() -> Layers:
@@ -132,7 +133,7 @@ def past() -> Layers:
 
 def prediction() -> Layers:
     fading = alt.Opacity("start:Q", scale=alt.Scale(range=[0.06, 0.5], zero=False), legend=None)
-    fan = series("forward").mark_line(color=PAPER, strokeWidth=1).encode(fading, detail="start:N")
+    fan = series("forward").mark_line(color=PAPER, strokeWidth=1).encode(fading, detail=alt.Detail("start:N"))
     one_step = series("one_step").mark_line(color=FORECAST, strokeWidth=1.5, strokeDash=[3, 2])
     return [
         *frame(),
@@ -149,7 +150,7 @@ def hindsight() -> Layers:
 
 
 def variation() -> Layers:
-    width = alt.ExprRef("max(1, min(14, 0.7 * width * 864e5 / max(span(domain('x')), 864e5)))")
+    width = alt.ExprRef(f"max(1, min(14, 0.7 * width / max({DAYS_SHOWN}, 1)))")
     bars = series("observed").mark_rule(color=MUTED, strokeWidth=width).encode(y2=alt.datum(0))
     return [*frame(), bars, series("one_step").mark_line(color=FORECAST, strokeWidth=2, strokeDash=[3, 2])]
 
@@ -161,7 +162,7 @@ def _threshold() -> alt.Chart:
 
 def history() -> Layers:
     """The line is solid only where the data fix the parameter."""
-    band = series("low_95").mark_area(color=PAPER, opacity=0.16).encode(y2="high_95:Q")
+    band = series("low_95").mark_area(color=PAPER, opacity=0.16).encode(y2=alt.Y2("high_95:Q"))
     faded = series("value").mark_line(color=PAPER, strokeWidth=1, opacity=0.3)
     solid = series("fixed").transform_calculate(fixed="datum.loose ? null : datum.value")
     return [*frame(), band, faded, solid.mark_line(color=PAPER, strokeWidth=2, **BROKEN_AT_GAPS)]
@@ -204,10 +205,10 @@ def ridge() -> Layers:
     contours = [
         alt.Chart()
         .mark_area(color=f"var(--shade-{shade})")
-        .encode(across, alt.Y(f"under_{shade}:Q", scale=upward, axis=decades), y2=f"over_{shade}:Q")
+        .encode(across, alt.Y(f"under_{shade}:Q", scale=upward, axis=decades), y2=alt.Y2(f"over_{shade}:Q"))
         for shade in range(CLASSES)
     ]
-    point = alt.Chart().encode(x="alpha:Q", y="omega:Q")
+    point = alt.Chart().encode(x=alt.X("alpha:Q"), y=alt.Y("omega:Q"))
     best = point.transform_filter("datum.best").mark_point(
         size=130, stroke=INK, fill=PAGE, opacity=1, clip=False
     )
@@ -234,7 +235,7 @@ def heatmap() -> Layers:
     axis = alt.Chart().transform_sample(1).mark_point(opacity=0).encode(columns)
     # Vega looks names up in plain objects, where "constructor" and "__proto__" are always found.
     cells = alt.Chart().transform_calculate(key="'_' + datum.region").mark_rect()
-    return [axis, cells.encode(alt.X("date:T"), rows, _shades(), x2="end:T"), *events()]
+    return [axis, cells.encode(alt.X("date:T"), rows, _shades(), x2=alt.X2("end:T")), *events()]
 
 
 KINDS: dict[str, Callable[[], Layers]] = {

@@ -21,19 +21,22 @@ class Wording:
         self.words["per"] = language.text("units.per", people=language.whole(per or 0)) if is_per_head else ""
 
     def __call__(self, key: str, count: float | None = None, **values: object) -> str:
-        strings = self.language.strings
-        own = (prefix + key for prefix in self._prefixes)
-        found = next((each for each in own if each in strings or f"{each}.other" in strings), key)
         if count is not None:
             values = {"count": self.reported(count), **values}
-        return self.language.text(found, count, **self.words | values)
+        return self.language.text(self._own_key(key), count, **self.words | values)
+
+    def _own_key(self, key: str) -> str:
+        strings = self.language.strings
+        for prefix in self._prefixes:
+            if prefix + key in strings or f"{prefix}{key}.other" in strings:
+                return prefix + key
+        return key
 
     def reported(self, value: float) -> str:
-        return (
-            self.language.exact(float(f"{value:.{4 if value >= 10 else 3}g}"))
-            if self._has_fraction(value)
-            else self.language.whole(value)
-        )
+        if not self._has_fraction(value):
+            return self.language.whole(value)
+        digits = 4 if value >= 10 else 3
+        return self.language.exact(float(f"{value:.{digits}g}"))
 
     def rough(self, value: float) -> str:
         """An estimate, to two significant figures."""

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, ever, moving_sum, or_else, ratio
+from reportgen.arrays import Bools, Floats, Ints, ever, moving_sum, or_else, ratio, take_cells
 from reportgen.catalogue import SIGNALS
 from reportgen.config import ModelSettings
 from reportgen.signals import timeline
@@ -138,7 +138,7 @@ class Known:
             last = course.last_report[rows, origins][:, None]
             first = np.minimum(course.first_report[rows][:, None], last)
             within_reports = np.maximum(np.clip(days, first - 1, last), 0)
-            return course.running[rows[:, None], within_reports] * (last >= 0)
+            return np.where(last >= 0, take_cells(course.running, rows[:, None], within_reports), 0)
 
         active, recovered, deaths = held("active"), held("recovered"), held("deaths")
         if (estimated := self._estimated[rows, origins][:, None]).any():

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, ever, fieldwise, ratio
+from reportgen.arrays import Bools, Floats, Ints, ever, fieldwise, ratio, take_cells
 from reportgen.signals.timeline import SILENCE, Timeline
 
 _SHARE_DAYS = 14  # over which a region's share of the others is measured
-_VOLUME_DAYS = 28  # over which a region's weight in the total is measured
+VOLUME_DAYS = 28  # over which a region's weight in the total is measured
 
 
 class Windows(NamedTuple):
@@ -36,10 +36,10 @@ def windows_of(timeline: Timeline, origins: Ints, length: int) -> Windows:
     season_start = timeline.season_start[rows, np.maximum(end, 0)]
     in_season = (days >= season_start[..., None]) & (end[..., None] >= 0)
     cells = rows[..., None], np.maximum(days, 0)
-    daily = np.where(in_season, timeline.daily[cells], np.nan)
+    daily = np.where(in_season, take_cells(timeline.daily, *cells), np.nan)
     has_two_reports = end > timeline.first_report[:, None]
     reporting = has_two_reports & (origins - end <= SILENCE) & ~np.isnan(daily[..., -1])
-    lost = (timeline.lost[cells] & in_season).astype(float)
+    lost = (take_cells(timeline.lost, *cells) & in_season).astype(float)
     return Windows(daily, lost, end, reporting, timeline.fractional[:, origins])
 
 
@@ -52,7 +52,7 @@ def with_total(windows: Windows, weights: Floats) -> Windows:
     parts = fieldwise(lambda values: values[:-1], windows)
     counted = weights > 0
     daily = np.where(counted[..., None], parts.daily * weights[..., None], np.nan)
-    volume = np.nansum(np.abs(daily[..., -_VOLUME_DAYS:]), axis=-1)
+    volume = np.nansum(np.abs(daily[..., -VOLUME_DAYS:]), axis=-1)
     volume = np.where(volume.sum(axis=0) > 0, volume, counted)
 
     # The total ends where most of its volume does, and its season begins once half of that is present.

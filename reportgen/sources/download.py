@@ -88,11 +88,9 @@ def _request(url: str, known: Download | None, timeout: float, progress: _Progre
         with _client(timeout) as client:
             progress()
             with client.stream("GET", url, headers=headers, extensions={"trace": progress}) as response:
-                return (
-                    known
-                    if response.status_code == 304 and known
-                    else _received(response, known, timeout, progress)
-                )
+                if known and response.status_code == httpx.codes.NOT_MODIFIED:
+                    return known
+                return _received(response, known, timeout, progress)
     except httpx.TooManyRedirects:
         raise DownloadError("the server redirects in a loop") from None
     except httpx.TimeoutException:
@@ -122,7 +120,7 @@ def _received(
         body += chunk
         limits.enforce("bytes", len(body))
     if is_web_page(bytes(body[:200])):
-        hint = ". Share the sheet with anyone who has the link" * ("google" in response.url.host)
+        hint = ". Share the sheet with anyone who has the link" if "google" in response.url.host else ""
         raise DownloadError(f"the server sent an HTML page, not a table{hint}")
     # RFC 9112, 6.3: without a length or chunks, a broken connection looks like the end of the file.
     has_marked_end = (

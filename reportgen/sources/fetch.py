@@ -88,15 +88,11 @@ class Fetcher:
 
     def _addresses(self, config: Config) -> list[list[str]]:
         """For each entry of `source`, its one address, or one for each season."""
-        return [
-            [
-                direct(each)
-                for each in (
-                    by_season(source, config.first_season, self.today) if SEASON in source else [source]
-                )
-            ]
-            for source in _given(config)
-        ]
+        addresses = []
+        for source in _given(config):
+            series = by_season(source, config.first_season, self.today) if SEASON in source else [source]
+            addresses.append([direct(address) for address in series])
+        return addresses
 
     def _published(self, seasons: list[str]) -> list[str]:
         """Without the last seasons, if they are not there yet."""
@@ -163,13 +159,7 @@ def local_paths(source: str) -> list[Path]:
     """The file, the files in the folder, or those that match the pattern."""
     path = Path(source)
     if path.is_dir():
-        found = [
-            each
-            for each in path.iterdir()
-            if each.is_file()
-            and not each.name.startswith((".", "~$"))
-            and each.suffix.lower() not in (".md", ".toml")
-        ]
+        found = [each for each in path.iterdir() if _may_hold_data(each)]
     elif not path.exists() and glob.has_magic(source):
         found = [Path(each) for each in glob.glob(source, recursive=True) if Path(each).is_file()]  # noqa: PTH207
     else:
@@ -177,6 +167,15 @@ def local_paths(source: str) -> list[Path]:
     if not found:
         raise DataError("there is no such file.")
     return sorted(found)
+
+
+def _may_hold_data(path: Path) -> bool:
+    """Hidden files, a spreadsheet's lock files, notes and settings do not."""
+    return (
+        path.is_file()
+        and not path.name.startswith((".", "~$"))
+        and path.suffix.lower() not in (".md", ".toml")
+    )
 
 
 def read_file(path: Path) -> bytes:

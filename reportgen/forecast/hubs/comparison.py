@@ -41,9 +41,12 @@ def _files_by_model(paths: Iterable[Path]) -> dict[str, list[Path]]:
     for path in paths:
         for file in _files_in(path) if path.is_dir() else [path]:
             stem = file.name.removesuffix(".gz").rsplit(".", 1)[0]
-            is_one_of_many = bool(_ROUND_PREFIX.match(stem)) or path.is_dir()
-            name = file.resolve().parent.name if path.is_dir() else stem
-            name = _ROUND_PREFIX.sub("", stem) if _ROUND_PREFIX.match(stem) else name
+            if _ROUND_PREFIX.match(stem):
+                name, is_one_of_many = _ROUND_PREFIX.sub("", stem), True
+            elif path.is_dir():
+                name, is_one_of_many = file.resolve().parent.name, True
+            else:
+                name, is_one_of_many = stem, False
             while name in MODELS or (name in models and not is_one_of_many):
                 name += "-other"
             models.setdefault(name, []).append(file)

@@ -90,8 +90,7 @@ def _chosen_targets(round_: Round, dataset: Dataset, only: str | None) -> dict[s
     if not signals or len(set(signals.values())) < len(signals):
         raise UsageError(
             f"The data have {', '.join(dataset.targets)}, and the round's weekly quantile targets are "
-            f"{listed}. "
-            "Name the one that the data measure with --target."
+            f"{listed}. Name the one that the data measure with --target."
         )
     for target in (name for task in tasks for name in task.choices("target").needed if name not in signals):
         log.warning("The hub also requires '%s', which this file lacks.", target)
@@ -148,8 +147,7 @@ def _weeks(task: Task, round_: Round, last_data: date) -> list[Week]:
     if ends and (date.fromisoformat(str(ends[0])) - last_data).days % 7:
         raise DataError(
             f"The hub's weeks end on a {date.fromisoformat(str(ends[0])):%A}, and the data on a "
-            f"{last_data:%A}. "
-            "Cut daily data with --as-of."
+            f"{last_data:%A}. Cut daily data with --as-of."
         )
     counted_from = round_.day if on_a_week_end else last_data
     weeks = []

@@ -14,18 +14,23 @@ from reportgen.forecast.recent import growth, roughness
 _FEWEST_LAGS = 5  # weeks of the leader that a week of the follower rests on
 _LEAST_SPREAD = 0.4  # weeks, of a very short lag
 _LONGEST_MEMORY = 0.8  # weight that a week keeps in the share, a week later
+_REMOVAL_RATES = (1e-3, 7)  # a week, at the least and the most: nobody stays for less than a day
 
 
 def _exposure(given: Inputs, leader: Leader, lag_days: float, elasticity: float) -> tuple[Floats, Floats]:
     """(Σ k(l) · leader(t − l))^elasticity for the past and the coming weeks, with a bell-shaped kernel k."""
     lag = lag_days / 7
     lags = np.arange(max(_FEWEST_LAGS, math.ceil(lag) + 2))
-    kernel = np.exp(-0.5 * ((lags - lag) / min(constants.LAG_SPREAD, _LEAST_SPREAD + 2 * lag)) ** 2)
+    spread = min(constants.LAG_SPREAD, _LEAST_SPREAD + 2 * lag)
+    kernel = np.exp(-0.5 * ((lags - lag) / spread) ** 2)
     kernel /= kernel.sum()
     path = leader.path + 1
     weeks = path.shape[-1]
-    weighted = np.sum([kernel[each] * path[..., lags[-1] - each : weeks - each] for each in lags], axis=0)
-    exposure = weighted**elasticity
+    shifted_paths = [path[..., lags[-1] - back : weeks - back] for back in lags]
+    exposure = (
+        np.sum([weight * shifted for weight, shifted in zip(kernel, shifted_paths, strict=True)], axis=0)
+        ** elasticity
+    )
     return exposure[..., : -given.steps], exposure[..., -given.steps :]
 
 
@@ -38,9 +43,8 @@ def lagged_flow(given: Inputs, leader: Leader) -> Floats:
         return _at_a_lag(given, leader, given.signal.lag_days)
     delay = given.settings.death_delay_days
     path = _at_a_lag(given, leader, delay)
-    if (
-        delay == ModelSettings().death_delay_days
-    ):  # a delay that is known for the disease is not second-guessed
+    is_only_assumed = delay == ModelSettings().death_delay_days  # one that is set is not second-guessed
+    if is_only_assumed:
         prompt = _at_a_lag(given, leader, constants.SHORT_LAG * delay)
         odds = _odds_of_late_detection(given, leader)[..., None]
         path = np.expm1((np.log1p(path) + odds * np.log1p(prompt)) / (1 + odds))
@@ -86,9 +90,8 @@ def damped_trend(given: Inputs, _leader: Leader) -> Floats:
     oldest, before, last = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
     rate = growth(last + before, before + oldest)
     level = (2 * last + before * np.exp(rate)) / 3
-    return level[..., None] * np.exp(
-        capped(rate)[..., None] * np.cumsum(constants.DAMPING**given.weeks_ahead)
-    )
+    fading = np.cumsum(constants.DAMPING**given.weeks_ahead)
+    return level[..., None] * np.exp(capped(rate)[..., None] * fading)
 
 
 def lagged_level(given: Inputs, leader: Leader) -> Floats:
@@ -112,10 +115,14 @@ def own_growth(given: Inputs, _leader: Leader) -> Floats:
 
 
 def sird_removal(given: Inputs, cases: Leader) -> Floats:
-    """The SIRD balance dI/dt = new − mI, with the weekly rate of removal m of the last two weeks."""
+    """The SIRD balance dI/dt = new − mI, with the weekly rate of removal m of the last two weeks.
+
+    Over a week with a steady inflow, that gives I(t + 1) = I(t) e^(−m) + new · (1 − e^(−m)) / m.
+    """
     oldest, before, active = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
     removed = cases.past[..., -2:].sum(axis=-1) - (active - oldest)
-    rate = np.clip(ratio(removed, oldest / 2 + before + active / 2), 1e-3, 7)
+    person_weeks = oldest / 2 + before + active / 2
+    rate = np.clip(ratio(removed, person_weeks), *_REMOVAL_RATES)
     weeks = []
     for new in np.moveaxis(cases.future, -1, 0):
         active = active * np.exp(-rate) - new * np.expm1(-rate) / rate
@@ -127,8 +134,8 @@ def first_in_first_out(given: Inputs, cases: Leader) -> Floats:
     """Today's active cases are the newest ones, and each will stay as long as the oldest of them has."""
     active, ages = given.own.last[..., None], cases.past.shape[-1]
     all_cases = cases.past.sum(axis=-1, keepdims=True)
-    newer = all_cases - np.cumsum(cases.past, axis=-1)
-    still_ill = np.clip(ratio(active - newer, cases.past), 0, 1)
+    newer = all_cases - np.cumsum(cases.past, axis=-1)  # than each week's
+    still_ill = np.clip(ratio(active - newer, cases.past), 0, 1)  # the share of each week's cases
     never_leave = np.maximum(active - all_cases, 0)
     path = cases.path
     weeks = [(path[..., week : week + ages] * still_ill).sum(axis=-1) for week in given.weeks_ahead]

@@ -11,6 +11,8 @@ from reportgen.forecast.recent import Recent, roughness, weekly_growth
 from reportgen.model.dynamics import Parameters, State, step
 
 _LARGEST_SHARE_ILL = 0.1  # of the population, in a week; more points to a wrong population
+_LEAST_REPRODUCTION = 0.25  # a faster fall is taken for a fault of reporting
+_BOUNDLESS = 1e6  # times the active cases: a pool that never runs down
 
 
 class Momentum(NamedTuple):
@@ -92,16 +94,23 @@ def drifting_sird(given: Inputs) -> Floats:
     daily_growth = start.growth * np.sqrt(constants.DAMPING) / 7
     seasonal = given.usual_growth / 7
     new_today = start.level / 7 * np.exp(3 * daily_growth)  # the week's mean is that of three days ago
-    active = new_today / np.maximum(gamma + daily_growth, gamma / 4)
-    at_least = np.where(given.population > 0, 2, 1e6) * (active + 1)
-    susceptible = np.fmax(constants.POOL_SHARE * given.population, at_least)
-    exposure = susceptible / (susceptible + active)
+
+    def infection_rate(growth_a_day: Floats) -> Floats:
+        return np.maximum(gamma + growth_a_day, _LEAST_REPRODUCTION * gamma)
+
+    active = new_today / infection_rate(daily_growth)
+    fewest_susceptible = np.where(given.population > 0, 2, _BOUNDLESS) * (active + 1)
+    susceptible = np.fmax(constants.POOL_SHARE * given.population, fewest_susceptible)
+    susceptible_share = susceptible / (susceptible + active)
+
     zero = np.zeros_like(active)
     state, cumulative = State(active, zero, zero), [active]
     for day in range(1, 7 * given.steps + 1):
         growth_today = seasonal + (daily_growth - seasonal) * constants.DAMPING ** (day / 7)
-        beta = np.maximum(gamma + growth_today, gamma / 4) / exposure
-        susceptible, state = step(susceptible, state, Parameters(zero + 1, beta, gamma, zero, zero))
+        beta = infection_rate(growth_today) / susceptible_share
+        susceptible, state = step(
+            susceptible, state, Parameters(alpha=zero + 1, beta=beta, gamma=gamma, nu_tilde=zero, pool=zero)
+        )
         if day % 7 == 0:
             cumulative.append(state.cases)
     return np.maximum(np.diff(np.stack(cumulative, axis=-1)), 0)
