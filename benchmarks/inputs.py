@@ -17,34 +17,32 @@ from reportgen.signals.dataset import Dataset
 _ARCHIVED_VERSIONS = 200  # days; older entries' rows are never read
 
 
-def scaled_source(path: Path, region_copies: int, day_copies: int) -> Path:
-    """The simulated outbreak's 8 regions and 410 days, repeated."""
-    data, tables = simulate_dataset(), []
-    new = {f"new_{name}": np.tile(np.diff(data.reported[name]), day_copies) for name in ("cases", "deaths")}
-    dates = pd.date_range(end="2025-01-01", periods=new["new_cases"].shape[1])
-    for copy in range(region_copies):
-        for row, region in enumerate(data.regions[:-1]):
-            counts = {name: values[row] for name, values in new.items()}
-            tables.append(
-                pd.DataFrame({"date": dates, "region": f"{region} {copy}", **counts, "population": 5e8})
-            )
+def scaled_source(path: Path, regions: int, days: int) -> Path:
+    """The simulated outbreak's regions and days, repeated."""
+    data, dates, tables = simulate_dataset(), pd.date_range(end="2025-01-01", periods=days), []
+    for region in range(regions):
+        row = region % len(data.parts)
+        new = {
+            f"new_{name}": np.resize(np.diff(data.reported[name][row]), days) for name in ("cases", "deaths")
+        }
+        tables.append(pd.DataFrame({"date": dates, "region": f"Region {region}", **new, "population": 5e8}))
     pd.concat(tables).to_csv(path, index=False)
     return path
 
 
-def versioned_source(path: Path, versions: int) -> Path:
-    """30 regions and 400 weeks. Each version adds a week and revises the three before."""
-    random, weeks = np.random.default_rng(0), pd.date_range(end="2025-01-04", periods=400, freq="7D")
-    final = random.poisson(600 + 500 * np.sin(np.arange(len(weeks)) / 8.3), (30, len(weeks)))
+def versioned_source(path: Path, versions: int, regions: int = 10, weeks: int = 1020) -> Path:
+    """Each version adds a week, and gives the ten before it anew."""
+    random, dates = np.random.default_rng(0), pd.date_range(end="2025-01-04", periods=weeks, freq="7D")
+    final = random.poisson(600 + 500 * np.sin(np.arange(weeks) / 8.3), (regions, weeks))
     tables: list[pd.DataFrame] = []
-    for newest in range(len(weeks) - versions, len(weeks)):
-        given = np.arange(newest - 3 if tables else 0, newest + 1)
+    for newest in range(weeks - versions, weeks):
+        given = np.arange(newest - 10 if tables else 0, newest + 1)
         counts = final[:, given] * (1 - 0.2 * 0.3 ** (newest - given))
         columns = {
-            "as_of": weeks[newest] + timedelta(days=4),
-            "date": np.tile(weeks[given], len(final)),
-            "region": np.repeat([f"Region {at}" for at in range(len(final))], len(given)),
-            "new_admissions": counts.round().astype(int).ravel(),
+            "as_of": dates[newest] + timedelta(days=4),
+            "date": np.tile(dates[given], regions),
+            "region": np.repeat([f"Region {at}" for at in range(regions)], len(given)),
+            "new_cases": counts.round().astype(int).ravel(),
         }
         tables.append(pd.DataFrame(columns))
     pd.concat(tables).to_csv(path, index=False)

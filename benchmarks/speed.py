@@ -132,18 +132,22 @@ class Bench:
             report(f"With {days} archive entries, over none", own, without, limit)
 
     def scaling(self) -> None:
+        """Each ratio is given as it is, and less the cost of the same source with next to none of the
+        thing.
+        """
         sources = {
-            "regions (24 to 240)": [inputs.scaled_source(self.folder / f"r{n}.csv", n, 2) for n in (3, 30)],
-            "days (409 to 4,090)": [inputs.scaled_source(self.folder / f"d{n}.csv", 12, n) for n in (1, 10)],
-            "versions (39 to 390)": [
-                inputs.versioned_source(self.folder / f"v{n}.csv", n) for n in (39, 390)
+            "regions (80 to 800)": [partial(inputs.scaled_source, regions=n, days=818) for n in (1, 80, 800)],
+            "days (1,000 to 10,000)": [
+                partial(inputs.scaled_source, regions=80, days=n) for n in (28, 1000, 10_000)
             ],
+            "versions (100 to 1,000)": [partial(inputs.versioned_source, versions=n) for n in (1, 100, 1000)],
         }
-        for name, pair in sources.items():
-            small, large = map(self.build, pair)
-            slower, faster = self.time_commands(large, small)
-            report(f"Ten times the {name}", slower, faster, 11)
-            report("  the memory", self.megabytes(large), self.megabytes(small), 11, "MB")
+        for name, writers in sources.items():
+            builds = [self.build(write(self.folder / f"size-{at}.csv")) for at, write in enumerate(writers)]
+            measured = {"s": self.time_commands(*builds), "MB": [self.megabytes(build) for build in builds]}
+            for unit, (fixed, small, large) in measured.items():
+                report(f"Ten times the {name}", large, small, 11, unit)
+                report("  without the fixed cost", large - fixed, small - fixed, 11, unit)
 
 
 if __name__ == "__main__":

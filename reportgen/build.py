@@ -59,7 +59,7 @@ def build_site(
                 write_failure(renderer)
                 continue
             published, ids = published_tables(analysis), feed_ids(renderer, out)
-            record = archives.enter_context(archive.recording(report, analysis, published, ids, built))
+            record = archives.enter_context(archive.recording(report, analysis, published, ids, built, jobs))
             write_report(renderer, published, record, ids, jobs)
         write_assets(aside, theme)
     if failures := describe_failures(reports):

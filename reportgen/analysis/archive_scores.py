@@ -9,6 +9,7 @@ import io
 import logging
 import zipfile
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,8 @@ from reportgen.forecast.backtest import BASELINE, HEADLINE, MODELS
 from reportgen.forecast.hubs.model_output import as_forecast, read_quantiles
 from reportgen.forecast.outcomes import final_outcomes
 from reportgen.forecast.scores import Sums, score_all, sum_scores, summary_rows
+from reportgen.parallel import parallel_map
+from reportgen.progress import track
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
 
@@ -40,7 +43,7 @@ class ArchiveScores(NamedTuple):
     by_date: dict[date, tuple[int, float]]  # horizons scored, and the headline's WIS over the baseline's
 
 
-def score_archive(entries: list[Published], history: History, cache: Path) -> ArchiveScores:
+def score_archive(entries: list[Published], history: History, cache: Path, jobs: int = 1) -> ArchiveScores:
     dataset = history.dataset
     due = [entry for entry in entries if 0 <= dataset.day(entry.data_date) <= dataset.last_day - 7]
     if not due:
@@ -53,13 +56,16 @@ def score_archive(entries: list[Published], history: History, cache: Path) -> Ar
     path = cache / f"scores-{hashlib.sha256(bytes(due[0].folder.parent.resolve())).hexdigest()[:16]}.npz"
     index = _read_index(path)
     digests = [_digest(entry, dataset, own) for entry, own in zip(due, by_entry, strict=True)]
-    sums = np.array(
-        [
-            index[digest] if digest in index else _score(entry, dataset, own)
-            for digest, entry, own in zip(digests, due, by_entry, strict=True)
-        ]
-    )
-    if index.keys() != set(digests):
+    is_up_to_date = index.keys() == set(digests)
+    new = {
+        digest: (entry, own)
+        for digest, entry, own in zip(digests, due, by_entry, strict=True)
+        if digest not in index
+    }
+    scored = parallel_map(partial(_score, dataset), list(new.values()), jobs)
+    index |= dict(zip(new, track(scored, "Scoring the archive", len(new)) if new else (), strict=True))
+    sums = np.array([index[digest] for digest in digests])
+    if not is_up_to_date:
         _write_index(path, digests, sums)
 
     headline = Sums(sums[:, MODELS.index(HEADLINE), dataset.targets.index(dataset.headline.name)])
@@ -73,8 +79,9 @@ def score_archive(entries: list[Published], history: History, cache: Path) -> Ar
     return ArchiveScores(summary_rows(by_model, [BASELINE]), by_date)
 
 
-def _score(entry: Published, dataset: Dataset, outcomes: Floats) -> Floats:
+def _score(dataset: Dataset, entry_and_outcomes: tuple[Published, Floats]) -> Floats:
     """Shape (models, targets, horizons, sums)."""
+    entry, outcomes = entry_and_outcomes
     origin = np.array([dataset.day(entry.data_date)])
     forecasts = {
         model: as_forecast([read_quantiles(entry.folder / f"{model}.csv.gz")], dataset, origin)
@@ -86,7 +93,7 @@ def _score(entry: Published, dataset: Dataset, outcomes: Floats) -> Floats:
 
 
 def _digest(entry: Published, dataset: Dataset, outcomes: Floats) -> str:
-    """A gzip file ends in a checksum of its content, but its size is enough for files that never change."""
+    """An entry's files never change, so their sizes stand for their content."""
     sizes = [(entry.folder / f"{model}.csv.gz").stat().st_size for model in MODELS]
     about = repr((_INDEX_VERSION, entry.data_date, sizes, dataset.regions, dataset.targets))
     return hashlib.sha256(about.encode() + outcomes.tobytes()).hexdigest()[:24]

@@ -1,6 +1,8 @@
 """Every model, run from every seventh day."""
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -9,11 +11,14 @@ from reportgen.forecast.ensemble import forecast_baseline, forecast_ensemble
 from reportgen.forecast.outcomes import final_outcomes
 from reportgen.forecast.paper import Refits, refit
 from reportgen.forecast.quantiles import Forecast, weekly_origins
-from reportgen.forecast.situation import Situation, join_origins, take_snapshot
-from reportgen.model.series import series_of
+from reportgen.forecast.situation import Situation, Snapshot, in_chunks, join_origins, take_snapshot
+from reportgen.model.series import Series, series_of
+from reportgen.parallel import parallel_map
+from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
 
 HEADLINE, PAPER, BASELINE = MODELS = "ensemble", "paper", "baseline"
+_VERSIONS_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -30,13 +35,12 @@ def run_backtest(history: History, last: int, first_published: bool = False, job
     The ensemble learns from its earlier errors, so today's forecast needs them all.
     """
     dataset, origins = history.dataset, weekly_origins(last)
-    snapshots, fits = [], []
-    for known, days in history.at(origins, first_published):
-        snapshots.append(take_snapshot(known, days, dataset))
-        if "cases" in dataset.signals:
-            fits.append(refit(series_of(known, dataset.dates[0].item()), days, jobs))
+    work = partial(
+        _look_back_and_refit, history, series_of(history.today, dataset.dates[0].item()), first_published
+    )
+    snapshots, fits = zip(*chain(*parallel_map(work, _batches(origins, dataset), jobs)), strict=True)
     situation = Situation.of(origins, snapshots, dataset, history.settings)
-    refits: Refits | None = join_origins(fits) if fits else None
+    refits: Refits | None = join_origins(fits) if "cases" in dataset.signals else None
     points = {
         target: situation.publishable(target, values[..., None])
         for target, values in (refits.predicted if refits else {}).items()
@@ -49,6 +53,27 @@ def run_backtest(history: History, last: int, first_published: bool = False, job
     }
     observed = final_outcomes(history.today, dataset.targets, origins, situation.estimated, situation.weights)
     return Backtest(situation, forecasts, observed, refits)
+
+
+def _batches(origins: Ints, dataset: Dataset) -> list[Ints]:
+    """Runs of origins that take about equally long. One with a version of its own takes far longer."""
+    first_version = dataset.versions.newest_days[0] if dataset.versions else dataset.last_day
+    shared, own = origins[origins <= first_version], origins[origins > first_version]
+    by_version = [own[start : start + _VERSIONS_AT_ONCE] for start in range(0, len(own), _VERSIONS_AT_ONCE)]
+    return [*in_chunks(shared, len(dataset.regions)), *by_version]
+
+
+def _look_back_and_refit(
+    history: History, today: Series, first_published: bool, origins: Ints
+) -> list[tuple[Snapshot, Refits | None]]:
+    """For each version that the `origins` see."""
+    dataset, results = history.dataset, []
+    for known, days in history.at(origins, first_published):
+        series = today if known is today.known else series_of(known, dataset.dates[0].item())
+        results.append(
+            (take_snapshot(known, days, dataset), refit(series, days) if "cases" in dataset.signals else None)
+        )
+    return results
 
 
 def forecast_from(history: History, origins: Ints) -> tuple[dict[str, Forecast], dict[str, Floats]]:

@@ -1,6 +1,5 @@
 """The model `paper`: Algorithms 1 and 2, unchanged, as a point forecast."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,6 @@ from reportgen.model.dynamics import State
 from reportgen.model.fitting import fit_many
 from reportgen.model.prediction import WEIGHTY_DAYS, predict
 from reportgen.model.series import Series
-from reportgen.parallel import parallel_map
 from reportgen.signals.timeline import SILENCE
 
 _FITS_AT_ONCE = 256
@@ -26,11 +24,11 @@ class Refits(NamedTuple):
     predicted: dict[str, Floats]  # by target, for each horizon
 
 
-def refit(series: Series, origins: Ints, jobs: int = 1) -> Refits:
+def refit(series: Series, origins: Ints) -> Refits:
     regions = len(series.population)
     pairs = np.array([np.repeat(np.arange(regions), len(origins)), np.tile(origins, regions)])
     batches = [pairs[:, start : start + _FITS_AT_ONCE] for start in range(0, pairs.shape[1], _FITS_AT_ONCE)]
-    done = list(parallel_map(partial(_fit_and_predict, series), batches, jobs))
+    done = [_fit_and_predict(series, batch) for batch in batches]
 
     def on_the_grid(*parts: dict[str, Floats]) -> dict[str, Floats]:
         joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

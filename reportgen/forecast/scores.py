@@ -13,6 +13,8 @@ from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, MED
 if TYPE_CHECKING:
     import pandas as pd
 
+_FORECASTS_AT_ONCE = 2000
+
 
 class Scores(NamedTuple):
     """One value for each forecast, NaN where it or its outcome is lacking."""
@@ -63,13 +65,16 @@ def score(predicted: Floats, observed: Floats) -> Scores:
 
 
 def score_all(forecasts: Mapping[str, Forecast], observed: dict[str, Floats]) -> Scored:
-    """Region by region, which keeps the temporary arrays small."""
+    """A few regions at a time, which keeps the temporary arrays small."""
 
-    def by_region(forecast: Forecast, target: str) -> Scores:
-        return Scores(*np.stack(list(map(score, forecast.values[target], observed[target])), axis=1))
+    def in_chunks(forecast: Forecast, target: str) -> Scores:
+        predicted, outcomes = forecast.values[target], observed[target]
+        step = max(_FORECASTS_AT_ONCE // max(outcomes[0].size, 1), 1)
+        chunks = [np.s_[start : start + step] for start in range(0, len(outcomes), step)]
+        return Scores(*np.concatenate([score(predicted[rows], outcomes[rows]) for rows in chunks], axis=1))
 
     return {
-        model: {target: by_region(forecast, target) for target in forecast.values}
+        model: {target: in_chunks(forecast, target) for target in forecast.values}
         for model, forecast in forecasts.items()
     }
 

@@ -84,7 +84,12 @@ def list_entries(archive: Path) -> list[Entry]:
 
 @contextmanager
 def recording(
-    report: Loaded, analysis: Analysis, tables: dict[str, str], feed_ids: dict[str, str], now: datetime
+    report: Loaded,
+    analysis: Analysis,
+    tables: dict[str, str],
+    feed_ids: dict[str, str],
+    now: datetime,
+    jobs: int,
 ) -> Iterator[ArchiveRecord]:
     """The archive up to today's report, which joins it for good only if the block ends without an error.
 
@@ -115,7 +120,7 @@ def recording(
             published = [
                 Published(each.data_date, each.folder, each.estimated, each.retrospective) for each in entries
             ]
-            yield ArchiveRecord(entries, score_archive(published, analysis.history, plan.config.cache))
+            yield ArchiveRecord(entries, score_archive(published, analysis.history, plan.config.cache, jobs))
             if is_new:
                 draft.rename(place)
 

@@ -8,6 +8,7 @@ import gzip
 import io
 import zlib
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ class ArchivedVersions:
     folder: Path
     rows: Rows
 
-    @property
+    @cached_property
     def days(self) -> Ints:
         """The newest day of each version before today's."""
         newest = int(self.rows.newest_days[-1])
@@ -90,8 +91,9 @@ def _overlaid(rows: Rows, key: str, published: Floats) -> Floats:
     inside, today = position >= 0, rows.values[key]
     values = np.where(inside, published[rows.unit, np.maximum(position, 0)], today)
     if key in SIGNALS and SIGNALS[key].kind == "flow":
-        comparable = np.flatnonzero(inside & ~np.isnan(values + today))[::-1]  # the earliest is assigned last
+        comparable = np.flatnonzero(inside & ~np.isnan(values + today))
+        earliest = comparable[first_rows(groups(rows.unit[comparable]))]  # for each unit
         revision = np.zeros(len(rows.units))
-        revision[rows.unit[comparable]] = (today - values)[comparable]
+        revision[rows.unit[earliest]] = (today - values)[earliest]
         values = np.where(inside, values, np.maximum(today - revision[rows.unit], 0))
     return values

@@ -96,9 +96,7 @@ def _versions(rows: Rows, latest: Version, regions: Regions, weekly: bool, confi
     days = archived.days
     if not len(days):
         return None
-    as_published = (archived.as_published(day) for day in days)
-    versions = [latest if then is None else version_of(then.latest()) for then in as_published]
-    read = partial(_chosen_versions, [*versions, latest])
+    read = partial(_archived_versions, archived, version_of, latest)
     return Versions(np.append(days, rows.newest_days), read, are_own=False)
 
 
@@ -106,8 +104,13 @@ def _own_versions(rows: Rows, version_of: Callable[[Grid], Version], numbers: li
     return map(version_of, rows.grids(numbers))
 
 
-def _chosen_versions(versions: list[Version], numbers: list[int]) -> Iterator[Version]:
-    return (versions[number] for number in numbers)
+def _archived_versions(
+    archived: ArchivedVersions, version_of: Callable[[Grid], Version], latest: Version, numbers: list[int]
+) -> Iterator[Version]:
+    """The last one is today's, and so is any that differs in nothing from it."""
+    for number in numbers:
+        rows = archived.as_published(archived.days[number]) if number < len(archived.days) else None
+        yield latest if rows is None else version_of(rows.latest())
 
 
 def _usable_version(grid: Grid, regions: Regions, weekly: bool, incomplete_days: int | None) -> Version:

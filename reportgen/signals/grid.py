@@ -75,22 +75,19 @@ class Rows:
     def grids(self, versions: list[int]) -> Iterator[Grid]:
         """The `versions`, which must ascend. Each cell has the value that was published last."""
         shape = len(self.units), int(self._days.max()) + 1
-        listed = np.zeros(shape, dtype=bool)
-        cells = {key: np.full(shape, np.nan) for key in self.values}
+        last_row = np.full(shape, -1)  # of those so far that are about the cell
         start = 0
-        for version, end in enumerate(self._version_ends[: versions[-1] + 1]):
-            place = self.unit[start:end], self._days[start:end]
-            listed[place] = True
-            for key, values in self.values.items():
-                cells[key][place] = values[start:end]
-            start = int(end)
-            if version in versions:
-                days = int(self.newest_days[version]) + 1
-                known = {key: values[:, :days].copy() for key, values in cells.items()}
-                has_row = listed[:, :days].copy()
-                if self.absent_are_zero:
-                    has_row = _with_zeros(known, has_row, self.step)
-                yield make_grid(self.dates.min(), self.units, has_row, known)
+        for version in versions:
+            added = np.arange(start, self._version_ends[version])
+            np.maximum.at(last_row, (self.unit[added], self._days[added]), added)
+            start += len(added)
+
+            rows = last_row[:, : self.newest_days[version] + 1]
+            has_row = rows >= 0
+            known = {key: np.where(has_row, values[rows], np.nan) for key, values in self.values.items()}
+            if self.absent_are_zero:
+                has_row = _with_zeros(known, has_row, self.step)
+            yield make_grid(self.dates.min(), self.units, has_row, known)
 
 
 def _with_zeros(cells: dict[str, Floats], listed: Bools, step: int) -> Bools:

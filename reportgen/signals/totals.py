@@ -144,6 +144,8 @@ def _groups(new: Floats, ascending: list[int]) -> dict[int, set[int]]:
 
 def _members_of(own: Floats, smaller: Ints, new: Floats) -> set[int]:
     """Those of the `smaller` places that add up to `own`; none if there are no such."""
+    if own[1:].sum() < _FEWEST_IN_A_GROUP:
+        return set()
     excess = np.maximum(new[smaller] - np.maximum(own, 0), 0).sum(axis=1)
     fit_within = smaller[excess <= _EXACT * np.abs(own).sum()]
     if len(fit_within) < 2 or new[fit_within].sum() < (1 - _EXACT) * own.sum():
@@ -152,7 +154,7 @@ def _members_of(own: Floats, smaller: Ints, new: Floats) -> set[int]:
 
     weights, _ = nnls(new[fit_within].T, own, maxiter=30 * len(fit_within))
     members = fit_within[weights > 0.5]
-    if len(members) < 2 or own[1:].sum() < _FEWEST_IN_A_GROUP:
+    if len(members) < 2:
         return set()
     their_sum = new[members].sum(axis=0)
     is_exact = (

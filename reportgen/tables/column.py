@@ -132,6 +132,6 @@ def count_groups(*keys: Ints) -> int:
 
 def first_rows(group: Ints) -> Ints:
     """For each group, the first row that is in it."""
-    first = np.empty(int(group.max(initial=-1)) + 1, dtype=np.int64)
-    first[group[::-1]] = np.arange(len(group))[::-1]
+    first = np.full(int(group.max(initial=-1)) + 1, len(group))
+    np.minimum.at(first, group, np.arange(len(group)))
     return first

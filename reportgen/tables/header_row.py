@@ -25,8 +25,9 @@ class HeaderRow(NamedTuple):
 
 def find_header(rows: list[list[str]], config: Config) -> HeaderRow | None:
     """`rows` are the first `TITLE_ROWS` of a file."""
+    set_headers = {key: header_key(title) for key, title in config.columns if isinstance(title, str)}
     named = next(
-        (at for at, row in enumerate(rows) if _has_usual_headers(row[:_CELLS_LOOKED_AT], config)), None
+        (at for at, row in enumerate(rows) if _has_usual_headers(row[:_CELLS_LOOKED_AT], set_headers)), None
     )
     position = named if named is not None else _above_the_data(rows)
     if position is None:
@@ -37,9 +38,9 @@ def find_header(rows: list[list[str]], config: Config) -> HeaderRow | None:
     return HeaderRow(named is not None, over_dates, regular_rows, position)
 
 
-def _has_usual_headers(row: list[str], config: Config) -> bool:
+def _has_usual_headers(row: list[str], set_headers: dict[str, str]) -> bool:
     keys = {header_key(cell) for cell in row}
-    named = {key for key, title in config.columns if isinstance(title, str) and header_key(title) in keys}
+    named = {key for key, header in set_headers.items() if header in keys}
     has_date = "date" in named or any(known_header(cell).key == "date" for cell in row)
     return has_date and bool(named - {"date", "region"} or any(map(meaning_of, row)))
 
