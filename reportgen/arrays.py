@@ -44,7 +44,7 @@ def first_known(values: Floats) -> Floats:
 
 def carry_forward(values: Floats) -> Floats:
     """Fill each gap with the last known value. Leading gaps stay."""
-    return np.take_along_axis(values, np.maximum(last_true(~np.isnan(values)), 0), axis=-1)
+    return pick(values, last_true(~np.isnan(values)))
 
 
 def interpolate(values: Floats) -> Floats:
@@ -103,7 +103,9 @@ def next_true(mask: Bools) -> Ints:
 
 def pick(values: np.ndarray, steps: Ints) -> np.ndarray:
     """`values` at `steps` along the last axis. Steps beyond either end take that end."""
-    return np.take_along_axis(values, np.clip(steps, 0, values.shape[-1] - 1), axis=-1)
+    length = values.shape[-1]
+    series_starts = np.arange(0, values.size, length).reshape(*values.shape[:-1], 1)
+    return values.take(series_starts + np.clip(steps, 0, length - 1))  # faster than `take_along_axis`
 
 
 def take_cells(table: np.ndarray, rows: Ints, columns: Ints) -> np.ndarray:
@@ -127,6 +129,13 @@ def significant(values: Floats, digits: int) -> Floats:
 def fieldwise(function: Callable[..., Any], first: Fields, *others: Fields) -> Fields:
     """A named tuple like `first`, with `function` applied to each field of it and of the `others`."""
     return type(first)(*map(function, first, *others))
+
+
+def select(fields: Fields, chosen: Bools) -> Fields:
+    """A named tuple of arrays, or of more such tuples, with only the `chosen` entries of the first axis."""
+    return fieldwise(
+        lambda field: select(field, chosen) if isinstance(field, tuple) else field[chosen], fields
+    )
 
 
 def earlier(values: np.ndarray, steps: int) -> Floats:

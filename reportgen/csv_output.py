@@ -50,21 +50,24 @@ def json_numbers(values: np.ndarray) -> str:
 
     Pydantic's encoder writes numbers several times faster than the standard library's.
     """
+    if values.dtype.kind != "f":
+        return to_json(values.tolist()).decode()[1:-1]
     text = to_json((values + 0.0).tolist(), inf_nan_mode="null").decode()  # adding 0 drops the sign of −0
     return f"{text[1:-1]},".replace(".0,", ",")[:-1]
 
 
-def to_csv(table: "Columns | pd.DataFrame") -> str:
+def to_csv(table: "Columns | pd.DataFrame", numbers: Mapping[str, str] | None = None) -> str:
+    """`numbers` has the `json_numbers` of any columns for which they are at hand."""
     header = ",".join(_quoted(str(name)) for name in table)
-    columns = [_cells(np.asarray(table[str(name)])) for name in table]
+    columns = [_cells(np.asarray(table[str(name)]), (numbers or {}).get(str(name))) for name in table]
     return "\n".join([header, *map(",".join, zip(*columns, strict=True)), ""])
 
 
-def _cells(values: np.ndarray) -> list[str]:
+def _cells(values: np.ndarray, as_json: str | None) -> list[str]:
     if not len(values):
         return []
     if values.dtype.kind in "fiu":
-        return json_numbers(values).replace("null", "").split(",")
+        return (as_json or json_numbers(values)).replace("null", "").split(",")
     if values.dtype.kind == "M":
         days, codes = np.unique(values.astype("datetime64[D]").view(np.int64), return_inverse=True)
         return np.array(list(map(_iso_date, days.tolist())), dtype=object)[codes].tolist()

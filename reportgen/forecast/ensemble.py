@@ -175,5 +175,6 @@ def _with_quantiles(situation: Situation, starts: dict[str, Start], medians: dic
         leaders = [starts[name].recent for name in SIGNALS[target].led_by if name in starts]
         width = _errors(situation, target).width(median, own.delay, surge(own, leaders), doubt)
         quantiles = spread_quantiles(median, width)
-        values[target] = situation.publishable(target, quantiles * own.unit[..., None, None])
+        quantiles *= own.unit[..., None, None]
+        values[target] = situation.publishable(target, quantiles)
     return Forecast(situation.origins, values, situation.estimated)

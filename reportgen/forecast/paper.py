@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, fieldwise
+from reportgen.arrays import Floats, Ints, select
 from reportgen.forecast.quantiles import HORIZONS
+from reportgen.forecast.situation import in_chunks, join_origins
 from reportgen.model.bands import half_widths
-from reportgen.model.dynamics import State
-from reportgen.model.fitting import fit_many
+from reportgen.model.dynamics import RATES, State
+from reportgen.model.fitting import Fits, fit_many
 from reportgen.model.prediction import WEIGHTY_DAYS, predict
 from reportgen.model.series import Series
-from reportgen.signals.timeline import SILENCE
-
-_FITS_AT_ONCE = 256
 
 
 class Refits(NamedTuple):
@@ -25,41 +23,41 @@ class Refits(NamedTuple):
 
 
 def refit(series: Series, origins: Ints) -> Refits:
+    batches = in_chunks(origins, len(series.population))
+    return join_origins([_refit(series, days) for days in batches])
+
+
+def _refit(series: Series, origins: Ints) -> Refits:
     regions = len(series.population)
-    pairs = np.array([np.repeat(np.arange(regions), len(origins)), np.tile(origins, regions)])
-    batches = [pairs[:, start : start + _FITS_AT_ONCE] for start in range(0, pairs.shape[1], _FITS_AT_ONCE)]
-    done = [_fit_and_predict(series, batch) for batch in batches]
+    rows, days = np.repeat(np.arange(regions), len(origins)), np.tile(origins, regions)
+    every_fit = fit_many(series, rows, days)
+    ok = every_fit.status == "ok"
+    fits = select(every_fit, ok)
+    weekly = _weeks_ahead(fits, delay=days[ok] - fits.window.end)
 
-    def on_the_grid(*parts: dict[str, Floats]) -> dict[str, Floats]:
-        joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        return {name: each.reshape(regions, len(origins), *each.shape[1:]) for name, each in joined.items()}
+    def on_the_grid(figures: dict[str, Floats]) -> dict[str, Floats]:
+        grids = {}
+        for name, values in figures.items():
+            grid = np.full((len(ok), *values.shape[1:]), np.nan)
+            grid[ok] = values
+            if name in ("nu_tilde", "deaths"):
+                grid[~every_fit.window.has_deaths] = np.nan
+            grids[name] = grid.reshape(regions, len(origins), *values.shape[1:])
+        return grids
 
-    return fieldwise(on_the_grid, *done)
-
-
-def _fit_and_predict(series: Series, pairs: Ints) -> Refits:
-    """For pairs of a region's row and an origin, along one axis."""
-    rows, days = pairs
-    fits = fit_many(series, rows, days)
-    newest = fits.window.state.last(WEIGHTY_DAYS)
-    delay = np.minimum(days - fits.window.end, SILENCE)[:, None]
-    course = predict(newest, fits.parameters, 7 * HORIZONS[-1] + int(delay.max()))
-    week_ends = newest.active.shape[1] - 1 + delay + 7 * np.arange(len(HORIZONS) + 1)
-    weekly = State(*(np.take_along_axis(values, week_ends, axis=1) for values in course))
-
-    fitted = np.where(fits.status == "ok", 1, np.nan)
-    with_deaths = np.where(fits.window.has_deaths, fitted, np.nan)
+    rates = {name: getattr(fits.parameters, name) for name in RATES}
     return Refits(
-        parameters={
-            "beta": fits.parameters.beta * fitted,
-            "gamma": fits.parameters.gamma * fitted,
-            "nu_tilde": fits.parameters.nu_tilde * with_deaths,
-            "reproduction": fits.reproduction * fitted,
-        },
-        half_widths=half_widths(fits, series.settings.rho),
-        predicted={
-            "cases": np.diff(weekly.cases) * fitted[:, None],
-            "deaths": np.diff(weekly.deaths) * with_deaths[:, None],
-            "active": weekly.active[:, 1:] * fitted[:, None],
-        },
+        parameters=on_the_grid(rates | {"reproduction": fits.reproduction}),
+        half_widths=on_the_grid(half_widths(fits, series.settings.rho)),
+        predicted=on_the_grid(
+            {"cases": np.diff(weekly.cases), "deaths": np.diff(weekly.deaths), "active": weekly.active[:, 1:]}
+        ),
     )
+
+
+def _weeks_ahead(fits: Fits, delay: Ints) -> State:
+    """Algorithm 2 at the origin, which is `delay` days after the last report, and at each horizon."""
+    newest = fits.window.state.last(WEIGHTY_DAYS)
+    course = predict(newest, fits.parameters, 7 * HORIZONS[-1] + int(delay.max(initial=0)))
+    week_ends = newest.active.shape[1] - 1 + delay[:, None] + 7 * np.arange(len(HORIZONS) + 1)
+    return State(*(np.take_along_axis(values, week_ends, axis=1) for values in course))

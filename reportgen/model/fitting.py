@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.arrays import Floats, Ints
+from reportgen.arrays import Floats, Ints, select
 from reportgen.config import ModelSettings
 from reportgen.model.dynamics import Parameters, reproduction_number
 from reportgen.model.identification import identify, largest_pool, least_squares
@@ -66,7 +66,7 @@ def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
         alpha=no_rate + 1, beta=no_rate, gamma=no_rate.copy(), nu_tilde=no_rate.copy(), pool=rows.floor + 1
     )
     if (ok := status == "ok").any():
-        found = _solve(rows.take(ok), population[ok], pool_limit[ok], settings)
+        found = _solve(select(rows, ok), population[ok], pool_limit[ok], settings)
         for everywhere, values in zip(parameters, found, strict=True):
             everywhere[ok] = values
     return Fits(window, rows, parameters, status)

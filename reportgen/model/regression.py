@@ -9,12 +9,11 @@ Only x depends on K, so three weighted sums per K carry all that the data say ab
 
 from dataclasses import dataclass
 from functools import partial
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, fieldwise
+from reportgen.arrays import Floats, fieldwise
 from reportgen.model.dynamics import Parameters, State, contacts, susceptible
 
 _NEGLIGIBLE = 1e-10  # rows of less weight than this are dropped
@@ -41,15 +40,6 @@ class Rows(NamedTuple):
         state = State(*(series[:, :-1] for series in data))
         weight = used * rho ** (2.0 * np.arange(days - 1, -1, -1)) * np.ones_like(state.active)
         return cls(state, State(*(np.diff(series) for series in data)), weight, data.cases.max(axis=-1))
-
-    def take(self, problems: Bools) -> "Rows":
-        chosen = itemgetter(problems)
-        return Rows(
-            fieldwise(chosen, self.state),
-            fieldwise(chosen, self.delta),
-            self.weight[problems],
-            self.floor[problems],
-        )
 
     def fitted(self, parameters: Parameters) -> State:
         """Φ(t) [β, γ, ν̃]ᵀ."""

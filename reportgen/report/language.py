@@ -13,6 +13,8 @@ from babel.dates import format_date
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 from babel.units import format_unit
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
 
 from reportgen.catalogue import SIGNALS
 from reportgen.config import Text, suggest
@@ -46,6 +48,11 @@ def read_strings(code: str, folders: list[Path]) -> dict[str, str]:
 @cache
 def _date(day: date, pattern: str, locale: Locale) -> str:
     return format_date(day, pattern, locale)
+
+
+@cache
+def _days(count: int, locale: Locale) -> str:
+    return format_unit(count, "duration-day", locale=locale)
 
 
 class Language:
@@ -136,7 +143,7 @@ class Language:
         return f"{self.rounded(100 * share, digits)}%" if math.isfinite(share) else UNKNOWN
 
     def days(self, count: float) -> str:
-        return format_unit(round(count), "duration-day", locale=self.locale)
+        return _days(round(count), self.locale)
 
     def date(self, day: date | None, pattern: str = "long") -> str:
         return _date(day, pattern, self.locale) if day else UNKNOWN
@@ -155,9 +162,9 @@ class Language:
         return self.strings.get(f"places.{name}", name)
 
     @cached_property
-    def chart_words(self) -> dict[str, Any]:
-        """What the charts' scripts need of this language."""
-        return {
+    def chart_words(self) -> Markup:
+        """What the charts' scripts need of this language, as JSON."""
+        words = {
             "locale": self.chart_locale(),
             "tag": self.strings["locale"].replace("_", "-"),
             "columns": list(self.section("columns.").items()),
@@ -165,6 +172,7 @@ class Language:
             "failed": self.text("chart.failed"),
             "zoom": self.section("zoom."),
         }
+        return htmlsafe_json_dumps(words, sort_keys=True)
 
     def chart_locale(self) -> dict[str, Any]:
         """The number and time formats, as Vega takes them."""

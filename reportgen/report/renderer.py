@@ -13,7 +13,6 @@ from jinja2 import Environment, StrictUndefined, TemplateError, TemplateSyntaxEr
 from reportgen.analysis.gather import Analysis
 from reportgen.catalogue import SIGNALS
 from reportgen.config import Config
-from reportgen.csv_output import to_csv
 from reportgen.errors import ReportgenError
 from reportgen.report import legends, model_figures
 from reportgen.report.addresses import slug
@@ -202,7 +201,7 @@ class Renderer:
 
     def write_charts(self, address: str, charts: dict[str, Chart]) -> None:
         for name, chart in charts.items():
-            write(self.folder, f"{address}/{name}.csv", to_csv(chart.table))
+            write(self.folder, f"{address}/{name}.csv", chart.csv)
 
     def write_page(self, template: str, address: str, **context: Any) -> None:
         for language in self.site.theme.languages:

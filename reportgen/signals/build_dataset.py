@@ -92,7 +92,7 @@ def _versions(rows: Rows, latest: Version, regions: Regions, weekly: bool, confi
         return Versions(rows.newest_days, partial(_own_versions, rows, version_of), are_own=True)
     if not config.archive:
         return None
-    archived = ArchivedVersions(config.archive, rows)
+    archived = ArchivedVersions(config.archive.absolute(), rows)
     days = archived.days
     if not len(days):
         return None

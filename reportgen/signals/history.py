@@ -122,13 +122,11 @@ class Known:
         A summed total's are those of its parts, each on its own basis.
         """
         values = self._own_compartments(rows, origins, days)
-        if self.summed and (totals := rows == len(self.version.population) - 1).any():
-            origins, days = origins[totals], days[totals]
-            counted = self.is_current("cases", origins)[:-1]
-            values[:, totals] = 0
-            for part in np.flatnonzero(counted.any(axis=1)):
-                own = self._own_compartments(np.full(len(origins), part), origins, days)
-                values[:, totals] += own * counted[part, :, None]
+        if self.summed:
+            for at in np.flatnonzero(rows == len(self.version.population) - 1):
+                parts = np.flatnonzero(self.is_current("cases", origins[[at]])[:-1])
+                own = self._own_compartments(parts, np.full(len(parts), origins[at]), days[[at]])
+                values[:, at] = own.sum(axis=1)
         return values
 
     def _own_compartments(self, rows: Ints, origins: Ints, days: Ints) -> Floats:

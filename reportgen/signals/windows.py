@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, ever, fieldwise, ratio, take_cells
+from reportgen.arrays import Bools, Floats, Ints, ever, fieldwise, pick, ratio, take_cells
 from reportgen.signals.timeline import SILENCE, Timeline
 
 _SHARE_DAYS = 14  # over which a region's share of the others is measured
@@ -64,7 +64,7 @@ def with_total(windows: Windows, weights: Floats) -> Windows:
 
     missing = counted[..., None] & in_season & ~present
     if missing.any():
-        daily = np.where(missing, _share_of_the_others(daily, missing), daily)
+        _fill_with_share_of_the_others(daily, missing)
     total = np.where(in_season, np.nansum(daily, axis=0), np.nan)
     guessed = np.nansum(np.abs(daily) * np.where(missing, 1, lost), axis=0)
     row = Windows(
@@ -87,17 +87,22 @@ def _weighted_median(days: Ints, weights: Floats) -> Ints:
 
 def _shifted(values: Floats, days: Ints) -> Floats:
     """Windows that end `days` later than they did; NaN where they then reach beyond what they held."""
-    if not days.any():
-        return values
-    steps = np.arange(values.shape[-1]) + days[..., None]
+    shifted, moves = values.copy(), days != 0
+    steps = np.arange(values.shape[-1]) + days[moves, None]
     inside = (steps >= 0) & (steps < values.shape[-1])
-    return np.where(inside, np.take_along_axis(values, np.where(inside, steps, 0), axis=-1), np.nan)
+    shifted[moves] = np.where(inside, pick(values[moves], steps), np.nan)
+    return shifted
 
 
-def _share_of_the_others(daily: Floats, missing: Bools) -> Floats:
-    """For each region and day, the sum of the unbroken regions times its share on its nearest known days."""
+def _fill_with_share_of_the_others(windows: Floats, missing: Bools) -> None:
+    """A region's missing days get the sum of the unbroken regions, times its share on its nearest known
+    days.
+    """
+    is_broken = missing.sum(axis=-1) > 0
+    _, origins = np.nonzero(is_broken)
+    others = np.nansum(np.where(is_broken[..., None], 0, windows), axis=0)[origins]
+    daily = windows[is_broken]
     present = ~np.isnan(daily)
-    others = np.nansum(np.where(missing.any(axis=-1, keepdims=True), 0, daily), axis=0)
     days_seen = np.cumsum(present, axis=-1)
 
     def judged_by(nearest: Bools) -> Floats:
@@ -109,4 +114,5 @@ def _share_of_the_others(daily: Floats, missing: Bools) -> Floats:
 
     first_days = present & (days_seen <= _SHARE_DAYS)
     last_days = present & (days_seen > days_seen[..., -1:] - _SHARE_DAYS)
-    return np.where(days_seen == 0, judged_by(first_days), judged_by(last_days))
+    estimate = np.where(days_seen == 0, judged_by(first_days), judged_by(last_days))
+    windows[is_broken] = np.where(missing[is_broken], estimate, daily)

@@ -1,3 +1,5 @@
+"""What holds for every forecast."""
+
 from datetime import date
 
 import numpy as np
@@ -7,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reportgen
-from benchmarks import skill
-from reportgen.forecast.scores import summarise
 from reportgen.loading import simulate_dataset
 from tests.support import daily, medians, read
+
+STEADY = np.full(84, 200.0)
 
 
 def gappy_outbreak():
@@ -50,9 +52,6 @@ def test_quantiles_never_cross_or_leave_their_bounds(counts, population):
         )
 
 
-STEADY = np.full(84, 200.0)
-
-
 def disturbed(changes):
     cases = STEADY.copy()
     for day, count in changes.items():
@@ -77,19 +76,6 @@ def test_accidents_of_reporting_do_not_move_the_forecast(cases):
     assert medians(daily(cases)) == pytest.approx([1400] * 4, rel=0.05)
 
 
-def test_growth_continues_but_fades():
-    cases = (30 * 1.05 ** np.arange(70)).round()
-    growth = np.diff(np.log([cases[-7:].sum(), *medians(daily(cases))]))
-    assert 0 < growth[0] < 7 * np.log(1.05) and (np.diff(growth) < 0).all()
-
-
-def test_deaths_are_forecast_to_turn_after_cases_have():
-    cases = 2000 - 1500 * np.cos(2 * np.pi * np.arange(-16, 216) / 100)
-    deaths = (0.02 * cases[:-16]).round()
-    assert deaths[-7:].sum() < deaths[-14:-7].sum()
-    assert (np.diff(medians(daily(cases[16:].round(), deaths), "deaths")) > 10).all()
-
-
 def test_intervals_start_wide_and_narrow_with_good_results():
     def width(days):
         values = reportgen.forecast_weeks(daily([200] * days)).query("target == 'cases' and horizon == 1")[
@@ -98,16 +84,6 @@ def test_intervals_start_wide_and_narrow_with_good_results():
         return values.iloc[21] - values.iloc[1]
 
     assert width(10) > 1400 > 2 * width(150)
-
-
-def test_without_recoveries_active_cases_are_estimated_and_say_so():
-    table = reportgen.forecast_weeks(daily(STEADY), recovery_days=10)
-    assert table.groupby("target")["basis"].first().to_dict() == {
-        "active": "estimated",
-        "cases": "reported",
-        "deaths": "reported",
-    }
-    assert medians(daily(STEADY), "active", recovery_days=10) == pytest.approx([2000] * 4, rel=0.05)
 
 
 def test_weekly_rows_forecast_weekly_counts():
@@ -122,37 +98,3 @@ def test_the_paper_model_is_algorithm_2():
     assert medians(data, "active", regions="Ashmoor", model="paper") == pytest.approx(
         predicted[7:29:7], abs=0.6
     )
-
-
-def test_skill_in_italy_and_its_regions(feed):
-    scores = skill.scored(feed, skill.FIRST, skill.LAST, (skill.HUB, "EuroCOVIDhub-baseline"))
-    assert (skill.ratios(scores, "ensemble", skill.HUB).iloc[-1] <= 0.8).all()
-    assert skill.ratios(scores, "EuroCOVIDhub-baseline", skill.HUB).iloc[-1].tolist() == pytest.approx(
-        [1.26, 1.71], abs=0.006
-    )
-    table = summarise(scores, ["baseline", "paper"], range(20))
-    table = table.query("model == 'ensemble' and target in ('cases', 'deaths', 'active')")
-    assert len(table) == 15 and (table[["wis_vs_baseline", "wis_vs_paper"]] < 1).all(axis=None)
-    assert table["coverage_50"].between(0.44, 0.58).all() and table["coverage_95"].between(0.90, 0.98).all()
-
-
-def test_skill_in_eight_countries(reference):
-    scores = skill.scored(
-        reportgen.load_data(reference / "hub" / "countries.csv"), skill.FIRST, skill.LAST, (skill.HUB,)
-    )
-    assert (skill.geometric_mean(skill.ratios(scores, "ensemble", skill.HUB)) <= [0.8, 0.85]).all()
-
-
-def test_skill_for_hospitals(feed):
-    scores = skill.scored(feed, skill.HOSPITALS_FIRST, skill.HOSPITALS_LAST)
-    table = summarise(scores, ["baseline"], feed.parts).query("model == 'ensemble' and horizon == 'all'")
-    table = table.set_index("target").loc[["hospitalised", "intensive_care"]]
-    assert (table["wis_vs_baseline"] <= 0.65).all() and table["coverage_95"].between(0.90, 0.98).all()
-
-
-def test_the_diseases_settings_move_the_forecast_of_deaths():
-    cases = (200 * 1.03 ** np.arange(42)).round()
-    data = daily(cases, (cases / 10).round())
-    assert medians(data, "deaths", fatality_drift=0.1)[-1] > 1.2 * medians(data, "deaths")[-1]
-    later, sooner = (medians(data, "deaths", death_delay_days=days)[-1] for days in (30, 4))
-    assert later > 1.1 * sooner

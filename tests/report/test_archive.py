@@ -106,6 +106,15 @@ def test_a_feed_without_as_of_gains_versions(source, monkeypatch):
     assert set(baseline.query("output_type_id == '0.5'")["value"]) == {800}
 
 
+def test_a_damaged_version_stops_the_build_and_is_named(source, monkeypatch):
+    for weeks in (20, 21):
+        publish(source, monkeypatch, admissions(weeks))
+    (ARCHIVE / "2024-05-18/observed.csv.gz").write_bytes(b"cut sh")
+    with pytest.raises(reportgen.ReportgenError, match=r"2024-05-18.observed\.csv\.gz is damaged"):
+        publish(source, monkeypatch, admissions(22))
+    assert not (ARCHIVE / "2024-06-01").exists()
+
+
 def test_a_backfill_is_marked_and_left_out_of_the_scores(source):
     build(source, date(2024, 2, 1))
     build(source, None)

@@ -1,0 +1,26 @@
+from datetime import date
+
+import pytest
+
+from reportgen.catalogue import SIGNALS
+from reportgen.faults import Fault
+from reportgen.report.fault_texts import fault_text
+from reportgen.report.language import Language
+from reportgen.report.wording import Wording
+from reportgen.resources import TEMPLATES
+
+FIRST, THIRD = date(2024, 3, 1), date(2024, 3, 3)
+
+
+@pytest.mark.parametrize(
+    ("fault", "names_region", "where"),
+    [
+        (Fault("missing", "North", FIRST, THIRD), True, "North, 1 Mar 2024 – 3 Mar 2024"),
+        (Fault("missing", "North", FIRST, FIRST), False, "1 Mar 2024"),
+        (Fault("missing", "North", FIRST, unit="Upper North"), False, "Upper North, 1 Mar 2024"),
+        (Fault("respelled", "North", text="north"), True, "North"),
+    ],
+)
+def test_where_a_fault_is(fault, names_region, where):
+    words = Wording(Language("en", [TEMPLATES]), SIGNALS["cases"], per=None)
+    assert fault_text(fault, words, names_region).where == where
