@@ -296,12 +296,8 @@ def _with_located_source(config: Config, folder: Path) -> Config:
 
     if not config.source:
         return config
-    source = (
-        [located(each) for each in config.source]
-        if isinstance(config.source, list)
-        else located(config.source)
-    )
-    return config.model_copy(update={"source": source})
+    sources = [located(source) for source in config.sources]
+    return config.model_copy(update={"source": sources if isinstance(config.source, list) else sources[0]})
 
 
 def _decode(content: bytes) -> str:

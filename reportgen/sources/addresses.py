@@ -67,5 +67,5 @@ def shown(source: str) -> str:
         parts = urlsplit(source)
     except ValueError:
         return source
-    is_sheet = parts.netloc == "docs.google.com"
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}" + f"?{parts.query}" * is_sheet
+    address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+    return f"{address}?{parts.query}" if parts.netloc == "docs.google.com" else address  # it names the tab

@@ -5,13 +5,17 @@ window.attachReadout = (chart, words) => {
   const box = figure.querySelector(".readout");
   let index = null;
 
-  const stops = () => chart.rows.filter((row) => row.start == null && (row.season == null || (row.observed ?? row.median ?? row.earlier) != null));
+  // The pointer stops on every row but those of a fan, and a season's empty weeks.
+  const seasonValue = (row) => row.observed ?? row.median ?? row.earlier;
+  const stops = () =>
+    chart.rows.filter((row) => row.start == null && (row.season == null || seasonValue(row) != null));
 
   function position(row) {
     const [x, y] = [chart.view.scale("x"), chart.view.scale("y")];
     if (row.alpha != null) return { left: x(row.alpha), right: x(row.alpha), y: y(row.omega) };
-    if (row.region != null) return { left: x(row.date), right: x(row.end), y: y(`_${row.region}`) + y.bandwidth() / 2 };
-    if (row.season != null) return { left: x(row.date), right: x(row.date), y: y(row.observed ?? row.median ?? row.earlier) };
+    if (row.region != null)
+      return { left: x(row.date), right: x(row.end), y: y(`_${row.region}`) + y.bandwidth() / 2 };
+    if (row.season != null) return { left: x(row.date), right: x(row.date), y: y(seasonValue(row)) };
     return { left: x(row.date), right: x(row.date) };
   }
 
@@ -53,11 +57,15 @@ window.attachReadout = (chart, words) => {
     const frame = plot.getBoundingClientRect();
     const [left, top] = chart.view.origin();
     const padding = chart.view.padding();
-    const [x, y] = [event.clientX - frame.left - left - padding.left, event.clientY - frame.top - top - padding.top];
+    const [x, y] = [
+      event.clientX - frame.left - left - padding.left,
+      event.clientY - frame.top - top - padding.top,
+    ];
     let [nearest, shortest] = [null, Infinity];
     stops().forEach((row, candidate) => {
       const at = position(row);
-      const distance = Math.hypot(Math.max(at.left - x, x - at.right, 0) * (row.region == null ? 1 : 3), y - (at.y ?? y));
+      const across = Math.max(at.left - x, x - at.right, 0);
+      const distance = Math.hypot(row.region == null ? across : 3 * across, y - (at.y ?? y));
       if (distance < shortest) [nearest, shortest] = [candidate, distance];
     });
     if (nearest !== index) show(nearest);
@@ -68,7 +76,11 @@ window.attachReadout = (chart, words) => {
   plot.addEventListener("pointermove", follow);
   // A finger leaves as soon as it lifts, so its read-out stays until the next touch elsewhere.
   plot.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && show(null));
-  document.addEventListener("pointerdown", (event) => index != null && !plot.contains(event.target) && show(null), true);
+  document.addEventListener(
+    "pointerdown",
+    (event) => index != null && !plot.contains(event.target) && show(null),
+    true,
+  );
   plot.addEventListener("blur", () => show(null));
   plot.addEventListener("keydown", (event) => {
     const last = stops().length - 1;

@@ -28,10 +28,13 @@
     const [from, until] = (dateline.dataset.offSeason ?? "/").split("/").map(Date.parse);
     const isOffSeason = from <= midnight && midnight <= until;
     const pause = document.getElementById("off-season");
-    if (pause) Object.assign(pause, { hidden: !isOffSeason, textContent: isOffSeason ? pause.dataset.text : "" });
+    if (pause)
+      Object.assign(pause, { hidden: !isOffSeason, textContent: isOffSeason ? pause.dataset.text : "" });
     const isOld = days > Number(dateline.dataset.oldAfter) && !isOffSeason;
     const old = document.getElementById("old");
-    const age = new Intl.NumberFormat(root.lang, { style: "unit", unit: "day", unitDisplay: "long" }).format(days);
+    const age = new Intl.NumberFormat(root.lang, { style: "unit", unit: "day", unitDisplay: "long" }).format(
+      days,
+    );
     old.textContent = isOld ? old.dataset.text.replace("{age}", age) : "";
     old.hidden = !isOld;
     dateline.classList.toggle("notice", isOld);
@@ -62,7 +65,11 @@
   }
 
   function makeSearch(input) {
-    const plain = (text) => text.normalize("NFKD").replace(/[\p{M}\p{P}\s]/gu, "").toLowerCase();
+    const plain = (text) =>
+      text
+        .normalize("NFKD")
+        .replace(/[\p{M}\p{P}\s]/gu, "")
+        .toLowerCase();
     const rows = [...document.getElementById(input.dataset.searches).tBodies[0].rows];
     const status = input.closest("p").querySelector("[role=status]");
     input.addEventListener("input", () => {
@@ -75,9 +82,13 @@
   window.viewAddress = {
     save(box, name, more) {
       const address = new URL(location.href);
-      for (const key of [...address.searchParams.keys()]) if (key.startsWith(`${name}.`)) address.searchParams.delete(key);
+      for (const key of [...address.searchParams.keys()])
+        if (key.startsWith(`${name}.`)) address.searchParams.delete(key);
       const inputs = [...box.querySelectorAll("[data-control]:checked, [data-control][type=range]")];
-      const state = { ...Object.fromEntries(inputs.map((input) => [input.dataset.control, input.value])), ...more };
+      const state = {
+        ...Object.fromEntries(inputs.map((input) => [input.dataset.control, input.value])),
+        ...more,
+      };
       for (const [key, value] of Object.entries(state)) address.searchParams.set(`${name}.${key}`, value);
       address.hash = box.id;
       try {
@@ -124,7 +135,8 @@
     document.querySelectorAll("th[data-sortable]").forEach(makeSortable);
     document.querySelectorAll("input[data-searches]").forEach(makeSearch);
     document.querySelectorAll("[data-steps]").forEach(makeSteps);
-    for (const current of document.querySelectorAll("nav [aria-current]")) current.parentElement.scrollLeft = current.offsetLeft - innerWidth / 3;
+    for (const current of document.querySelectorAll("nav [aria-current]"))
+      current.parentElement.scrollLeft = current.offsetLeft - innerWidth / 3;
     for (const box of document.querySelectorAll(".scroll")) {
       box.classList.toggle("long", box.querySelectorAll("tr").length > 40);
     }

@@ -6,12 +6,19 @@ window.attachZoom = (chart, words) => {
   const SHORTEST = 14 * DAY;
   const name = figure.id.replace("chart-", "");
   const iso = (time) => new Date(time).toISOString().slice(0, 10);
-  const make = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
+  const make = (parent, tag, properties) =>
+    parent.appendChild(Object.assign(document.createElement(tag), properties));
 
   const bar = Object.assign(document.createElement("p"), { className: "zoom", hidden: true });
-  const [from, to] = [words.zoom.from, words.zoom.to].map((text) => make(make(bar, "label", { textContent: `${text} ` }), "input", { type: "date" }));
+  const [from, to] = [words.zoom.from, words.zoom.to].map((text) =>
+    make(make(bar, "label", { textContent: `${text} ` }), "input", { type: "date" }),
+  );
   const reset = make(bar, "button", { type: "button", textContent: words.zoom.reset });
-  const link = Object.assign(document.createElement("a"), { className: "view-link", textContent: words.zoom.link, hidden: true });
+  const link = Object.assign(document.createElement("a"), {
+    className: "view-link",
+    textContent: words.zoom.link,
+    hidden: true,
+  });
   figure.querySelector(".readout").after(bar);
   figure.querySelector(".csv").after(link);
 
@@ -22,7 +29,11 @@ window.attachZoom = (chart, words) => {
   }
 
   function remember() {
-    const address = window.viewAddress.save(figure, name, chart.period && { from: iso(chart.period[0]), to: iso(chart.period[1]) });
+    const address = window.viewAddress.save(
+      figure,
+      name,
+      chart.period && { from: iso(chart.period[0]), to: iso(chart.period[1]) },
+    );
     Object.assign(link, { href: address, hidden: false });
   }
 
@@ -32,24 +43,36 @@ window.attachZoom = (chart, words) => {
     chart.draw();
   }
 
+  const zoomOut = () => zoomTo(NaN, NaN);
+
   // A date that is still being typed must not redraw the chart.
   for (const input of [from, to]) {
     input.addEventListener("input", (event) => event.stopPropagation());
-    input.addEventListener("change", () => from.validity.valid && to.validity.valid && to.valueAsNumber - from.valueAsNumber >= SHORTEST && zoomTo(from.valueAsNumber, to.valueAsNumber));
+    input.addEventListener("change", () => {
+      const [first, last] = [from.valueAsNumber, to.valueAsNumber];
+      if (from.validity.valid && to.validity.valid && last - first >= SHORTEST) zoomTo(first, last);
+    });
   }
-  reset.addEventListener("click", () => zoomTo(NaN, NaN));
-  plot.addEventListener("dblclick", () => chart.period && zoomTo(NaN, NaN));
-  figure.addEventListener("input", ({ target }) => {
-    if (!target.dataset.control) return;
-    if (target.dataset.control === "range") chart.period = null;
-    remember();
-  }, true);
+  reset.addEventListener("click", zoomOut);
+  plot.addEventListener("dblclick", () => chart.period && zoomOut());
+  figure.addEventListener(
+    "input",
+    ({ target }) => {
+      if (!target.dataset.control) return;
+      if (target.dataset.control === "range") chart.period = null;
+      remember();
+    },
+    true,
+  );
 
   // Dragging with a mouse chooses a period. A finger scrolls the page instead, and has the two dates.
   plot.addEventListener("pointerdown", (start) => {
     if (start.pointerType !== "mouse" || start.button || bar.hidden || !chart.view) return;
     const frame = plot.getBoundingClientRect();
-    const timeAt = (x) => Number(chart.view.scale("x").invert(x - frame.left - chart.view.origin()[0] - chart.view.padding().left));
+    const timeAt = (x) =>
+      Number(
+        chart.view.scale("x").invert(x - frame.left - chart.view.origin()[0] - chart.view.padding().left),
+      );
     const brush = make(figure, "div", { className: "brush" });
     const ends = (event) => [start.clientX, event.clientX].sort((a, b) => a - b);
     const move = (event) => {
@@ -57,12 +80,16 @@ window.attachZoom = (chart, words) => {
       brush.style.cssText = `left:${left - frame.left}px;width:${right - left}px;top:${plot.offsetTop}px;height:${frame.height}px`;
     };
     addEventListener("pointermove", move);
-    addEventListener("pointerup", (event) => {
-      removeEventListener("pointermove", move);
-      brush.remove();
-      const [first, last] = ends(event).map((x) => Math.round(timeAt(x) / DAY) * DAY);
-      if (Math.abs(event.clientX - start.clientX) > 8) zoomTo(first, Math.max(last, first + SHORTEST));
-    }, { once: true });
+    addEventListener(
+      "pointerup",
+      (event) => {
+        removeEventListener("pointermove", move);
+        brush.remove();
+        const [first, last] = ends(event).map((x) => Math.round(timeAt(x) / DAY) * DAY);
+        if (Math.abs(event.clientX - start.clientX) > 8) zoomTo(first, Math.max(last, first + SHORTEST));
+      },
+      { once: true },
+    );
   });
 
   const saved = window.viewAddress.restore(figure, name);
@@ -73,7 +100,10 @@ window.attachZoom = (chart, words) => {
     bar.hidden = !chart.extent || !(chart.period || last - first > 150 * DAY);
     if (bar.hidden) return;
     const [min, max] = chart.extent.map(iso);
-    for (const [input, time] of [[from, first], [to, last]]) {
+    for (const [input, time] of [
+      [from, first],
+      [to, last],
+    ]) {
       if (input !== document.activeElement) Object.assign(input, { min, max, value: iso(time) });
     }
     reset.hidden = !chart.period;
