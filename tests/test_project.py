@@ -117,3 +117,15 @@ def test_init_writes_a_working_example_and_overwrites_nothing(run):
     before = snapshot(Path("project"))
     code, _, error = run("init", "project", "--requirement", "other")
     assert code == 1 and "reportgen.toml" in error and snapshot(Path("project")) == before
+
+
+def test_the_wheel_ships_every_file_that_the_checkout_reads():
+    root = resources.TEMPLATES.parent
+    targets = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]
+    in_wheel = {
+        (Path(target) / file.relative_to(root / source)).as_posix()
+        for source, target in targets["wheel"]["force-include"].items()
+        for file in (root / source, *(root / source).rglob("*"))
+        if file.is_file()
+    }
+    assert in_wheel == {name for name in resources.package_files() if "/_shipped/" in name}
