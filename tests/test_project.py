@@ -4,11 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
 import yaml
 
+from reportgen import resources
 from tests.support import FileServer, Page, outbreak_csv, snapshot
 
 ROOT = Path(__file__).parents[1]
@@ -120,12 +122,11 @@ def test_init_writes_a_working_example_and_overwrites_nothing(run):
 
 
 def test_the_wheel_ships_every_file_that_the_checkout_reads():
-    root = resources.TEMPLATES.parent
-    targets = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]
+    targets = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]
     in_wheel = {
-        (Path(target) / file.relative_to(root / source)).as_posix()
+        (Path(target) / file.relative_to(ROOT / source)).as_posix()
         for source, target in targets["wheel"]["force-include"].items()
-        for file in (root / source, *(root / source).rglob("*"))
+        for file in (ROOT / source, *(ROOT / source).rglob("*"))
         if file.is_file()
     }
     assert in_wheel == {name for name in resources.package_files() if "/_shipped/" in name}

@@ -17,10 +17,14 @@ def place_names(levels: list[Column]) -> Column:
     paths = [[_cell_as_name(cell) for cell in path] for path in cells]
     parents: dict[str, set[tuple[str, ...]]] = defaultdict(set)
     for *outer, inner in paths:
-        parents[fold(inner)].add(tuple(map(fold, outer)))
-    names = [_name(inner, outer, is_unique=len(parents[fold(inner)]) == 1) for *outer, inner in paths]
+        parents[_key(inner)].add(tuple(map(_key, outer)))
+    names = [_name(inner, outer, is_unique=len(parents[_key(inner)]) == 1) for *outer, inner in paths]
     title = " + ".join(column.title for column in levels)
     return Column(title, names, group, levels[0].origin).renamed(names)
+
+
+def _key(name: str) -> str:
+    return fold(tidy(name))
 
 
 def _cell_as_name(cell: str) -> str:

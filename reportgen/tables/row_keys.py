@@ -66,7 +66,7 @@ def find_row_keys(sample: Sample, taken: set[str], config: Config, is_line_list:
         else:
             _require_summable(column)
             parts.append(column)
-    places, summed_over = _as_levels(places, as_list(config.columns.region))
+    places, summed_over = _as_levels(places, as_list(config.columns.region), sample.table)
     return RowKeys(_titles(places), _titles(parts + summed_over), where)
 
 
@@ -85,12 +85,19 @@ def _from_settings(table: Table, taken: set[str], config: Config) -> tuple[list[
     return places, [column for column in dict.fromkeys(parts) if column not in places]
 
 
-def _as_levels(places: list[Column], set_titles: list[str]) -> tuple[list[Column], list[Column]]:
+def _as_levels(
+    places: list[Column], set_titles: list[str], table: Table
+) -> tuple[list[Column], list[Column]]:
     """The levels that name a region, outermost first, and the finer ones that are summed over."""
     if len(places) == len(set_titles):
         return places, []
     varying = [column for column in places if len(column.texts) > 1] or places[:1]
-    levels = sorted(varying, key=lambda column: (_is_mostly_blank(column), len(column.texts)))
+
+    def fineness(column: Column) -> tuple[bool, int, int]:
+        """Of two with equally many names, the outer is usually written first."""
+        return _is_mostly_blank(column), len(column.texts), table.columns.index(column)
+
+    levels = sorted(varying, key=fineness)
 
     def is_too_fine(column: Column) -> bool:
         return _is_mostly_blank(column) or (bool(set_titles) and column.title not in set_titles)

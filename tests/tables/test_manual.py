@@ -21,3 +21,8 @@ def test_each_example_has_twelve_in_all(name, table, settings):
 
 def test_every_example_is_found():
     assert len(EXAMPLES) == SHAPES.count("```csv") > 10
+
+
+def test_several_region_columns_give_the_names_that_it_says():
+    table = next(table for name, table, _ in EXAMPLES if name.startswith("Several region"))
+    assert read(table).regions == ("Ashby, Lowland", "Ashby, Upland", "Unassigned, Upland", "Total")
