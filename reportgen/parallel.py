@@ -7,10 +7,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_FEWEST_ITEMS = 4  # for which a worker is worth starting
 
 _task: Callable[[Any], Any]
 
@@ -21,13 +24,28 @@ def available_cores() -> int:
 
 def parallel_map(task: Callable[[Item], Result], items: Sequence[Item], jobs: int) -> Iterator[Result]:
     """`map`, in order. `task` goes to each worker once, so it may carry large arrays."""
-    jobs = min(jobs, len(items) // 4)
+    with map_in_background(task, items, jobs) as results:
+        yield from results
+
+
+@contextmanager
+def map_in_background(
+    task: Callable[[Item], Result], items: Sequence[Item], jobs: int
+) -> Iterator[Iterator[Result]]:
+    """As `parallel_map`, but the workers start at once, and the block can do other work meanwhile.
+
+    It must start no further workers, as forking is unsafe while these are being looked after.
+    """
+    jobs = min(jobs, len(items) // _FEWEST_ITEMS)
     if jobs <= 1:
-        yield from map(task, items)
+        yield map(task, items)
         return
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    with ProcessPoolExecutor(jobs, context, _start_worker, (task,)) as pool:
-        yield from pool.map(_run, items)
+    pool = ProcessPoolExecutor(jobs, context, _start_worker, (task,))
+    try:
+        yield pool.map(_run, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _start_worker(task: Callable[[Any], Any]) -> None:

@@ -16,13 +16,13 @@ from reportgen.analysis.story import Story
 from reportgen.analysis.table_one import Reproduction, reproduce
 from reportgen.arrays import Floats, Ints
 from reportgen.config import Config, Event
-from reportgen.forecast.backtest import HEADLINE, Backtest, run_backtest
+from reportgen.forecast.backtest import HEADLINE, Backtest, forecast_on, lay_groundwork
 from reportgen.forecast.ensemble import forecast_last_week
 from reportgen.forecast.paper import refit
 from reportgen.model.estimates import RegionFit, fit_region
 from reportgen.model.explorations import Exploration, explore
 from reportgen.model.series import Series, series_of
-from reportgen.parallel import parallel_map
+from reportgen.parallel import map_in_background
 from reportgen.progress import announce, track
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import History
@@ -81,21 +81,22 @@ def analyse(
     dataset: Dataset, config: Config, today: date, as_of: date | None = None, jobs: int = 1
 ) -> Analysis:
     history = History(dataset, config.model)
-    announce("Forecasting")
-    backtest = run_backtest(history, dataset.last_day, jobs=jobs)
     series = series_of(history.today, dataset.dates[0].item())
-    rows, days = range(len(dataset.regions)), chart_days(dataset)
-    revisions = backtest.situation.revisions[dataset.headline.name].at(-1)
-    growth = estimate_growth(history.today, dataset.headline.name, days, revisions, dataset.weekly)
-    outlooks = assess(history, growth, revisions)
-    fits = track(
-        parallel_map(partial(_fit_and_explore, dataset, series), rows, jobs), "Fitting regions", len(rows)
-    )
-    courses = {name: course_of(history.today, name, days) for name in dataset.targets}
-    age = 0 if as_of or dataset.simulated else (today - dataset.last_date).days
-    years = long_view(
-        dataset, config, days, courses[dataset.headline.name], backtest.forecasts[HEADLINE], outlooks, age
-    )
+    rows, days, headline = range(len(dataset.regions)), chart_days(dataset), dataset.headline.name
+    announce("Forecasting")
+    groundwork = lay_groundwork(history, dataset.last_day, jobs=jobs)
+    with map_in_background(partial(_fit_and_explore, dataset, series), rows, jobs) as fitting:
+        backtest = forecast_on(groundwork, history)
+        revisions = backtest.situation.revisions[headline].at(-1)
+        growth = estimate_growth(history.today, headline, days, revisions, dataset.weekly)
+        outlooks = assess(history, growth, revisions)
+        courses = {name: course_of(history.today, name, days) for name in dataset.targets}
+        age = 0 if as_of or dataset.simulated else (today - dataset.last_date).days
+        years = long_view(
+            dataset, config, days, courses[headline], backtest.forecasts[HEADLINE], outlooks, age
+        )
+        record, reproduction = track_record(history, backtest), reproduce(dataset)
+        fits = list(track(fitting, "Fitting regions", len(rows)))
     return Analysis(
         dataset=dataset,
         history=history,
@@ -109,12 +110,12 @@ def analyse(
         parameter_history=_parameter_history(dataset, series, backtest),
         regions=[
             RegionAnalysis(
-                row, dataset.regions[row], outlooks[row], *fit, years.seasons[row], years.stories[row]
+                row, dataset.regions[row], outlooks[row], *fits[row], years.seasons[row], years.stories[row]
             )
-            for row, fit in enumerate(fits)
+            for row in rows
         ],
-        record=track_record(history, backtest),
-        reproduction=reproduce(dataset),
+        record=record,
+        reproduction=reproduction,
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,18 +30,32 @@ class Backtest:
     refits: Refits | None  # of the paper's model, where the source has cases
 
 
+class Groundwork(NamedTuple):
+    situation: Situation
+    refits: Refits | None
+
+
 def run_backtest(history: History, last: int, first_published: bool = False, jobs: int = 1) -> Backtest:
     """Forecast from the day `last` and from the same weekday of every earlier week.
 
     The ensemble learns from its earlier errors, so today's forecast needs them all.
     """
+    return forecast_on(lay_groundwork(history, last, first_published, jobs), history)
+
+
+def lay_groundwork(history: History, last: int, first_published: bool = False, jobs: int = 1) -> Groundwork:
+    """The part in which origins do not depend on each other, and so can share the cores."""
     dataset, origins = history.dataset, weekly_origins(last)
-    work = partial(
-        _look_back_and_refit, history, series_of(history.today, dataset.dates[0].item()), first_published
-    )
+    today = series_of(history.today, dataset.dates[0].item())
+    work = partial(_look_back_and_refit, history, today, first_published)
     snapshots, fits = zip(*chain(*parallel_map(work, _batches(origins, dataset), jobs)), strict=True)
     situation = Situation.of(origins, snapshots, dataset, history.settings)
-    refits: Refits | None = join_origins(fits) if "cases" in dataset.signals else None
+    return Groundwork(situation, join_origins(fits) if "cases" in dataset.signals else None)
+
+
+def forecast_on(groundwork: Groundwork, history: History) -> Backtest:
+    situation, refits = groundwork
+    dataset, origins = history.dataset, situation.origins
     points = {
         target: situation.publishable(target, values[..., None])
         for target, values in (refits.predicted if refits else {}).items()

@@ -217,10 +217,20 @@ class Renderer:
                 ) from None
             write(self.folder, self.site.theme.prefix(language) + address, page)
 
+    @cached_property
+    def _wordings(self) -> dict[str, dict[str, Wording]]:
+        """By language and signal."""
+        return {
+            language.code: {
+                name: Wording(language, signal, self.config.per) for name, signal in SIGNALS.items()
+            }
+            for language in self.site.theme.languages
+        }
+
     def _about_the_page(self, language: Language, address: str) -> dict[str, Any]:
         prefix, dataset = self.site.theme.prefix(language), self.report.dataset
         root = "../" * (prefix + address).count("/")
-        about = {name: Wording(language, signal, self.config.per) for name, signal in SIGNALS.items()}
+        about = self._wordings[language.code]
         return {
             "lang": language,
             "t": about[dataset.headline.name if dataset else "cases"],

@@ -15,15 +15,24 @@ class Wording:
         self.language, self.signal = language, signal
         kinds = [] if signal.name == "cases" else [f"kinds.{signal.kind}.", "kinds.any."]
         self._prefixes = [f"signals.{signal.name}.", *kinds]
+        self._labels: dict[str, str] = {}
         self.words = {word: language.strings[f"signals.{signal.name}.{word}"] for word in _WORDS}
         self.words["Noun"] = self.words["noun"][:1].upper() + self.words["noun"][1:]
         is_per_head = signal.kind == "rate" and per
         self.words["per"] = language.text("units.per", people=language.whole(per or 0)) if is_per_head else ""
 
     def __call__(self, key: str, count: float | None = None, **values: object) -> str:
+        if count is None and not values:
+            return self._label(key)
         if count is not None:
             values = {"count": self.reported(count), **values}
         return self.language.text(self._own_key(key), count, **self.words | values)
+
+    def _label(self, key: str) -> str:
+        """Most strings take no values, and recur on every page."""
+        if key not in self._labels:
+            self._labels[key] = self.language.text(self._own_key(key), None, **self.words)
+        return self._labels[key]
 
     def _own_key(self, key: str) -> str:
         strings = self.language.strings

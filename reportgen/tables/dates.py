@@ -61,7 +61,7 @@ def month_number(text: str) -> int | None:
 @lru_cache(maxsize=2**16)
 def plainly_a_date(text: str) -> bool:
     """Whether `text` has the shape of a date, possible or not, and cannot be a number."""
-    if not 6 <= len(text) <= 60:
+    if not 6 <= len(text) <= 60 or text.isdecimal():
         return False
     if shape := _SHAPE.fullmatch(bare := _bare(text)):
         grouped_number = all(len(part) == 3 for part in shape.groups()[1:])

@@ -65,9 +65,10 @@ def _style(columns: list[Column], delimiter: str, config: Config, faults: list[F
 
 def _faults(measure: Measure, column: Column, values: Floats) -> list[Fault]:
     faults = []
-    is_withheld = np.isnan(values) & ~column.where(numbers.is_blank)
+    unknown = column.take(np.isnan(values))
+    is_withheld = ~unknown.where(numbers.is_blank)
     if is_withheld.any():
-        example = column.text_at(int(is_withheld.argmax())).strip()
+        example = unknown.text_at(int(is_withheld.argmax())).strip()
         faults.append(Fault("suppressed", series=measure.signal, value=int(is_withheld.sum()), text=example))
     if SIGNALS[measure.signal].kind != "rate" and (np.nan_to_num(values) % 1).any():
         faults.append(Fault("fractional", series=measure.signal, text=measure.name))

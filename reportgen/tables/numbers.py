@@ -60,10 +60,11 @@ def is_numeric(column: Column) -> bool:
 
 def placeholders(column: Column) -> list[str]:
     """Numbers such as −99 that stand for no value: they are most of the column's negative numbers."""
+    signed = [code for code, text in enumerate(column.texts) if "-" in text or "−" in text]
     negative = {
-        _bare(text): int(count)
-        for text, count in zip(column.texts, column.counts, strict=True)
-        if text.lstrip().startswith(("-", "−")) and not is_blank(text)
+        _bare(column.texts[code]): int(column.counts[code])
+        for code in signed
+        if _bare(column.texts[code]).startswith("-") and not is_blank(column.texts[code])
     }
     found = [text for text in negative if text.removesuffix(".0") in _PLACEHOLDERS]
     return found if 2 * sum(negative[text] for text in found) > sum(negative.values()) else []

@@ -205,6 +205,8 @@ def _combine(found: set[str], rank: int) -> Meaning | None:
 
 
 def is_unknown_label(text: str) -> bool:
+    if text.isdecimal():
+        return False
     return not any(character.isalnum() for character in text) or bool(_UNKNOWN_LABELS.fullmatch(fold(text)))
 
 
