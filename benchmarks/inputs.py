@@ -2,7 +2,7 @@
 
 import gzip
 import json
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +14,13 @@ from reportgen.loading import simulate_dataset
 from reportgen.signals import archived
 from reportgen.signals.dataset import Dataset
 
+LAST_DATE = date(2025, 1, 4)
 _ARCHIVED_VERSIONS = 200  # days; older entries' rows are never read
 
 
 def scaled_source(path: Path, regions: int, days: int) -> Path:
     """The simulated outbreak's regions and days, repeated."""
-    data, dates, tables = simulate_dataset(), pd.date_range(end="2025-01-01", periods=days), []
+    data, dates, tables = simulate_dataset(), pd.date_range(end=LAST_DATE, periods=days), []
     for region in range(regions):
         row = region % len(data.parts)
         new = {
@@ -30,9 +31,9 @@ def scaled_source(path: Path, regions: int, days: int) -> Path:
     return path
 
 
-def versioned_source(path: Path, versions: int, regions: int = 10, weeks: int = 1020) -> Path:
+def versioned_source(path: Path, versions: int, regions: int = 20, weeks: int = 520) -> Path:
     """Each version adds a week, and gives the ten before it anew."""
-    random, dates = np.random.default_rng(0), pd.date_range(end="2025-01-04", periods=weeks, freq="7D")
+    random, dates = np.random.default_rng(0), pd.date_range(end=LAST_DATE, periods=weeks, freq="7D")
     final = random.poisson(600 + 500 * np.sin(np.arange(weeks) / 8.3), (regions, weeks))
     tables: list[pd.DataFrame] = []
     for newest in range(weeks - versions, weeks):

@@ -6,9 +6,9 @@ CovsirPhy is installed on first use into an environment of its own, `.venv-covsi
 
 import os
 import shutil
-import statistics
 import subprocess
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +26,8 @@ cat(median(replicate(3, system.time(estimate())[["elapsed"]])))
 """
 
 
-def time_covsirphy(series: State, population: float, folder: Path, repeats: int) -> float:
+def covsirphy_timer(series: State, population: float, folder: Path) -> Callable[[], float]:
+    """A function that fits once, and returns the seconds that the fit took, without the import."""
     python = _COVSIRPHY.absolute() / "bin" / "python"
     if not (_COVSIRPHY / "ready").exists():
         subprocess.run([sys.executable, "-m", "venv", _COVSIRPHY], check=True)
@@ -42,11 +43,12 @@ def time_covsirphy(series: State, population: float, folder: Path, repeats: int)
     pd.DataFrame(columns, index=days).astype(int).to_csv(folder / "peer.csv")
     command = [str(python), "-P", str(Path(__file__).with_name("covsirphy_fit.py").absolute()), "peer.csv"]
     environment = os.environ | {"MPLBACKEND": "Agg"}
-    outputs = (
-        subprocess.check_output(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
-        for _ in range(repeats)
-    )
-    return statistics.median(float(output.split()[-1]) for output in outputs)
+
+    def fit() -> float:
+        output = subprocess.check_output(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
+        return float(output.split()[-1])
+
+    return fit
 
 
 def time_epiestim(incidence: Floats) -> float:

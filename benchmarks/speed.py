@@ -4,6 +4,7 @@ python -m benchmarks.speed [fits] [sites] [archive] [scaling]
 """
 
 import argparse
+import compileall
 import contextlib
 import statistics
 import subprocess
@@ -33,6 +34,11 @@ PROGRAM = Path(sys.executable).with_name("reportgen")
 PARTS = ("fits", "sites", "archive", "scaling")
 
 Command = list[str | Path]
+Timer = Callable[[], float]  # does some work, and returns the seconds that it took
+
+
+def timed(work: Callable[[], object]) -> Timer:
+    return partial(timeit.timeit, work, number=1)
 
 
 def report(work: str, own: float, other: float, limit: float, unit: str = "s") -> None:
@@ -48,14 +54,16 @@ class Bench:
     folder: Path
     repeats: int
 
-    def seconds(self, *works: Callable[[], object]) -> list[float]:
+    def in_turns(self, *timers: Timer) -> list[float]:
         """The median of each. They take turns, so that a slow spell of the machine hits them alike."""
-        rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(self.repeats)]
+        rounds = [[timer() for timer in timers] for _ in range(self.repeats)]
         return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
+    def timer(self, command: Command) -> Timer:
+        return timed(partial(subprocess.run, command, check=True, capture_output=True, cwd=self.folder))
+
     def time_commands(self, *commands: Command) -> list[float]:
-        run = partial(subprocess.run, check=True, capture_output=True, cwd=self.folder)
-        return self.seconds(*(partial(run, command) for command in commands))
+        return self.in_turns(*map(self.timer, commands))
 
     def megabytes(self, command: Command) -> float:
         """The peak proportional set size of all its processes, in a run of its own, as sampling slows it."""
@@ -77,8 +85,8 @@ class Bench:
         return State(*(data.reported[name][-1] for name in State._fields)), data.population[-1]
 
     @cached_property
-    def covsirphy(self) -> float:
-        return peers.time_covsirphy(*self.first_wave, self.folder, self.repeats)
+    def covsirphy(self) -> Timer:
+        return peers.covsirphy_timer(*self.first_wave, self.folder)
 
     def fits(self) -> None:
         state, population = self.first_wave
@@ -88,9 +96,11 @@ class Bench:
             for _ in range(100):
                 identify(Rows.of(State(*series[:, None]), 0.9), np.array([population]), 1, 100)
 
-        own, literal = self.seconds(hundred_fits, lambda: algorithm_1(series, population))
+        own, literal, peer = self.in_turns(
+            timed(hundred_fits), timed(lambda: algorithm_1(series, population)), self.covsirphy
+        )
         report("One fit, over the literal grid", own / 100, literal, 1 / 200)
-        report("One fit, over CovsirPhy's", own / 100, self.covsirphy, 1 / 2000)
+        report("One fit, over CovsirPhy's", own / 100, peer, 1 / 2000)
 
         incidence = np.maximum(np.diff(reportgen.load_data(FEED).reported.cases[-1, :767], prepend=0), 0)
 
@@ -98,9 +108,10 @@ class Bench:
             found = reproduction_through_time(incidence, generation_weights(5, 3))
             return found.mean, found.quantile(0.025), found.quantile(0.975)
 
-        report(
-            "R for 767 days, over EpiEstim's", self.seconds(renewal)[0], peers.time_epiestim(incidence), 0.01
+        own, peer = self.in_turns(
+            lambda: timeit.timeit(renewal, number=20) / 20, partial(peers.time_epiestim, incidence)
         )
+        report("R for 767 days, over EpiEstim's", own, peer, 0.01)
         fit, check, imports = self.time_commands(
             [PROGRAM, "fit", "--source", PAPERS_FILE],
             [PROGRAM, "check", PAPERS_FILE],
@@ -110,12 +121,10 @@ class Bench:
         report("check, over the same", check, imports, 1.5)
 
     def sites(self) -> None:
-        peer = self.covsirphy
-        italy, who, covid = self.time_commands(
-            self.build(FEED),
-            self.build(REFERENCE_DATA / "who" / "WHO-COVID-19-global-data.csv"),
-            self.build(REFERENCE_DATA / "real-time" / "us-covid" / "versions.csv.gz"),
-        )
+        who_file = REFERENCE_DATA / "who" / "WHO-COVID-19-global-data.csv"
+        covid_file = REFERENCE_DATA / "real-time" / "us-covid" / "versions.csv.gz"
+        builds = [self.timer(self.build(source)) for source in (FEED, who_file, covid_file)]
+        peer, italy, who, covid = self.in_turns(self.covsirphy, *builds)
         report("The Italian site, over one CovsirPhy fit", italy, peer, 0.5)
         report("  its memory", self.megabytes(self.build(FEED)), 600, 1, "MB")
         report("WHO's file, over the Italian site", who, italy, 4)
@@ -123,38 +132,74 @@ class Bench:
 
     def archive(self) -> None:
         with_archive, data = self.build(FEED, "archive"), reportgen.load_data(FEED)
-        once = partial(subprocess.run, with_archive, check=True, capture_output=True, cwd=self.folder)
-        once()
+        self.timer(with_archive)()
         for days, limit in ((365, 1.25), (3650, 2)):
             inputs.fill_archive(self.folder / "archive", data, days)
-            print(f"Indexing the new entries took {timeit.timeit(once, number=1):.0f} s.")
+            print(f"Indexing the new entries took {self.timer(with_archive)():.0f} s.")
             own, without = self.time_commands(with_archive, self.build(FEED))
             report(f"With {days} archive entries, over none", own, without, limit)
 
     def scaling(self) -> None:
-        """Each ratio is given as it is, and less the cost of the same source with next to none of the
-        thing.
+        """Each ratio is given as it is, and less the cost of the same source with next to none of the thing.
+
+        A page costs the same however many days or versions lie behind it, which would hide their cost. So
+        those are timed on `backtest`, which reads the source and makes every past forecast, but no page.
         """
-        sources = {
-            "regions (80 to 800)": [partial(inputs.scaled_source, regions=n, days=818) for n in (1, 80, 800)],
-            "days (1,000 to 10,000)": [
-                partial(inputs.scaled_source, regions=80, days=n) for n in (28, 1000, 10_000)
+
+        def backtest(source: Path) -> Command:
+            last = str(inputs.LAST_DATE)
+            return [
+                PROGRAM,
+                "backtest",
+                "--source",
+                source,
+                "--from",
+                last,
+                "--to",
+                last,
+                "--out",
+                "backtest",
+            ]
+
+        sizes = (0, 1, 10)
+        self.tenfold(
+            "regions (80 to 800)",
+            [
+                self.build(inputs.scaled_source(self.folder / f"regions-{n}.csv", max(80 * n, 1), days=818))
+                for n in sizes
             ],
-            "versions (100 to 1,000)": [partial(inputs.versioned_source, versions=n) for n in (1, 100, 1000)],
+        )
+        self.tenfold(
+            "days (1,000 to 10,000)",
+            [
+                backtest(inputs.scaled_source(self.folder / f"days-{n}.csv", 120, days=max(1000 * n, 14)))
+                for n in sizes
+            ],
+        )
+        self.tenfold(
+            "versions (50 to 500)",
+            [
+                backtest(inputs.versioned_source(self.folder / f"versions-{n}.csv", max(50 * n, 1)))
+                for n in sizes
+            ],
+        )
+
+    def tenfold(self, name: str, commands: list[Command]) -> None:
+        measured = {
+            "s": self.time_commands(*commands),
+            "MB": [self.megabytes(command) for command in commands],
         }
-        for name, writers in sources.items():
-            builds = [self.build(write(self.folder / f"size-{at}.csv")) for at, write in enumerate(writers)]
-            measured = {"s": self.time_commands(*builds), "MB": [self.megabytes(build) for build in builds]}
-            for unit, (fixed, small, large) in measured.items():
-                report(f"Ten times the {name}", large, small, 11, unit)
-                report("  without the fixed cost", large - fixed, small - fixed, 11, unit)
+        for unit, (fixed, small, large) in measured.items():
+            report(f"Ten times the {name}", large, small, 11, unit)
+            report("  without the fixed cost", large - fixed, small - fixed, 11, unit)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=PARTS)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
+    compileall.compile_dir(Path(reportgen.__file__).parent, quiet=1)  # as pip has done for the peers
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch), arguments.repeats)
         for part in arguments.parts:
