@@ -67,12 +67,15 @@ class Bench:
 
     def megabytes(self, command: Command) -> float:
         """The peak proportional set size of all its processes, in a run of its own, as sampling slows it."""
-        process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=self.folder), 0
+        process, peak = (
+            psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=self.folder),
+            0,
+        )
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 memory = [each.memory_full_info() for each in (process, *process.children(recursive=True))]
                 peak = max(peak, sum(getattr(each, "pss", each.rss) for each in memory))
-            time.sleep(0.05)
+            time.sleep(0.01)
         return peak / 1e6
 
     def build(self, source: Path, archive: str = "") -> Command:

@@ -118,7 +118,12 @@ def backtest(options: Namespace) -> None:
     for model, table in result.forecasts.items():
         write_atomically(options.out / f"{model}.csv", to_csv(table).encode())
     if result.scores.empty:
-        hint = f" Weekly data need origins on the day of their rows, such as {data.last_date}." * data.weekly
+        is_off_day = data.weekly and (data.last_date - options.start).days % 7
+        hint = (
+            f" Weekly data need origins on the day of their rows, such as {data.last_date}."
+            if is_off_day
+            else ""
+        )
         log.warning("No outcome of these forecasts is in the data, so there are no scores.%s", hint)
     scores = {str(name): np.asarray(values) for name, values in result.scores.items()}
     _show(rounded(scores, 4), [name for name in scores if not name.startswith("log_wis_vs")])

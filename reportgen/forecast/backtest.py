@@ -93,15 +93,14 @@ def _look_back_and_refit(
 
 def forecast_from(history: History, origins: Ints) -> tuple[dict[str, Forecast], dict[str, Floats]]:
     """Each model's forecasts from any ascending `origins`, as first published, and their outcomes."""
-    runs = [
-        run_backtest(history, int(origins[origins % 7 == weekday].max()), first_published=True)
-        for weekday in np.unique(origins % 7)
-    ]
-    forecasts = {
-        model: Forecast.joined([run.forecasts[model] for run in runs]).at(origins) for model in MODELS
-    }
-    column = {day: at for at, day in enumerate(np.concatenate([run.situation.origins for run in runs]))}
-    observed: dict[str, Floats] = join_origins([run.observed for run in runs])
-    return forecasts, {
-        target: values[:, [column[day] for day in origins]] for target, values in observed.items()
-    }
+    parts, outcomes = [], []
+    for weekday in np.unique(origins % 7):
+        wanted = origins[origins % 7 == weekday]
+        run = run_backtest(history, int(wanted[-1]), first_published=True)
+        parts.append({model: forecast.at(wanted) for model, forecast in run.forecasts.items()})
+        columns = np.searchsorted(run.situation.origins, wanted)
+        outcomes.append({target: values[:, columns] for target, values in run.observed.items()})
+    forecasts = {model: Forecast.joined([part[model] for part in parts]) for model in MODELS}
+    in_order = np.argsort(forecasts[HEADLINE].origins)
+    observed = {target: values[:, in_order] for target, values in join_origins(outcomes).items()}
+    return {model: forecast.at(origins) for model, forecast in forecasts.items()}, observed

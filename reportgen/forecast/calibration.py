@@ -113,8 +113,5 @@ def spread_quantiles(median: Floats, width: Floats) -> Floats:
     """Student quantiles e on the log scale, pulled in to ±log(1 + p|e|)/p, or the tails would explode."""
     errors = width[..., None] * np.abs(stdtrit(constants.TAIL_FREEDOM, LEVELS))
     powers = np.where(LEVELS > 0.5, constants.UPPER_POWER, constants.LOWER_POWER)
-    errors *= powers  # in place from here on, as this is the largest array of a build
-    np.log1p(errors, out=errors)
-    errors *= np.sign(LEVELS - 0.5) / powers
-    errors += np.log1p(median)[..., None]
-    return np.expm1(errors, out=errors)
+    pulled_in = np.log1p(errors * powers) * (np.sign(LEVELS - 0.5) / powers)
+    return np.expm1(np.log1p(median)[..., None] + pulled_in)

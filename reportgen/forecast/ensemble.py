@@ -18,7 +18,7 @@ from reportgen.forecast.members import members_alone, members_following
 from reportgen.forecast.members.inputs import Inputs, Leader
 from reportgen.forecast.members.learning import learnt_growth
 from reportgen.forecast.past import Past
-from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, when_settled
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, region_chunks, when_settled
 from reportgen.forecast.recent import Recent
 from reportgen.forecast.revisions import REVISED_WEEKS
 from reportgen.forecast.situation import Situation
@@ -174,7 +174,8 @@ def _with_quantiles(situation: Situation, starts: dict[str, Start], medians: dic
         own, doubt = starts[target]
         leaders = [starts[name].recent for name in SIGNALS[target].led_by if name in starts]
         width = _errors(situation, target).width(median, own.delay, surge(own, leaders), doubt)
-        quantiles = spread_quantiles(median, width)
-        quantiles *= own.unit[..., None, None]
-        values[target] = situation.publishable(target, quantiles)
+        values[target] = np.empty((*median.shape, len(LEVELS)))
+        for rows in region_chunks(median):
+            quantiles = spread_quantiles(median[rows], width[rows]) * own.unit[rows, :, None, None]
+            values[target][rows] = situation.publishable(target, quantiles, rows)
     return Forecast(situation.origins, values, situation.estimated)

@@ -13,6 +13,7 @@ LEVELS = np.array([0.01, 0.025, *np.round(np.arange(1, 20) * 0.05, 2), 0.975, 0.
 MEDIAN = 11
 BAND_50, BAND_95 = (6, 16), (1, 21)
 SHOWN = [BAND_95[0], BAND_50[0], MEDIAN, BAND_50[1], BAND_95[1]]
+_FORECASTS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -64,3 +65,9 @@ def when_settled(values: Floats, weeks_to_settle: int) -> Floats:
     origins = values.shape[1]
     known_at = np.arange(origins)[:, None] + HORIZONS + weeks_to_settle
     return np.where(known_at < origins, values[:, np.minimum(known_at, origins - 1)], np.nan)
+
+
+def region_chunks(forecasts: Floats) -> list[slice]:
+    """Slices of (regions, origins, horizons) whose quantiles fit the processor's cache."""
+    step = max(_FORECASTS_AT_ONCE // max(forecasts[0].size, 1), 1)
+    return [slice(start, start + step) for start in range(0, len(forecasts), step)]

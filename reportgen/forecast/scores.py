@@ -8,12 +8,10 @@ import numpy as np
 
 from reportgen.arrays import Floats, ratio
 from reportgen.csv_output import Columns, columns_of, to_frame
-from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, MEDIAN, Forecast
+from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, MEDIAN, Forecast, region_chunks
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_FORECASTS_AT_ONCE = 2000
 
 
 class Scores(NamedTuple):
@@ -69,9 +67,11 @@ def score_all(forecasts: Mapping[str, Forecast], observed: dict[str, Floats]) ->
 
     def in_chunks(forecast: Forecast, target: str) -> Scores:
         predicted, outcomes = forecast.values[target], observed[target]
-        step = max(_FORECASTS_AT_ONCE // max(outcomes[0].size, 1), 1)
-        chunks = [np.s_[start : start + step] for start in range(0, len(outcomes), step)]
-        return Scores(*np.concatenate([score(predicted[rows], outcomes[rows]) for rows in chunks], axis=1))
+        return Scores(
+            *np.concatenate(
+                [score(predicted[rows], outcomes[rows]) for rows in region_chunks(outcomes)], axis=1
+            )
+        )
 
     return {
         model: {target: in_chunks(forecast, target) for target in forecast.values}

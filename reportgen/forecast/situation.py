@@ -21,6 +21,7 @@ from reportgen.forecast.revisions import Revisions, estimate_revisions
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import Known
 
+_EVERY_REGION = slice(None)
 _RATE_DIGITS = 6  # significant figures of a published rate
 _CELLS_AT_ONCE = 1000  # pairs of a region and an origin, whose windows fit the processor's cache
 
@@ -75,18 +76,18 @@ class Situation:
         """The last weeks as they are expected to become."""
         return self.revisions[target].applied_to(self.recent[target])
 
-    def publishable(self, target: str, values: Floats) -> Floats:
-        """Forecasts (regions, origins, horizons, levels) as published; none where reports have ceased.
+    def publishable(self, target: str, values: Floats, rows: slice = _EVERY_REGION) -> Floats:
+        """Forecasts (`rows`, origins, horizons, levels) as published; none where reports have ceased.
 
         People are whole and within the population. Rates keep their fractions.
         """
         recent = self.recent[target]
-        most = np.nan_to_num(np.floor(self.population), nan=np.inf)
+        most = np.nan_to_num(np.floor(self.population[rows]), nan=np.inf)
         published = np.round(values)
         np.clip(published, 0, most[..., None, None], out=published)
-        is_rate = (recent.unit != 1) | (SIGNALS[target].kind == "rate")
+        is_rate = (recent.unit[rows] != 1) | (SIGNALS[target].kind == "rate")
         published[is_rate] = significant(np.maximum(values[is_rate], 0), _RATE_DIGITS)
-        published[~recent.reporting] = np.nan
+        published[~recent.reporting[rows]] = np.nan
         return published
 
 
