@@ -175,7 +175,7 @@ class Bench:
         self.tenfold(
             "days (1,000 to 10,000)",
             [
-                backtest(inputs.scaled_source(self.folder / f"days-{n}.csv", 120, days=max(1000 * n, 14)))
+                backtest(inputs.scaled_source(self.folder / f"days-{n}.csv", 400, days=max(1000 * n, 14)))
                 for n in sizes
             ],
         )

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Floats, fading_sum, ratio
+from reportgen.forecast.quantiles import region_chunks
 from reportgen.forecast.recent import Recent
 
 _FLOOR = 0.03  # of the peak: c
@@ -19,6 +20,7 @@ _LARGEST_CHANGE = 3.0  # of z
 _WEEKS_A_YEAR = 365.25 / 7
 _YEARS = 10  # that are looked back on
 _YEAR_MEMORY = 0.95  # what a season counts for a year later
+_NEGLIGIBLE = 0.005  # weight of an earlier week
 _NO_SEASON = 0.2  # seasons' worth of the belief that the time of year makes no difference
 _SHARED_NOISE = 0.05  # below which a smoother region gains no more weight in the pool
 _NOISE_PER_SECOND_DIFFERENCE = 1 / 3.6  # for white noise of size σ, E|Δ³z| = σ √20 √(2/π)
@@ -123,8 +125,10 @@ def _in_earlier_years(values: Floats, width: float) -> tuple[Floats, Floats]:
     years = np.round(ages / _WEEKS_A_YEAR)
     bell = np.exp(-0.5 * ((ages - years * _WEEKS_A_YEAR) / width) ** 2)
     weights = (years > 0) * _YEAR_MEMORY**years * bell / max(width * np.sqrt(2 * np.pi), 1)
-    terms = np.stack([np.nan_to_num(values), ~np.isnan(values)])
+    in_season = [(age, weight) for age, weight in zip(ages, weights, strict=True) if weight > _NEGLIGIBLE]
+    terms = np.stack([np.nan_to_num(values), ~np.isnan(values)], axis=-1)
     sums = np.zeros_like(terms)
-    for age, weight in zip(ages[weights > 0.005], weights[weights > 0.005], strict=True):
-        sums[:, :, age:] += weight * terms[:, :, :-age]
-    return sums[0], sums[1]
+    for rows in region_chunks(values):
+        for age, weight in in_season:
+            sums[rows, age:] += weight * terms[rows, :-age]
+    return sums[..., 0], sums[..., 1]
