@@ -88,7 +88,7 @@ def _sum_of_known(weekly: Floats) -> Floats:
 
 
 def _is_over(weekly: Floats, days_of_data: int) -> bool:
-    return days_of_data >= _LONG_HISTORY or weekly[-2:].max() < _OVER * weekly.max()
+    return days_of_data >= _LONG_HISTORY or bool(weekly[-2:].max() < _OVER * weekly.max())
 
 
 def _without_provisional_end(weekly: Floats, outlook: Outlook) -> Floats:
