@@ -131,7 +131,7 @@ def fieldwise(function: Callable[..., Any], first: Fields, *others: Fields) -> F
     return type(first)(*map(function, first, *others))
 
 
-def select(fields: Fields, chosen: Bools) -> Fields:
+def select(fields: Fields, chosen: Bools | Ints) -> Fields:
     """A named tuple of arrays, or of more such tuples, with only the `chosen` entries of the first axis."""
     return fieldwise(
         lambda field: select(field, chosen) if isinstance(field, tuple) else field[chosen], fields

@@ -94,24 +94,23 @@ def _median(
             ]
             is_alone = is_alone & ~follows
     if members and not is_alone.any():
-        return _combined(members, errors, step_on=own)
+        paths, priors = _paths_and_priors(members)
+        return errors.combine(_stepped_on(own, paths), priors)
 
     past = Past(own, _outcomes_as_expected(situation, target))
     given = given._replace(usual_growth=past.usual_changes[..., -1] / HORIZONS[-1])
     members += [Member(member(given), is_alone, prior) for member, prior in members_alone(signal).items()]
-    fixed = _combined(members, errors, step_on=own)
-    from_report = _combined(members, errors, step_on=None) if own.overdue.any() else fixed
+    paths, priors = _paths_and_priors(members)
+    fixed = errors.combine(_stepped_on(own, paths), priors)
+    from_report = errors.combine(paths[..., : len(HORIZONS)], priors) if own.overdue.any() else fixed
     learnt = _learnt(past, fixed, from_report, situation.weeks_to_settle)
     return np.where(is_alone[..., None], errors.hand_over(fixed, learnt, past.share_of_peak), fixed)
 
 
-def _combined(members: list[Member], errors: Errors, step_on: Recent | None) -> Floats:
-    """For the weeks after the origin if there is a signal to `step_on`, else for those after its last
-    report.
-    """
-    paths = np.array([np.where(member.applies[..., None], member.path, np.nan) for member in members])
-    weeks = _stepped_on(step_on, paths) if step_on else paths[..., : len(HORIZONS)]
-    return errors.combine(weeks, [member.prior for member in members])
+def _paths_and_priors(members: list[Member]) -> tuple[Floats, list[float]]:
+    """A path is NaN where its member does not apply."""
+    paths = [np.where(member.applies[..., None], member.path, np.nan) for member in members]
+    return np.array(paths), [member.prior for member in members]
 
 
 def _learnt(past: Past, fixed: Floats, from_report: Floats, weeks_to_settle: int) -> Floats:

@@ -65,16 +65,13 @@ def score(predicted: Floats, observed: Floats) -> Scores:
 def score_all(forecasts: Mapping[str, Forecast], observed: dict[str, Floats]) -> Scored:
     """A few regions at a time, which keeps the temporary arrays small."""
 
-    def in_chunks(forecast: Forecast, target: str) -> Scores:
+    def score_target(forecast: Forecast, target: str) -> Scores:
         predicted, outcomes = forecast.values[target], observed[target]
-        return Scores(
-            *np.concatenate(
-                [score(predicted[rows], outcomes[rows]) for rows in region_chunks(outcomes)], axis=1
-            )
-        )
+        chunks = [score(predicted[rows], outcomes[rows]) for rows in region_chunks(outcomes)]
+        return Scores(*np.concatenate(chunks, axis=1))
 
     return {
-        model: {target: in_chunks(forecast, target) for target in forecast.values}
+        model: {target: score_target(forecast, target) for target in forecast.values}
         for model, forecast in forecasts.items()
     }
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from reportgen.arrays import Floats, Ints, select
 from reportgen.config import ModelSettings
-from reportgen.model.dynamics import Parameters, reproduction_number
+from reportgen.model.dynamics import RATES, Parameters, reproduction_number
 from reportgen.model.identification import identify, largest_pool, least_squares
 from reportgen.model.regression import Rows, useful_days
 from reportgen.model.series import LONGEST_FIT, Series, Window
@@ -61,10 +61,8 @@ def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
     }
     status = np.select(list(problems.values()), list(problems), "ok")
 
-    no_rate = np.zeros(len(regions))
-    parameters = Parameters(
-        alpha=no_rate + 1, beta=no_rate, gamma=no_rate.copy(), nu_tilde=no_rate.copy(), pool=rows.floor + 1
-    )
+    beta, gamma, nu_tilde = np.zeros((len(RATES), len(regions)))
+    parameters = Parameters(np.ones(len(regions)), beta, gamma, nu_tilde, pool=rows.floor + 1)
     if (ok := status == "ok").any():
         found = _solve(select(rows, ok), population[ok], pool_limit[ok], settings)
         for everywhere, values in zip(parameters, found, strict=True):

@@ -71,7 +71,8 @@ def _read(path: Path, rows: Rows) -> dict[str, Floats]:
     units = {spreadsheet_safe(name): at for at, name in enumerate(rows.units)}
     try:
         header, *records = csv.reader(io.StringIO(gzip.decompress(path.read_bytes()).decode()))
-        known = [record for record in records if record[header.index("region")] in units]
+        region_at = header.index("region")
+        known = [record for record in records if record[region_at] in units]
         if not known:
             return {}
         columns = dict(zip(header, zip(*known, strict=True), strict=False))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reportgen.arrays import Bools, Floats, Ints, fieldwise
+from reportgen.arrays import Bools, Floats, Ints, select
 from reportgen.catalogue import SIGNALS
 from reportgen.config import Config
 from reportgen.faults import Fault
@@ -24,6 +24,7 @@ def combine_rows(long: LongTable, places: Places, config: Config, faults: list[F
     versions = np.zeros_like(days) if long.published is None else long.published.astype(np.int64)
     cell = groups(versions, days, places.codes)
     part = groups(np.zeros_like(days), *(column.codes for column in long.parts))
+    wholeness = long.wholeness
     cell_count = int(cell.max()) + 1
     cells_repeat = cell_count < len(cell)
 
@@ -34,15 +35,15 @@ def combine_rows(long: LongTable, places: Places, config: Config, faults: list[F
         is_read &= ~is_copy
 
     def rows_of(key: str, index: Ints) -> Cells:
-        return _take(Cells(cell, places.codes, part, long.wholeness, long.values[key]), index)
+        return select(Cells(cell, places.codes, part, wholeness, long.values[key]), index)
 
     values = {}
     for measure in long.measures:
         index = np.flatnonzero(measure.rows & is_read)
         rows, is_running = rows_of(measure.key, index), measure.form == "running"
         if cells_repeat:
-            rows = _take(rows, _one_for_each_part(rows, index, measure, long, places, config))
-            rows = rows if is_running else _take(rows, widest_rows(rows))
+            rows = select(rows, _one_for_each_part(rows, index, measure, long, places, config))
+            rows = rows if is_running else select(rows, widest_rows(rows))
             _require_no_sum_of_rates(rows, measure, long)
         values[measure.key] = add_up(rows, cell_count, running=is_running and long.published is None)
     if "population" in long.values:
@@ -59,10 +60,6 @@ def combine_rows(long: LongTable, places: Places, config: Config, faults: list[F
         values={key: by_cell[is_kept] for key, by_cell in values.items()},
         origin=long.table.origin.take(first),
     )
-
-
-def _take(rows: Cells, chosen: Bools | Ints) -> Cells:
-    return fieldwise(lambda values: values[chosen], rows)
 
 
 def _copies(long: LongTable, copies: Bools) -> list[Fault]:
@@ -133,7 +130,7 @@ def _require_no_sum_of_rates(rows: Cells, measure: Measure, long: LongTable) -> 
 
 def _population(rows: Cells, size: int) -> Floats:
     """The parts' sum, unless each of them repeats the place's whole population."""
-    rows = _take(rows, widest_rows(rows) & ~np.isnan(rows.values))
+    rows = select(rows, widest_rows(rows) & ~np.isnan(rows.values))
     largest, smallest = np.full(size, np.nan), np.full(size, np.nan)
     np.fmax.at(largest, rows.cell, rows.values)
     np.fmin.at(smallest, rows.cell, rows.values)

@@ -26,11 +26,8 @@ def _exposure(given: Inputs, leader: Leader, lag_days: float, elasticity: float)
     kernel /= kernel.sum()
     path = leader.path + 1
     weeks = path.shape[-1]
-    shifted_paths = [path[..., lags[-1] - back : weeks - back] for back in lags]
-    exposure = (
-        np.sum([weight * shifted for weight, shifted in zip(kernel, shifted_paths, strict=True)], axis=0)
-        ** elasticity
-    )
+    terms = [kernel[back] * path[..., lags[-1] - back : weeks - back] for back in lags]
+    exposure = np.sum(terms, axis=0) ** elasticity
     return exposure[..., : -given.steps], exposure[..., -given.steps :]
 
 
