@@ -13,7 +13,7 @@ from reportgen.arrays import Floats, Ints, fading_sum, ratio
 from reportgen.catalogue import Signal
 from reportgen.forecast import constants
 from reportgen.forecast.cleaning import FORTNIGHT
-from reportgen.forecast.quantiles import HORIZONS, LEVELS, once_known
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, MEDIAN, once_known
 from reportgen.forecast.recent import Recent, weekly_growth
 
 _LARGEST_ERROR = 3.5  # times the expected error; one dump must not widen the intervals for months
@@ -109,9 +109,19 @@ def surge(own: Recent, leaders: list[Recent]) -> Floats:
     return 1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (own.days_of_data < FORTNIGHT)
 
 
-def spread_quantiles(median: Floats, width: Floats) -> Floats:
+def headroom(share_of_peak: Floats, leaders: list[Recent]) -> Floats:
+    """How far the upper half of a range is stretched. A wave surprises upward less, the higher it stands.
+
+    A signal that follows another has its surprises from the leader, and is not stretched.
+    """
+    stretch = np.interp(share_of_peak, (0, 1), constants.HEADROOM)
+    return np.where(np.any([leader.reporting for leader in leaders], axis=0), 1, stretch)
+
+
+def spread_quantiles(median: Floats, width: Floats, headroom: Floats | float = 1) -> Floats:
     """Student quantiles e on the log scale, pulled in to ±log(1 + p|e|)/p, or the tails would explode."""
     errors = width[..., None] * np.abs(stdtrit(constants.TAIL_FREEDOM, LEVELS))
+    errors[..., MEDIAN:] *= np.expand_dims(headroom, -1)
     powers = np.where(LEVELS > 0.5, constants.UPPER_POWER, constants.LOWER_POWER)
     pulled_in = np.log1p(errors * powers) * (np.sign(LEVELS - 0.5) / powers)
     return np.expm1(np.log1p(median)[..., None] + pulled_in)

@@ -11,7 +11,7 @@ import numpy as np
 from reportgen.arrays import Bools, Floats, pick
 from reportgen.catalogue import SIGNALS
 from reportgen.forecast import constants
-from reportgen.forecast.calibration import Errors, spread_quantiles, surge
+from reportgen.forecast.calibration import Errors, headroom, spread_quantiles, surge
 from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.jumps import trim_lone_jumps
 from reportgen.forecast.members import members_alone, members_following
@@ -29,6 +29,7 @@ class Start(NamedTuple):
 
     recent: Recent
     doubt: Floats  # (regions, origins): the error to expect in its last week, on the log scale
+    headroom: Floats  # (regions, origins): stretches the upper half of its ranges
 
 
 class Member(NamedTuple):
@@ -48,7 +49,10 @@ def forecast_ensemble(situation: Situation) -> Forecast:
 
 def forecast_baseline(situation: Situation) -> Forecast:
     """No change from the last week as reported, with intervals calibrated like the ensemble's."""
-    starts = {name: Start(own, np.zeros(own.last.shape)) for name, own in situation.recent.items()}
+    starts = {
+        name: Start(own, doubt=np.zeros(own.last.shape), headroom=np.ones(own.last.shape))
+        for name, own in situation.recent.items()
+    }
     medians = {
         name: np.repeat(own.last[..., None], len(HORIZONS), axis=-1) for name, own in situation.recent.items()
     }
@@ -70,7 +74,13 @@ def _start(situation: Situation, target: str) -> Start:
     recent = situation.revised(target)
     recent, cut = trim_lone_jumps(recent) if situation.is_weekly else (recent, np.zeros(recent.last.shape))
     revision_error = np.nan_to_num(situation.revisions[target].error)
-    return Start(recent, doubt=np.hypot(revision_error, constants.JUMP_DOUBT * cut))
+    share_of_peak = Past(recent, _outcomes_as_expected(situation, target)).share_of_peak
+    leaders = [situation.recent[name] for name in SIGNALS[target].led_by if name in situation.recent]
+    return Start(
+        recent,
+        doubt=np.hypot(revision_error, constants.JUMP_DOUBT * cut),
+        headroom=headroom(share_of_peak, leaders),
+    )
 
 
 def _median(
@@ -170,11 +180,12 @@ def _errors(situation: Situation, target: str) -> Errors:
 def _with_quantiles(situation: Situation, starts: dict[str, Start], medians: dict[str, Floats]) -> Forecast:
     values = {}
     for target, median in medians.items():
-        own, doubt = starts[target]
+        own, doubt, stretch = starts[target]
         leaders = [starts[name].recent for name in SIGNALS[target].led_by if name in starts]
         width = _errors(situation, target).width(median, own.delay, surge(own, leaders), doubt)
         values[target] = np.empty((*median.shape, len(LEVELS)))
         for rows in region_chunks(median):
-            quantiles = spread_quantiles(median[rows], width[rows]) * own.unit[rows, :, None, None]
+            quantiles = spread_quantiles(median[rows], width[rows], stretch[rows, :, None])
+            quantiles *= own.unit[rows, :, None, None]
             values[target][rows] = situation.publishable(target, quantiles, rows)
     return Forecast(situation.origins, values, situation.estimated)

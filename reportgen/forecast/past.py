@@ -107,6 +107,11 @@ class Past:
         excess = (self.level * seasons - total) / (seasons + _NO_SEASON)
         return np.clip(excess, -_LARGEST_CHANGE, _LARGEST_CHANGE)
 
+    def lasting_shift(self, memory: float) -> Floats:
+        """The fading mean of `above_the_usual`, pooled, over the weeks that have an earlier year."""
+        excess = np.nan_to_num(self.pooled(self.above_the_usual))
+        return ratio(fading_sum(excess, memory), fading_sum(excess != 0, memory))
+
     @cached_property
     def usual_changes(self) -> Floats:
         """What the region's z changed by from this time in earlier years, at each horizon."""

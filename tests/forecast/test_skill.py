@@ -23,6 +23,15 @@ def test_against_the_hubs_ensembles_in_real_time(reference, hub, limit):
     assert 0.43 <= ours["coverage_50"] <= 0.57 and 0.90 <= ours["coverage_95"] <= 0.98
 
 
+def test_us_covid_in_the_season_on_which_no_constant_was_chosen(reference):
+    folder = reference / "real-time" / "us-covid"
+    data = reportgen.load_data(folder / "versions.csv.gz")
+    scores = reportgen.backtest(
+        data, "2025-08-01", "2026-12-01", compare=[folder / "hub-ensemble.csv.gz"]
+    ).scores
+    assert scores.query("model == 'ensemble' and horizon == 'all'").iloc[0]["wis_vs_hub-ensemble"] <= 1
+
+
 def test_the_first_wave(feed, paper_data):
     table = summarise(scored(feed, date(2020, 3, 2), date(2020, 4, 30)), ["baseline"], feed.parts)
     deaths = table.query("model == 'ensemble' and target == 'deaths' and horizon == 'all'").iloc[0]

@@ -15,10 +15,13 @@ from reportgen.forecast.past import SAME_WEEK, Past, usually
 from reportgen.forecast.quantiles import HORIZONS, once_known
 
 _PRIOR_STRENGTH = 3.0  # the ridge penalty; the data outweigh it after some years
+_SLOWLY_LEARNT = ("share_of_peak", "drift", "shared_level")  # a whole wave is one observation of these
+_SLOW_PRIOR_STRENGTH = 9.0  # the penalty on those
 _PEAK_EMPHASIS = 0.7  # a week weighs as this power of its share of the peak
 _USUAL_RESIDUAL = 0.1  # one week ahead; larger ones weigh less, as in Huber's loss
 _ON_TIME = 4  # days; the outcomes of a later report lie further ahead than their horizons say
 _MEAN_MEMORY = 0.98  # a week, of the mean that a level is set against
+_SHIFT_MEMORY = 0.97  # a week, of how far this year has been above earlier ones
 _OFF_COURSE = np.array([0.2, 0.5, 1.0])  # weights of the last three weeks' own growth
 _HALF_NOISE = 0.08  # noise at which half of a departure from the other regions is taken for noise
 _FASTEST_FALL = 0.4  # the share that is left after a week, at the least
@@ -29,15 +32,17 @@ _CARRIED = np.cumsum(0.8 ** (HORIZONS - 1))
 # Each feature's coefficient before any outcome is known.
 PRIORS = {
     "other_members": 0.25,
-    "shared_growth": 0.25,
+    "shared_growth": 0.28,
     "shared_growth_before": 0.12,
     "own_growth_before": 0.12,
     "noise": -0.3,
     "growth_near_the_peak": -0.15,
-    "share_of_peak": -0.03,  # with the drift: a low level tends to rise, and a peak to stay put
+    "rise_so_far": -0.007,
+    "share_of_peak": -0.04,  # with the drift: a low level tends to rise, and a peak to stay put
     "drift": 0.03,
     "ahead_of_other_regions": -0.07,
     "above_the_usual": -0.09,
+    "lasting_shift": 0.04,  # a disease that has been below earlier years for months does not return to them
     "usual_change": 0.55,
     "usual_change_this_week": 0.8,
     "usual_growth_last_week": -0.2,
@@ -56,7 +61,7 @@ class Lesson(NamedTuple):
 def learnt_growth(past: Past, others: Floats, weeks_to_settle: int) -> Floats:
     """The forecast from the last report, given the `others`' from there. Both are in the signal's unit.
 
-    b = b₀ + (XᵀWX + λI)⁻¹ XᵀW (y − X b₀): ridge regression toward the `PRIORS` b₀ (Hoerl and Kennard, 1970).
+    b = b₀ + (XᵀWX + Λ)⁻¹ XᵀW (y − X b₀): ridge regression toward the `PRIORS` b₀ (Hoerl and Kennard, 1970).
     """
     unit = past.recent.unit[..., None]
     features = _features(past, others * unit)
@@ -66,7 +71,8 @@ def learnt_growth(past: Past, others: Floats, weeks_to_settle: int) -> Floats:
     prior = np.array(list(PRIORS.values()))
 
     lesson = _lesson(past, design, past.changes - design @ prior, weeks_to_settle)
-    penalty = _PRIOR_STRENGTH * _CARRIED[:, None, None] ** 2 * np.eye(len(PRIORS))
+    strengths = [_SLOW_PRIOR_STRENGTH if name in _SLOWLY_LEARNT else _PRIOR_STRENGTH for name in PRIORS]
+    penalty = _CARRIED[:, None, None] ** 2 * np.diag(strengths)
     coefficients = prior + np.linalg.solve(lesson.gram + penalty, lesson.moment)[..., 0]
     change = np.einsum("rohf,ohf->roh", design, coefficients)
 
@@ -88,6 +94,7 @@ def _features(past: Past, others: Floats) -> dict[str, Floats]:
     noise_share = past.noise**2 / (past.noise**2 + _HALF_NOISE**2)
     above_mean = past.above_its_mean(_MEAN_MEMORY)
     shared_changes = past.pooled(past.changes)
+    rise_since_each_week = np.nancumsum(shared[..., ::-1], axis=-1)
     return {
         "other_members": past.change_to(others),
         "shared_growth": carried(shared[..., -1]),
@@ -97,10 +104,12 @@ def _features(past: Past, others: Floats) -> dict[str, Floats]:
         "growth_near_the_peak": carried(
             np.maximum(shared[..., -1] + past.growth[..., -1], 0) / 2 * past.share_of_peak
         ),
+        "rise_so_far": carried(np.maximum(rise_since_each_week.max(axis=-1), 0)),
         "share_of_peak": carried(past.share_of_peak),
         "drift": _CARRIED,
         "ahead_of_other_regions": carried(above_mean - past.pooled(above_mean)),
         "above_the_usual": carried(past.above_the_usual),
+        "lasting_shift": carried(past.lasting_shift(_SHIFT_MEMORY)),
         "usual_change": past.usual_changes,
         # Holidays bend the reports of the same week every year.
         "usual_change_this_week": usually(shared_changes, SAME_WEEK) - past.pooled(past.usual_changes),

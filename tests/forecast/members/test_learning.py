@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from reportgen.forecast.members.learning import PRIORS
 from tests.support import medians, weekly
 
 
@@ -20,6 +21,18 @@ def test_earlier_seasons_teach_the_take_off_and_the_peak(week, moves):
         end = round(year * 365.25 / 7) + week + 1
         errors.append(abs(np.log(medians(weekly(series[:end]))[-1] / series[end + 3])))
     assert errors[1] < 0.35 and errors[1] < errors[0] / 2, moves
+
+
+def test_a_season_that_has_long_been_milder_is_not_pulled_back_to_the_last(monkeypatch):
+    series = (seasons(3) * 0.4 ** (np.arange(157) / 52)).round()
+    end = 140  # on the way down the third wave
+
+    def error():
+        return abs(np.log(medians(weekly(series[:end]))[-1] / series[end + 3]))
+
+    with_the_shift = error()
+    monkeypatch.setitem(PRIORS, "lasting_shift", 0)
+    assert with_the_shift < 0.15 < error() / 2
 
 
 def test_a_rate_is_forecast_alike_in_any_unit():
