@@ -147,22 +147,13 @@ class Bench:
 
         A page costs the same however many days or versions lie behind it, which would hide their cost. So
         those are timed on `backtest`, which reads the source and makes every past forecast, but no page.
+        It writes those of one region only. Peaks of memory in different steps do not add up, so a peak in
+        writing all of them could not be subtracted as a fixed cost.
         """
 
         def backtest(source: Path) -> Command:
-            last = str(inputs.LAST_DATE)
-            return [
-                PROGRAM,
-                "backtest",
-                "--source",
-                source,
-                "--from",
-                last,
-                "--to",
-                last,
-                "--out",
-                "backtest",
-            ]
+            written = ["--from", str(inputs.LAST_DATE), "--to", str(inputs.LAST_DATE), "--region", "Region 0"]
+            return [PROGRAM, "backtest", "--source", source, *written, "--out", "backtest"]
 
         sizes = (0, 1, 10)
         self.tenfold(
