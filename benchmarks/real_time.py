@@ -70,8 +70,7 @@ def against_hub(name: str) -> None:
     as_reported = np.abs(run.situation.recent[target].in_units[parts, :, -1] - final)
     print(
         f"The last week's revision: {relative(nowcast.absolute_error, as_reported):.2f} of the error of "
-        f"taking "
-        f"it as reported; the 95% range holds {np.nanmean(nowcast.coverage_95):.0%}."
+        f"taking it as reported; the 95% range holds {np.nanmean(nowcast.coverage_95):.0%}."
     )
 
 

@@ -53,10 +53,8 @@ SIGNALS = {
             new_headers="new cases, daily cases, weekly cases, cases new, new confirmed, daily new cases, "
             "nuovi casi, nuovi positivi, nuovi contagi, casi giornalieri, casi settimanali",
             words="case cases confirmed infections casi caso casos confirmados confirmes cas falle faelle "
-            "fallzahl "
-            "fall infektionen bestatigte gevallen besmettingen przypadki przypadkow zakazenia tilfeller "
-            "tapaukset "
-            "vaka kasus случаи случаев заражений 确诊 病例 感染 陽性 확진",
+            "fallzahl fall infektionen bestatigte gevallen besmettingen przypadki przypadkow zakazenia "
+            "tilfeller tapaukset vaka kasus случаи случаев заражений 确诊 病例 感染 陽性 확진",
             repeats=True,
         ),
         Signal(
@@ -72,8 +70,7 @@ SIGNALS = {
             new_headers="new admissions, admissions, hospital admissions, daily admissions, "
             "weekly admissions, new hospital admissions, nuovi ricoveri, ricoveri",
             words="admission admissions admitted hospitalisations hospitalizations ricoveri ingresos "
-            "internacoes "
-            "hospitalizaciones hospitalisierungen ziekenhuisopnames opnames",
+            "internacoes hospitalizaciones hospitalisierungen ziekenhuisopnames opnames",
             led_by=_INFECTIONS,
             lag_days=5,
         ),
@@ -87,12 +84,9 @@ SIGNALS = {
             "daily new deaths, nuovi decessi, nuovi deceduti, nuovi morti, decessi giornalieri, "
             "decessi settimanali",
             words="death deaths dead died deceased fatalities decessi deceduti morti muertes muertos "
-            "fallecidos "
-            "defunciones decesos obitos obito mortes deces morts todesfalle todesfaelle todesfall tote "
-            "verstorbene "
-            "sterbefalle overleden sterfgevallen zgony zgonow avlidna dode kuolemat olum vefat meninggal "
-            "смерти "
-            "смертей умерло 死亡 사망",
+            "fallecidos defunciones decesos obitos obito mortes deces morts todesfalle todesfaelle "
+            "todesfall tote verstorbene sterbefalle overleden sterfgevallen zgony zgonow avlidna dode "
+            "kuolemat olum vefat meninggal смерти смертей умерло 死亡 사망",
             led_by=(*_INFECTIONS, "admissions"),  # its lag is the setting `death_delay_days`
         ),
         Signal(

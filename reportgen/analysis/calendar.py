@@ -72,9 +72,8 @@ def find_calendar(dates: Dates, weekly: Floats, declared: bool | None) -> Calend
     if not len(years):
         return None
     shares = ratio(np.nan_to_num(years), np.nansum(years, axis=1, keepdims=True))
-    quarter_from = np.sum(
-        [np.roll(shares, -week, axis=1) for week in range(_QUIET_WEEKS)], axis=0
-    )  # each week on
+    # The share of each year that falls in the quarter from each week on.
+    quarter_from = np.sum([np.roll(shares, -week, axis=1) for week in range(_QUIET_WEEKS)], axis=0)
     usual_quarter = quarter_from.mean(axis=0)
     quietest = Run(_longest_run(np.isclose(usual_quarter, usual_quarter.min())).middle, _QUIET_WEEKS)
     is_quiet_then = quarter_from[:, quietest.first] <= _QUIET_SHARE

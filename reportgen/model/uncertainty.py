@@ -51,9 +51,7 @@ def _repeat(rows: Rows, times: int) -> Rows:
 
 
 def _scaled_residuals(rows: Rows, parameters: Parameters) -> tuple[Floats, Floats]:
-    """Recent residuals of ΔĨ, ΔR̃ and ΔD, of shape (3, days), and each row's scale, by which they were
-    divided.
-    """
+    """Recent residuals of ΔĨ, ΔR̃ and ΔD, of shape (3, days), each over its row's scale; and those scales."""
     fitted = np.array(rows.fitted(parameters))[:, 0]
     _, recoveries, deaths = fitted
     infections = np.abs(fitted.sum(axis=0))

@@ -95,9 +95,7 @@ def _shifted(values: Floats, days: Ints) -> Floats:
 
 
 def _fill_with_share_of_the_others(windows: Floats, missing: Bools) -> None:
-    """A region's missing days get the sum of the unbroken regions, times its share on its nearest known
-    days.
-    """
+    """A region's missing days get the unbroken regions' sum, times its share on its nearest known days."""
     is_broken = missing.sum(axis=-1) > 0
     _, origins = np.nonzero(is_broken)
     others = np.nansum(np.where(is_broken[..., None], 0, windows), axis=0)[origins]

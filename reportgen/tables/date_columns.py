@@ -75,9 +75,8 @@ def find_date_columns(table: Table, config: Config) -> DateColumns:
     )
     if not candidates:
         raise DataError(
-            f"found no date column among the headers {table.titles_for_an_error}. Write dates as in "
-            f"2020-03-30, "
-            "or weeks as in 2020-W14."
+            f"found no date column among the headers {table.titles_for_an_error}. "
+            "Write dates as in 2020-03-30, or weeks as in 2020-W14."
         )
     chosen = candidates[0] if candidates[0] in headed else _likeliest(candidates)
     return DateColumns([table.named(chosen.title, "columns.date").title], as_of)
