@@ -66,8 +66,9 @@ def long_view(
                 outlook.trend == "rising" and quantiles[row, IN_TWO_WEEKS, MEDIAN] > outlook.week.estimate
             )
             own = _without_provisional_end(weekly[row], outlook)
+            upper = quantiles[row, :, _UPPER]
             view.seasons[row] = compare_seasons(
-                calendar, dates, own, view.comparable_from, quantiles[row, :, _UPPER], is_rising
+                calendar, dates, own, view.comparable_from, upper, is_rising, outlook.expected_revision
             )
     elif has_ended and not changes and _is_over(np.nan_to_num(overall), dataset.last_day):
         flows = [name for name in dataset.targets if SIGNALS[name].kind == "flow"]

@@ -46,6 +46,7 @@ class Outlook:
     growth_interval: Interval
     reproduction: float  # a level has none, as its growth also depends on how long people stay
     reproduction_interval: Interval
+    expected_revision: float  # the factor by which the last week is expected to be revised
     expected_change: float  # on the week before, once the expected revisions are in
     last_case: int  # the last day on which the signal was above zero; −1 if it never was
 
@@ -94,9 +95,8 @@ def assess(history: History, growth: Growth, revisions: Revisions) -> list[Outlo
     last_positive = last_true(known.timelines[signal.name].daily > 0)[:, -1]
     if dataset.summed:
         last_positive[-1] = last_positive[:-1].max()
-    revised_by = np.exp(
-        revisions.growth[:, -1, -1] - revisions.growth[:, -1, -2]
-    )  # the last week, over the one before
+    week_before, last_week = revisions.growth[:, -1, -2:].T
+    revised_by = np.exp(last_week - week_before)
     outlooks = []
     for row, week in enumerate(weeks[signal.name]):
         own = fieldwise(itemgetter((row, -1)), growth)
@@ -116,6 +116,7 @@ def assess(history: History, growth: Growth, revisions: Revisions) -> list[Outlo
                 growth_interval=_growth_interval(own),
                 reproduction=middle,
                 reproduction_interval=(low, high),
+                expected_revision=math.exp(last_week[row]),
                 expected_change=change,
                 last_case=int(last_positive[row]),
             )

@@ -47,7 +47,8 @@ class SeasonOutlook:
     hidden: int  # earlier seasons with another case definition
     seasons_used: int  # for the thresholds
     thresholds: Floats  # NaN if there are too few
-    level: str | None  # of the last week
+    level: str | None  # of the last week, as reported
+    revised_level: str | None  # once the expected revision is in
     peak: str  # passed, ahead or open
 
 
@@ -58,10 +59,12 @@ def compare_seasons(
     comparable_from: date | None,
     upper: Floats,
     is_rising: bool,
+    revision: float,
 ) -> SeasonOutlook | None:
     """`upper` has the forecast's 90% quantiles for the coming weeks.
 
-    `is_rising` means that the trend rises and the forecast does too.
+    `is_rising` means that the trend rises and the forecast does too. The last week is expected to be
+    revised by the factor `revision`.
     """
     years = calendar.season_of(dates)
     comparable = dates >= np.datetime64(comparable_from or date.min)
@@ -89,6 +92,7 @@ def compare_seasons(
         seasons_used=len(used),
         thresholds=limits,
         level=_level(current.values[-1], limits),
+        revised_level=_level(current.values[-1] * revision, limits),
         peak=_peak(current, usual_peak, is_late, upper, is_rising),
     )
 

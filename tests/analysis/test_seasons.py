@@ -44,6 +44,19 @@ def test_the_level_and_the_peak(height, weeks, level, peak):
     assert found.peak == peak or (peak is None and found.peak != "passed")
 
 
+@pytest.mark.parametrize(("first_share", "foreseen"), [(1, False), (0.6, True)])
+def test_the_page_says_where_the_usual_revision_would_change_the_level(first_share, foreseen):
+    final = winters(2017, 2024, [8, 9, 10, 8, 9, 10, 9], weeks_of_last=15)
+    versions = []
+    for newest in final["date"].iloc[-9:]:
+        version = final[final["date"] <= newest].assign(as_of=newest + pd.Timedelta(days=5))
+        version.loc[version["date"] == newest, "incidence"] *= first_share
+        versions.append(version.round({"incidence": 2}))
+    text = " ".join(Page(site_of(pd.concat(versions), languages=["en"]) / "index.html").text.split())
+    assert ("the intensity is low. After revision it may be moderate." in text) == foreseen
+    assert ("the intensity is moderate." in text, "After revision it may" in text) == (not foreseen, foreseen)
+
+
 def test_a_season_without_an_epidemic_sets_no_threshold_and_two_seasons_give_no_level():
     assert season(winters(2018, 2024, [8, 9, 0.1, 8, 9, 9], 15)).seasons_used == 4
     assert season(winters(2021, 2024, weeks_of_last=15)).level is None

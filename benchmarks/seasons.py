@@ -1,0 +1,93 @@
+"""Whether what the report said of a season, week by week, held in the final data.
+
+python -m benchmarks.seasons
+
+Each version of two hubs' data is analysed on its own. A peak had passed if, in the final data, no later week
+of the season was higher than the highest until then.
+"""
+
+from datetime import date
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import reportgen
+from benchmarks import REFERENCE_DATA
+from benchmarks.skill import show
+from reportgen.analysis.gather import analyse
+from reportgen.analysis.intensity import LEVELS
+from reportgen.arrays import DAY
+from reportgen.parallel import available_cores, parallel_map
+from reportgen.signals.history import History
+
+HUBS = ("influcast", "us-flu")
+SEASONAL = reportgen.Config(seasonal=True)
+WEEKS_OF_A_SEASON = 52
+
+
+def said_and_found(source: Path, final: History, published: date) -> list[dict[str, Any]]:
+    """For each region, what the version `published` said, and what the `final` data have."""
+    data = reportgen.load_data(source, as_of=published)
+    rows = []
+    for region in analyse(data, SEASONAL, data.last_date).regions:
+        if not (season := region.season):
+            continue
+        first_day = (season.current.dates[0] - final.dataset.dates[0]) // DAY
+        days = np.arange(first_day, final.dataset.last_day + 1, 7)[:WEEKS_OF_A_SEASON]
+        reported, _ = final.today.weeks(data.headline.name, days)
+        weeks, weeks_so_far = reported[final.dataset.regions.index(region.name)], len(season.current.dates)
+        last_week = weeks[weeks_so_far - 1]
+        has_level = season.level and not np.isnan(last_week)
+        rows.append(
+            {
+                "region": region.name,
+                "season": season.current.year,
+                "peak": season.peak,
+                "had_passed": np.nanargmax(weeks) < weeks_so_far,
+                "level": season.level,
+                "revised_level": season.revised_level,
+                "final_level": LEVELS[(last_week >= season.thresholds).sum()] if has_level else None,
+            }
+        )
+    return rows
+
+
+def statements(hub: str) -> pd.DataFrame:
+    source = REFERENCE_DATA / "real-time" / hub / "versions.csv.gz"
+    final = reportgen.load_data(source)
+    versions = np.unique(np.asarray(final.source_rows.published)).tolist()
+    work = partial(said_and_found, source, History(final, SEASONAL.model))
+    return pd.DataFrame(chain(*parallel_map(work, versions, available_cores())))
+
+
+def peaks(table: pd.DataFrame) -> pd.DataFrame:
+    """Late in a season it is easy to call the peak, so each season's first call is also counted apart."""
+    first_calls = table[table["peak"] == "passed"].drop_duplicates(["region", "season"])
+    both = pd.concat([table, first_calls.assign(peak="passed, when first said")])
+    return both.groupby("peak")["had_passed"].agg(said="size", had_passed="mean")
+
+
+def levels(table: pd.DataFrame) -> pd.DataFrame:
+    """Weeks that were at the baseline both as reported and in the end are left out."""
+    known = table.dropna(subset="final_level")
+    known = known[(known[["level", "final_level"]] != LEVELS[0]).any(axis=1)]
+    stated, revised, final = (
+        known[name].map(LEVELS.index) for name in ("level", "revised_level", "final_level")
+    )
+    shares = {
+        "right": stated == final,
+        "too_low": stated < final,
+        "right_or_foreseen": (stated == final) | (revised == final),
+    }
+    return pd.DataFrame([{"weeks": len(known)} | {name: share.mean() for name, share in shares.items()}])
+
+
+if __name__ == "__main__":
+    for name in HUBS:
+        said = statements(name)
+        show(f"{name}: the peak", peaks(said))
+        show(f"{name}: the level", levels(said))
