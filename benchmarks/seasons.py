@@ -68,7 +68,7 @@ def peaks(table: pd.DataFrame) -> pd.DataFrame:
     """Late in a season it is easy to call the peak, so each season's first call is also counted apart."""
     first_calls = table[table["peak"] == "passed"].drop_duplicates(["region", "season"])
     both = pd.concat([table, first_calls.assign(peak="passed, when first said")])
-    return both.groupby("peak")["had_passed"].agg(said="size", had_passed="mean")
+    return both.groupby("peak").agg(said=("had_passed", "size"), had_passed=("had_passed", "mean"))
 
 
 def levels(table: pd.DataFrame) -> pd.DataFrame:
