@@ -18,7 +18,7 @@ from reportgen.forecast.members import members_alone, members_following
 from reportgen.forecast.members.inputs import Inputs, Leader
 from reportgen.forecast.members.learning import learnt_growth
 from reportgen.forecast.past import Past
-from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, region_chunks, when_settled
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, blocks_of_cells, when_settled
 from reportgen.forecast.recent import Recent
 from reportgen.forecast.revisions import REVISED_WEEKS
 from reportgen.forecast.situation import Situation
@@ -142,10 +142,10 @@ def _outcomes_as_expected(situation: Situation, target: str) -> Floats:
 
 def _stepped_on(own: Recent, paths: Floats) -> Floats:
     """Weeks after the last report, read off at the horizons after the origin."""
-    if not own.overdue.any():
-        return paths
-    positions = HORIZONS - 1 + own.overdue[..., None] / 7
-    return _between_weeks(paths, np.broadcast_to(positions, (*paths.shape[:-1], len(HORIZONS))))
+    stepped, is_late = paths[..., : len(HORIZONS)].copy(), own.overdue > 0
+    positions = HORIZONS - 1 + own.overdue[is_late, None] / 7
+    stepped[..., is_late, :] = _between_weeks(paths[..., is_late, :], positions)
+    return stepped
 
 
 def _in_the_weeks_of(given: Inputs, name: str, leader: Recent, median: Floats) -> Leader:
@@ -184,8 +184,8 @@ def _with_quantiles(situation: Situation, starts: dict[str, Start], medians: dic
         leaders = [starts[name].recent for name in SIGNALS[target].led_by if name in starts]
         width = _errors(situation, target).width(median, own.delay, surge(own, leaders), doubt)
         values[target] = np.empty((*median.shape, len(LEVELS)))
-        for rows in region_chunks(median):
-            quantiles = spread_quantiles(median[rows], width[rows], stretch[rows, :, None])
-            quantiles *= own.unit[rows, :, None, None]
-            values[target][rows] = situation.publishable(target, quantiles, rows)
+        for cells in blocks_of_cells(median):
+            quantiles = spread_quantiles(median[cells], width[cells], stretch[cells][..., None])
+            quantiles *= own.unit[cells][..., None, None]
+            values[target][cells] = situation.publishable(target, quantiles, cells)
     return Forecast(situation.origins, values, situation.estimated)

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Floats, fading_sum, ratio
+from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.quantiles import region_chunks
 from reportgen.forecast.recent import Recent
 
@@ -33,14 +34,19 @@ class Past:
     recent: Recent
     outcomes: Floats  # (regions, origins, horizons), in the source's units, as first known
 
+    def _last_weeks(self, count: int) -> Floats:
+        """In the source's units."""
+        unit = np.where(self.recent.reporting, self.recent.unit, np.nan)
+        return self.recent.weekly[..., -count:] * unit[..., None]
+
     @cached_property
-    def weekly(self) -> Floats:
-        return np.where(self.recent.reporting[..., None], self.recent.in_units, np.nan)
+    def last(self) -> Floats:
+        return self._last_weeks(1)[..., 0]
 
     @cached_property
     def peak(self) -> Floats:
         """The highest week so far, slowly forgotten. A lone spike counts only in part."""
-        before, last = np.moveaxis(np.nan_to_num(self.weekly[..., -2:]), -1, 0)
+        before, last = np.moveaxis(np.nan_to_num(self._last_weeks(2)), -1, 0)
         peak = np.minimum(last, _LARGEST_RISE * before + self.recent.unit)
         for origin in range(1, peak.shape[1]):
             peak[:, origin] = np.maximum(peak[:, origin], _PEAK_MEMORY * peak[:, origin - 1])
@@ -53,22 +59,22 @@ class Past:
     @cached_property
     def level(self) -> Floats:
         """z in the last week."""
-        return np.log(self.weekly[..., -1] + self.floor)
+        return np.log(self.last + self.floor)
 
     @cached_property
     def share_of_peak(self) -> Floats:
-        return (self.weekly[..., -1] + self.floor) / (self.peak + self.floor)
+        return (self.last + self.floor) / (self.peak + self.floor)
 
     @cached_property
     def growth(self) -> Floats:
         """The change of z in each of the last weeks."""
-        return np.clip(np.diff(np.log(self.weekly + self.floor[..., None])), -1, 1)
+        return np.clip(np.diff(np.log(self._last_weeks(WEEKS) + self.floor[..., None])), -1, 1)
 
     @cached_property
     def noise(self) -> Floats:
         """The size of z's weekly noise: the jitter of the last weeks, and counting noise."""
         jitter = _NOISE_PER_SECOND_DIFFERENCE * np.abs(np.diff(self.growth, 2)).mean(axis=-1)
-        above_floor = self.weekly[..., -1] / (self.weekly[..., -1] + self.floor)
+        above_floor = self.last / (self.last + self.floor)
         return np.sqrt(jitter**2 + above_floor**2 / (self.recent.last + 1) / 2)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -14,6 +15,8 @@ MEDIAN = 11
 BAND_50, BAND_95 = (6, 16), (1, 21)
 SHOWN = [BAND_95[0], BAND_50[0], MEDIAN, BAND_50[1], BAND_95[1]]
 _FORECASTS_AT_ONCE = 2000
+
+Cells = tuple[slice, slice]  # some regions, at some origins
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,13 @@ def when_settled(values: Floats, weeks_to_settle: int) -> Floats:
     origins = values.shape[1]
     known_at = np.arange(origins)[:, None] + HORIZONS + weeks_to_settle
     return np.where(known_at < origins, values[:, np.minimum(known_at, origins - 1)], np.nan)
+
+
+def blocks_of_cells(forecasts: Floats) -> list[Cells]:
+    """As `region_chunks`, and a region with too many origins for the cache is divided further."""
+    step = _FORECASTS_AT_ONCE // len(HORIZONS)
+    origins = [slice(start, start + step) for start in range(0, forecasts.shape[1], step)]
+    return list(product(region_chunks(forecasts), origins))
 
 
 def region_chunks(forecasts: Floats) -> list[slice]:

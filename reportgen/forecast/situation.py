@@ -15,13 +15,13 @@ from reportgen.catalogue import SIGNALS
 from reportgen.config import ModelSettings
 from reportgen.forecast import cleaning
 from reportgen.forecast.outcomes import on_the_basis_of_the_origin, series_for
-from reportgen.forecast.quantiles import when_settled
+from reportgen.forecast.quantiles import Cells, when_settled
 from reportgen.forecast.recent import Recent, look_back
 from reportgen.forecast.revisions import Revisions, estimate_revisions
 from reportgen.signals.dataset import Dataset
 from reportgen.signals.history import Known
 
-_EVERY_REGION = slice(None)
+_EVERY_CELL = np.s_[:, :]
 _RATE_DIGITS = 6  # significant figures of a published rate
 _CELLS_AT_ONCE = 1000  # pairs of a region and an origin, whose windows fit the processor's cache
 
@@ -76,18 +76,18 @@ class Situation:
         """The last weeks as they are expected to become."""
         return self.revisions[target].applied_to(self.recent[target])
 
-    def publishable(self, target: str, values: Floats, rows: slice = _EVERY_REGION) -> Floats:
-        """Forecasts (`rows`, origins, horizons, levels) as published; none where reports have ceased.
+    def publishable(self, target: str, values: Floats, cells: Cells = _EVERY_CELL) -> Floats:
+        """The forecasts for those `cells` of regions and origins, as published; none where reports have ceased.
 
         People are whole and within the population. Rates keep their fractions.
         """
         recent = self.recent[target]
-        most = np.nan_to_num(np.floor(self.population[rows]), nan=np.inf)
+        most = np.nan_to_num(np.floor(self.population[cells]), nan=np.inf)
         published = np.round(values)
         np.clip(published, 0, most[..., None, None], out=published)
-        is_rate = (recent.unit[rows] != 1) | (SIGNALS[target].kind == "rate")
+        is_rate = (recent.unit[cells] != 1) | (SIGNALS[target].kind == "rate")
         published[is_rate] = significant(np.maximum(values[is_rate], 0), _RATE_DIGITS)
-        published[~recent.reporting[rows]] = np.nan
+        published[~recent.reporting[cells]] = np.nan
         return published
 
 

@@ -1,6 +1,7 @@
 """Members for a signal that follows another, as deaths and hospital beds follow cases."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -26,8 +27,8 @@ def _exposure(given: Inputs, leader: Leader, lag_days: float, elasticity: float)
     kernel /= kernel.sum()
     path = leader.path + 1
     weeks = path.shape[-1]
-    terms = [kernel[back] * path[..., lags[-1] - back : weeks - back] for back in lags]
-    exposure = np.sum(terms, axis=0) ** elasticity
+    terms = (kernel[back] * path[..., lags[-1] - back : weeks - back] for back in lags)
+    exposure = reduce(np.add, terms) ** elasticity
     return exposure[..., : -given.steps], exposure[..., -given.steps :]
 
 
