@@ -179,8 +179,10 @@ class Bench:
         )
 
     def tenfold(self, name: str, commands: list[Command]) -> None:
+        """The smaller source runs ten times a turn, so that it meets as many slow spells as the larger."""
+        least, smaller, larger = map(self.timer, commands)
         measured = {
-            "s": self.time_commands(*commands),
+            "s": self.in_turns(least, lambda: statistics.mean(smaller() for _ in range(10)), larger),
             "MB": [self.megabytes(command) for command in commands],
         }
         for unit, (fixed, small, large) in measured.items():
