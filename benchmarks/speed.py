@@ -32,6 +32,7 @@ FEED = REFERENCE_DATA / "dpc" / "regioni.csv"
 PAPERS_FILE = REFERENCE_DATA / "dpc" / "regioni-2020-03-30.csv"
 PROGRAM = Path(sys.executable).with_name("reportgen")
 PARTS = ("fits", "sites", "archive", "scaling")
+PAUSE_SECONDS = 10
 
 Command = list[str | Path]
 Timer = Callable[[], float]  # does some work, and returns the seconds that it took
@@ -39,6 +40,19 @@ Timer = Callable[[], float]  # does some work, and returns the seconds that it t
 
 def timed(work: Callable[[], object]) -> Timer:
     return partial(timeit.timeit, work, number=1)
+
+
+def after_a_pause(timer: Timer) -> Timer:
+    """A virtual machine may hand idle memory back to its host, and is then slow to get it again.
+
+    Without a pause, a small run would reuse what the run before it has just freed, and a large one could not.
+    """
+
+    def paused() -> float:
+        time.sleep(PAUSE_SECONDS)
+        return timer()
+
+    return paused
 
 
 def report(work: str, own: float, other: float, limit: float, unit: str = "s") -> None:
@@ -179,10 +193,8 @@ class Bench:
         )
 
     def tenfold(self, name: str, commands: list[Command]) -> None:
-        """The smaller source runs ten times a turn, so that it meets as many slow spells as the larger."""
-        least, smaller, larger = map(self.timer, commands)
         measured = {
-            "s": self.in_turns(least, lambda: statistics.mean(smaller() for _ in range(10)), larger),
+            "s": self.in_turns(*(after_a_pause(self.timer(command)) for command in commands)),
             "MB": [self.megabytes(command) for command in commands],
         }
         for unit, (fixed, small, large) in measured.items():

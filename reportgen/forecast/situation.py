@@ -77,7 +77,7 @@ class Situation:
         return self.revisions[target].applied_to(self.recent[target])
 
     def publishable(self, target: str, values: Floats, cells: Cells = _EVERY_CELL) -> Floats:
-        """The forecasts for those `cells` of regions and origins, as published; none where reports have ceased.
+        """Forecasts for the `cells` of regions and origins, as published; none where reports have ceased.
 
         People are whole and within the population. Rates keep their fractions.
         """
