@@ -171,9 +171,9 @@ class Bench:
 
         sizes = (0, 1, 10)
         self.tenfold(
-            "regions (80 to 800)",
+            "regions (250 to 2,500)",
             [
-                self.build(inputs.scaled_source(self.folder / f"regions-{n}.csv", max(80 * n, 1), days=818))
+                self.build(inputs.scaled_source(self.folder / f"regions-{n}.csv", max(250 * n, 1), days=818))
                 for n in sizes
             ],
         )
