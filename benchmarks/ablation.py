@@ -22,7 +22,6 @@ from benchmarks.skill import show
 from benchmarks.trials import PANDEMIC, SEASONAL, TRIALS, Skill, Trial
 from reportgen.forecast import calibration, cleaning, constants, ensemble, members
 from reportgen.forecast.learning import member
-from reportgen.forecast.learning.past import Past
 from reportgen.forecast.members import following, growth
 from reportgen.forecast.situation import Situation
 from reportgen.system.parallel import available_cores, parallel_map
@@ -63,6 +62,7 @@ OFF = {
     "SKILL_POWER": 0,
     "TREND_ODDS": 1,
     "FOLLOWING_ODDS": 1,
+    "HEAD_START": 1,
     "PRIOR_WEEKS": NEVER,
     "PRIOR_COVERAGE": NEVER,
     "PULL_IN": 0.1,
@@ -113,11 +113,6 @@ def as_reported(situation: Situation, target: str) -> Any:
     return situation.recent[target]
 
 
-def plain_peak(past: Past) -> np.ndarray:
-    fading = constants.PEAK_MEMORY ** np.arange(past.last.shape[1])
-    return np.maximum.accumulate(np.nan_to_num(past.last) / fading, axis=1) * fading
-
-
 def smooth(weekly: np.ndarray) -> np.ndarray:
     return np.zeros(weekly.shape[:-1])
 
@@ -132,7 +127,6 @@ def of_the_forecast(trials: Mapping[str, Trial]) -> dict[str, Ablation]:
         "pooled_growth": partial(patch.dict, members.TREND, {growth.pooled_growth: 0}),
         "distrust of rough growth": partial(patch.object, growth, "roughness", smooth),
         "longer memory of a rough share": partial(patch.object, following, "roughness", smooth),
-        "a lone spike counts in part": partial(patch.object, Past, "peak", property(plain_peak)),
         "expected revisions": partial(patch.object, Situation, "revised", as_reported),
         "cap on an error in the members' weights": partial(
             patch.object, calibration, "_LARGEST_LOG_ERROR", NEVER

@@ -46,6 +46,16 @@ class Errors:
         mean = np.expm1((on_first * np.log1p(first) + np.log1p(second)) / (1 + on_first))
         return np.where(has_both, mean, np.fmax(first, second))
 
+    def head_start(self, median: Floats) -> Floats:
+        """(1, origins, 1): the odds against a member that has yet to learn, as when an outbreak begins.
+
+        They are H^(m^n) after n weeks with a known outcome, so they are forgotten as an error is. Zeros teach
+        nothing, so a week counts only as far as some region's `median` is more than a handful.
+        """
+        weights = self._weights(median).max(axis=0, keepdims=True)
+        weeks = once_known(weights, self.weeks_to_settle)[..., :1].cumsum(axis=1)
+        return constants.HEAD_START ** (constants.LONG_MEMORY**weeks)
+
     def width(self, median: Floats, delay: Ints, surge: Floats, doubt: Floats) -> Floats:
         """The scale of the error to expect: a prior, times how the known errors have compared with it.
 

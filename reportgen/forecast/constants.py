@@ -22,7 +22,6 @@ USUAL_JUMP = 2.5  # times the usual departure from the other regions, beyond whi
 # The learning member: on the six hubs, with the dengue and the other seasonal series
 FLOOR = 0.03  # of the peak, added before logs are taken
 PEAK_MEMORY = 0.99  # what a past peak counts for a week later
-LARGEST_RISE = 1.5  # in a week, that counts toward the peak at once
 HALF_NOISE = 0.06  # at which a region counts half
 SEASON_WEEKS = 3.5  # how far from the same date an earlier year is looked at
 HOLIDAY_WEEKS = 0.4
@@ -42,15 +41,16 @@ LAG_SPREAD = 1.5  # weeks
 LATE_DETECTION = 0.08  # deaths per case, at which the usual delay and the short one weigh alike
 SHORT_LAG = 0.05  # of the usual delay
 SHARE_MOMENTUM = 0.28  # share of the typical region's trend in deaths per case that continues
-ELASTICITY = 0.8  # deaths and beds move less than cases, as large waves are found by more testing
+ELASTICITY = 0.85  # deaths and beds move less than cases, as large waves are found by more testing
 LEVEL_MOMENTUM = 0.5  # share of a level's growth beyond its leader's that continues next week
 
 # Weights and widths: on all of them
 MEMORY = 0.96  # weight that a region's error keeps from one week to the next
 LONG_MEMORY = 0.98  # long enough to remember the last season
 SKILL_POWER = 25.0  # k: one forecast takes over from another once it errs a few per cent less
-TREND_ODDS = 0.1  # on the trend against the learning member, in weekly data, before any error is known
+TREND_ODDS = 0.1  # on the trend against the learning member, in weekly data, where they have erred alike
 FOLLOWING_ODDS = 10.0  # the same, on the members that follow another signal
+HEAD_START = 10.0  # times the odds on the trend, until the learning member has outcomes to learn from
 FIRST_WEEK_ERROR = 0.14  # the mean absolute log error that is expected one week ahead
 ERROR_POWER = 0.7  # errors grow as this power of the horizon
 PRIOR_WEEKS = 4.0  # how many weeks of errors the other regions count for

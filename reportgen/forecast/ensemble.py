@@ -97,11 +97,11 @@ def _median(situation: Situation, target: str, pasts: dict[str, Past], medians: 
     population = np.where((target == "cases") & own.counts_people, situation.population, np.nan)
     given = Inputs(signal, past.period, own, steps, population, situation.settings)
 
-    trend = _geometric_mean([(member(given), weight) for member, weight in TREND.items()])
-    learning = _learning_member(past, trend, wait)
+    path = _geometric_mean([(member(given), weight) for member, weight in TREND.items()])
+    trend, learning = _stepped_on(own, path), _learning_member(past, path, wait)
     # Only daily rows tell the trend how the last days went; the learning member's priors are of weekly ones.
-    odds = np.where(situation.has_whole_steps, constants.TREND_ODDS, 1)[..., None]
-    median = errors.better_of(_stepped_on(own, trend), learning, past.share_of_peak, odds)
+    odds = np.where(situation.has_whole_steps, constants.TREND_ODDS, 1)[..., None] * errors.head_start(trend)
+    median = errors.better_of(trend, learning, past.share_of_peak, odds)
 
     leaders = [pasts[name] for name in dict.fromkeys(signal.follows + signal.led_by) if name in pasts]
     if leaders:

@@ -110,6 +110,18 @@ def test_the_forecast_that_has_erred_less_gains_weight():
     )
 
 
+@pytest.mark.parametrize(
+    ("size", "wait", "weeks"),
+    [(27, 0, [0, 0.9, 1.8, 2.7]), (27, 1, [0, 0, 0.9, 1.8]), (0, 0, [0, 0, 0, 0])],
+    ids=["at once", "a week to settle", "zeros"],
+)
+def test_a_head_start_fades_with_each_week_that_teaches(size, wait, weeks):
+    median = np.full((3, 4, 4), float(size))
+    median[2] = 0
+    found = errors_of(median, 0.1, wait).head_start(median)
+    assert found.ravel() == pytest.approx(10 ** (0.98 ** np.array(weeks)))
+
+
 def test_quantiles_are_students_pulled_in():
     found = spread_quantiles(np.array([99.0]), np.array([0.5]))[0]
     factor = (1 + 0.4 * 0.5 * stats.t.ppf(0.975, 3.5)) ** 2.5

@@ -39,7 +39,7 @@ def without_outcomes(data):
     return situation, ensemble.forecast_ensemble(situation)
 
 
-@pytest.mark.parametrize(("days", "odds"), [(1, 1), (7, 0.1)], ids=["daily", "weekly"])
+@pytest.mark.parametrize(("days", "odds"), [(1, 10), (7, 1)], ids=["daily", "weekly"])
 def test_before_any_outcome_the_members_have_their_first_weights(days, odds):
     dates = pd.date_range("2024-01-01", periods=84 // days, freq=f"{days}D")
     tables = [
@@ -66,7 +66,7 @@ def test_before_any_outcome_the_members_have_their_first_weights(days, odds):
     [
         ("deaths", {following.lagged_flow: 4, following.damped_trend: 1}),
         ("hospitalised", {following.lagged_level: 3, following.own_growth: 1}),
-        ("active", {following.sird_removal: 1, following.first_in_first_out: 2}),
+        ("active", {following.sird_removal: 1, following.first_in_first_out: 1}),
     ],
 )
 def test_a_region_follows_the_first_leader_that_it_reports(signal, members):

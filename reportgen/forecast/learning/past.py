@@ -37,12 +37,11 @@ class Past:
 
     @cached_property
     def peak(self) -> Floats:
-        """The highest week so far, slowly forgotten. A lone spike counts only in part."""
-        before, last = np.moveaxis(np.nan_to_num(self._last_weeks(2)), -1, 0)
-        peak = np.minimum(last, constants.LARGEST_RISE * before + self.recent.unit)
+        """The highest week so far, slowly forgotten."""
+        peak = np.nan_to_num(self.last)
         for origin in range(1, peak.shape[1]):
             peak[:, origin] = np.maximum(peak[:, origin], constants.PEAK_MEMORY * peak[:, origin - 1])
-        return np.maximum(peak, last / constants.LARGEST_RISE)
+        return peak
 
     @cached_property
     def floor(self) -> Floats:

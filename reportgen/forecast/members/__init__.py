@@ -16,7 +16,7 @@ TREND: dict[Callable[[Inputs], Floats], float] = {growth.damped_growth: 2, growt
 def members_following(signal: Signal) -> dict[Callable[[Inputs, Leader], Floats], float]:
     """For where a signal is reported that this one follows from, as deaths do from cases."""
     if signal.name == "active":
-        return {following.sird_removal: 1, following.first_in_first_out: 2}
+        return {following.sird_removal: 1, following.first_in_first_out: 1}
     if signal.measure.is_stock:
         return {following.lagged_level: 3, following.own_growth: 1}
     return {following.lagged_flow: 4, following.damped_trend: 1}

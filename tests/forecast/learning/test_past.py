@@ -34,10 +34,9 @@ def ridge(rows, penalty):
     return np.linalg.lstsq(stacked[:, :-1], stacked[:, -1])[0]
 
 
-def test_the_peak_fades_and_a_lone_spike_counts_in_part():
+def test_the_peak_is_the_highest_week_and_fades():
     found = past_of([100] * 10 + [10, 900, 10, 10]).peak[0]
-    assert found == pytest.approx([100, 99, 600, 100 * 0.99**3, 100 * 0.99**4])
-    assert past_of([100] * 9 + [160]).peak == 151
+    assert found == pytest.approx([100, 99, 900, 900 * 0.99, 900 * 0.99**2])
 
 
 def test_the_scale_is_the_log_above_a_floor():

@@ -80,7 +80,7 @@ def exposure(week, lag_days):
 
 def deaths_after(lag_days):
     first = max(4, math.ceil(lag_days / 7) + 1)
-    due = {week: exposure(week, lag_days) ** 0.8 for week in range(first, 14)}
+    due = {week: exposure(week, lag_days) ** 0.85 for week in range(first, 14)}
     memory = min(roughness(DEATHS) / 3 + 1 / math.sqrt(80 + 104 + 1), 0.8)
     died, exposed = (
         sum(each[week] * memory ** (9 - week) for week in range(first, 10)) for each in (DEATHS, due)
@@ -109,7 +109,7 @@ def test_the_more_of_the_cases_die_the_sooner_they_do(delay, counts_cases, belie
 
 
 def test_beds_move_with_the_cases_of_a_week_before():
-    due = {week: exposure(week, 7) ** 0.8 for week in range(8, 14)}
+    due = {week: exposure(week, 7) ** 0.85 for week in range(8, 14)}
     implied = 80 * due[9] / due[8]
     level, drift = 104 + (implied - 104) / (2 + 104 / 15), 0.5 * growth(104, implied)
     expected = [
