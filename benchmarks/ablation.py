@@ -19,9 +19,9 @@ import pandas as pd
 
 from benchmarks import priors
 from benchmarks.skill import show
-from benchmarks.trials import PANDEMIC, SEASONAL, TRIALS, Skill, Trial
-from reportgen.forecast import calibration, cleaning, constants, ensemble, members
-from reportgen.forecast.learning import member
+from benchmarks.trials import HUBS, PANDEMIC, SEASONAL, TRIALS, Skill, Trial
+from reportgen.forecast import calibration, cleaning, constants, ensemble, jumps, members, recent, revisions
+from reportgen.forecast.learning import leading, member, past
 from reportgen.forecast.members import following, growth
 from reportgen.forecast.situation import Situation
 from reportgen.system.parallel import available_cores, parallel_map
@@ -74,10 +74,24 @@ OFF = {
     "HALF_WEIGHT_COUNT": 1 / NEVER,
     "ERROR_POWER": 0,
 }
-# What these scores do not show.
+# The same, for those that stand beside their code.
+OFF_IN_MODULES = {
+    "_LARGEST_LOG_ERROR": (calibration, NEVER),
+    "_FIRST_ERROR": (calibration, 1),
+    "_LARGEST_GROWTH": (recent, NEVER),
+    "_ENOUGH_TO_POOL": (recent, 0),
+    "_LARGEST_CHANGE": (past, 30),
+    "_LARGEST_SHARE_ILL": (growth, NEVER),
+    "_LEAST_DEPARTURE": (jumps, 1 / NEVER),
+    "_FEWEST_REGIONS": (jumps, 1),
+}
+# Guards against a wrong forecast from data that the trials have little or none of. Each has its test.
 NEEDED_OTHERWISE = {
     "LEAST_NEWS": "a leader that only repeats its signal must change nothing",
     "negative days replaced": "a correction must not read as a falling trend",
+    "_LARGEST_SHARE_ILL": "a wrong population must not put an end to a wave",
+    "_LEAST_DEPARTURE": "a place's first few cases must not be erased where the others have none",
+    "_FEWEST_REGIONS": "a large region's leap must not be passed on to its only neighbour",
 }
 FOLLOWING = (
     "lagged_flow",
@@ -87,6 +101,7 @@ FOLLOWING = (
     "sird_removal",
     "first_in_first_out",
 )
+NEWS = ("gap", "to_come")
 
 
 def without_member(name: str) -> AbstractContextManager[Any]:
@@ -98,6 +113,17 @@ def without_member(name: str) -> AbstractContextManager[Any]:
         }
 
     return patch.object(ensemble, "members_following", the_others)
+
+
+def without_news(name: str) -> AbstractContextManager[Any]:
+    all_news = leading.news_of
+
+    def the_rest(*given: Any) -> dict[str, Any]:
+        news = all_news(*given)
+        del news[name]
+        return news
+
+    return patch.object(leading, "news_of", the_rest)
 
 
 @contextmanager
@@ -121,6 +147,10 @@ def of_the_forecast(trials: Mapping[str, Trial]) -> dict[str, Ablation]:
     ablations: dict[str, Ablation] = {
         name: partial(patch.object, constants, name, off) for name, off in OFF.items()
     }
+    ablations |= {
+        name: partial(patch.object, module, name, off) for name, (module, off) in OFF_IN_MODULES.items()
+    }
+    ablations |= {f"a leader's {name}": partial(without_news, name) for name in NEWS}
     ablations |= {name: partial(without_member, name) for name in FOLLOWING}
     ablations |= {f"feature {name}": partial(without_feature, name, trials) for name in member.PRIORS}
     return ablations | {
@@ -128,18 +158,18 @@ def of_the_forecast(trials: Mapping[str, Trial]) -> dict[str, Ablation]:
         "distrust of rough growth": partial(patch.object, growth, "roughness", smooth),
         "longer memory of a rough share": partial(patch.object, following, "roughness", smooth),
         "expected revisions": partial(patch.object, Situation, "revised", as_reported),
-        "cap on an error in the members' weights": partial(
-            patch.object, calibration, "_LARGEST_LOG_ERROR", NEVER
-        ),
     }
 
 
-# These act as the days are read, so each trial is prepared anew. Only those of daily data are.
+# These act as the data are read, so the trials that they concern are prepared anew.
 OF_THE_CLEANING: dict[str, Ablation] = {
     "negative days replaced": partial(patch.object, cleaning, "_replace_corrections", partial(np.maximum, 0)),
     "late reports spread": partial(patch.object, cleaning, "_NOTICEABLE", NEVER),
     "backlogs trimmed": partial(patch.object, cleaning, "_BACKLOG", NEVER),
     "MAX_ACCELERATION": partial(patch.object, constants, "MAX_ACCELERATION", NEVER),
+}
+OF_THE_VERSIONS: dict[str, Ablation] = {
+    "_FEWEST_VERSIONS": partial(patch.object, revisions, "_FEWEST_VERSIONS", 1),
 }
 
 
@@ -158,19 +188,20 @@ def effect(with_it: Mapping[str, Skill], without: Mapping[str, Skill]) -> dict[s
 
 
 def ablate(name: str, trials: Mapping[str, Trial]) -> dict[str, Skill]:
-    if name in OF_THE_CLEANING:
-        with OF_THE_CLEANING[name]():
-            return {
-                each: replace(trial(), reference=trials[each].reference).skill()
-                for each, trial in PANDEMIC.items()
-            }
+    for ablations, concerned in ((OF_THE_CLEANING, PANDEMIC), (OF_THE_VERSIONS, HUBS)):
+        if name in ablations:
+            with ablations[name]():
+                return {
+                    each: replace(TRIALS[each](), reference=trials[each].reference).skill()
+                    for each in concerned
+                }
     with of_the_forecast(trials)[name]():
         return {each: trial.skill() for each, trial in trials.items()}
 
 
 def main(trials: Mapping[str, Trial], names: list[str]) -> None:
     with_all = {name: trial.skill() for name, trial in trials.items()}
-    names = names or [*of_the_forecast(trials), *OF_THE_CLEANING]
+    names = names or [*of_the_forecast(trials), *OF_THE_CLEANING, *OF_THE_VERSIONS]
     results = parallel_map(partial(ablate, trials=trials), names, available_cores())
     table = pd.DataFrame([effect(with_all, each) for each in results], index=names)
     show("Without each: the change of WIS, over the trials, and the largest change of a coverage", table)

@@ -17,13 +17,13 @@ from benchmarks.skill import scored, show
 from benchmarks.trials import (
     DENGUE,
     HUBS,
+    LED,
     MONTHLY_DENGUE,
     Skill,
     Trial,
     against_baseline,
     by_location,
     hub,
-    with_its_own_rate,
 )
 from reportgen.analysis.skill.phases import PHASES, phases_of
 from reportgen.core.arrays import Floats, earlier
@@ -92,18 +92,12 @@ def last_week(trial: Trial) -> dict[str, float]:
 def leaders() -> None:
     """The emergency visits, in the rounds that had them; and a leader that is of no use."""
     rows = {}
-    trials = {
-        "us-flu": hub("us-flu"),
-        "us-covid": hub("us-covid"),
-        "us-flu, by its own rate": with_its_own_rate(),
-    }
-    for name, trial in trials.items():
-        recent = dict(trial.situation.recent)
-        alone = replace(trial.situation, recent={trial.target: recent.pop(trial.target)})
-        rounds = recent.popitem()[1].reporting.max(axis=0)[:, None]
+    for name, prepare in LED.items():
+        trial = prepare()
+        alone = replace(trial.situation, recent={trial.target: trial.situation.recent[trial.target]})
         rows[name] = {
-            "led": trial.skill(chosen=rounds).by_location,
-            "alone": trial.skill(forecast_ensemble(alone), rounds).by_location,
+            "led": trial.skill().by_location,
+            "alone": trial.skill(forecast_ensemble(alone)).by_location,
         }
     show("With a leader and without, by location", pd.DataFrame(rows).T)
 

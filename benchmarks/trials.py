@@ -198,6 +198,13 @@ def with_its_own_rate(name: str = "us-flu") -> Trial:
     return _against_file(unscored(data, "admissions"), data, f"real-time/{name}/hub-ensemble.csv.gz")
 
 
+def when_led(name: str) -> Trial:
+    """A hub, in the rounds that had its emergency visits."""
+    trial = hub(name)
+    regions = np.full(len(trial.reference), True)
+    return _only(trial, regions, trial.situation.recent["ed_visits"].reporting.max(axis=0))
+
+
 def against_baseline(series: Series) -> Trial:
     data = reportgen.load_data(REFERENCE_DATA / series.file, config=reportgen.Config(**series.settings))
     trial = unscored(data, data.headline.name)
@@ -239,4 +246,9 @@ PANDEMIC: dict[str, Callable[[], Trial]] = {
     "Italy's regions, later cases": partial(italys_regions, "cases", date(2023, 2, 11), date(2024, 12, 7)),
     "first wave, deaths": partial(italys_regions, "deaths", date(2020, 3, 1), date(2020, 4, 25)),
 }
-TRIALS = SEASONAL | PANDEMIC | {"us-flu, with its own rate": with_its_own_rate}
+LED: dict[str, Callable[[], Trial]] = {
+    "us-flu, when led": partial(when_led, "us-flu"),
+    "us-covid, when led": partial(when_led, "us-covid"),
+    "us-flu, with its own rate": with_its_own_rate,
+}
+TRIALS = SEASONAL | PANDEMIC | LED

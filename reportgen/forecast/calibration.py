@@ -56,15 +56,15 @@ class Errors:
         weeks = once_known(weights, self.weeks_to_settle)[..., :1].cumsum(axis=1)
         return constants.HEAD_START ** (constants.LONG_MEMORY**weeks)
 
-    def width(self, median: Floats, delay: Ints, surge: Floats, doubt: Floats) -> Floats:
+    def width(self, median: Floats, delay: Ints, surge: Floats) -> Floats:
         """The scale of the error to expect: a prior, times how the known errors have compared with it.
 
-        The prior is √((surge · e · weeks^p)² + c/(n + 1) + doubt²): the error of the trend, counting noise,
-        and the `doubt` about the last week. A region's record is shrunk toward that of all regions.
+        The prior is √((surge · e · weeks^p)² + c/(n + 1)): the error of the trend, and counting noise.
+        A region's record is shrunk toward that of all regions.
         """
         weeks = HORIZONS + delay[..., None] / STEP
         trend = surge[..., None] * constants.FIRST_WEEK_ERROR * weeks**constants.ERROR_POWER
-        expected = np.sqrt(trend**2 + constants.COUNTING_NOISE / (median + 1) + doubt[..., None] ** 2)
+        expected = np.sqrt(trend**2 + constants.COUNTING_NOISE / (median + 1))
         errors = np.nan_to_num(np.minimum(np.abs(self._of(median)) / expected, constants.LARGEST_ERROR))
         weights = self._weights(median)
         total, count = (

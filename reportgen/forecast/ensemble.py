@@ -32,7 +32,6 @@ class RangeInputs(NamedTuple):
     """Where a forecast sets out from."""
 
     recent: Recent
-    doubt: Floats  # (regions, origins): the error to expect in its last week, on the log scale
     upper_stretch: Floats  # (regions, origins): stretches the upper half of its ranges
 
 
@@ -64,18 +63,14 @@ def forecast_ensemble(situation: Situation) -> Forecast:
     starts = {}
     for target, past in pasts.items():
         followed = [pasts[name].recent for name in situation.signals[target].follows if name in pasts]
-        doubt = np.nan_to_num(situation.revisions[target].error)
-        starts[target] = RangeInputs(past.recent, doubt, upper_stretch(past.share_of_peak, followed))
+        starts[target] = RangeInputs(past.recent, upper_stretch(past.share_of_peak, followed))
     return _with_quantiles(situation, starts, {target: medians[target] for target in starts})
 
 
 def forecast_baseline(situation: Situation) -> Forecast:
     """No change from the last week as reported or nowcast, with intervals calibrated like the ensemble's."""
     recent = {name: situation.completed(name) for name in situation.recent}
-    starts = {
-        name: RangeInputs(own, doubt=np.zeros(own.last.shape), upper_stretch=np.ones(own.last.shape))
-        for name, own in recent.items()
-    }
+    starts = {name: RangeInputs(own, upper_stretch=np.ones(own.last.shape)) for name, own in recent.items()}
     medians = {
         name: own.last[..., None] * situation.lengths(name, _LAST_WEEK) / situation.lengths(name)
         for name, own in recent.items()
@@ -205,10 +200,10 @@ def _with_quantiles(
 ) -> Forecast:
     values = {}
     for target, median in medians.items():
-        own, doubt, stretch = starts[target]
+        own, stretch = starts[target]
         followed = [starts[name].recent for name in situation.signals[target].follows if name in starts]
         errors = _errors(situation, target)
-        width = errors.width(median, own.delay, surge(own, followed), doubt)
+        width = errors.width(median, own.delay, surge(own, followed))
         ranges = Ranges(situation, target, median, width, stretch, errors.distances(median, width, stretch))
         values[target] = OnDemand((*median.shape, len(LEVELS)), ranges.quantiles)
     return Forecast(situation.origins, values, situation.estimated)

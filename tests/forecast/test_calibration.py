@@ -32,7 +32,7 @@ def test_the_ranges_come_to_hold_what_they_say_whatever_the_errors_tails(tails):
     median = np.full(shape, 1000.0)
     observed = np.log1p(median) + 0.05 * np.random.default_rng(0).standard_t(tails, shape)
     errors, ones = Errors(observed, weeks_to_settle=0), np.ones(shape[:2])
-    width = errors.width(median, delay=0 * ones, surge=ones, doubt=0 * ones)[..., :1].repeat(4, axis=-1)
+    width = errors.width(median, delay=0 * ones, surge=ones)[..., :1].repeat(4, axis=-1)
     quantiles = np.log1p(spread_quantiles(median, width, 1, errors.distances(median, width, ones)[:, None]))
     inside_50, inside_95 = (
         ((quantiles[..., low] < observed) & (observed < quantiles[..., high]))[:, 150:].mean()
@@ -53,14 +53,14 @@ def one_error(size, regions=1, horizon=0):
     return np.full(by.shape, 27.0), by
 
 
-def width_of(median, by, wait=0, delay=0, surge=1.0, doubt=0.0):
-    given = (np.full(median.shape[:2], each) for each in (delay, surge, doubt))
+def width_of(median, by, wait=0, delay=0, surge=1.0):
+    given = (np.full(median.shape[:2], each) for each in (delay, surge))
     return errors_of(median, by, wait).width(median, *given)
 
 
 def test_before_any_error_is_known_the_width_is_the_prior():
-    found = width_of(*one_error(np.nan), delay=7, surge=2.0, doubt=0.1)
-    prior = [math.sqrt((2 * 0.14 * weeks**0.7) ** 2 + 0.6 / 28 + 0.1**2) for weeks in (2, 3, 4, 5)]
+    found = width_of(*one_error(np.nan), delay=7, surge=2.0)
+    prior = [math.sqrt((2 * 0.14 * weeks**0.7) ** 2 + 0.6 / 28) for weeks in (2, 3, 4, 5)]
     assert found[0, -1] == pytest.approx(1.5 * np.array(prior))
 
 

@@ -186,14 +186,13 @@ def test_a_leaders_growth_is_unknown_for_the_weeks_that_it_has_yet_to_report(own
 
 def test_a_forecasts_range_is_the_calibrated_one_in_the_signals_unit():
     situation, forecast = without_outcomes(weekly([1.5, 2.5, 2, 3, 4.5, 3], "incidence"))
-    situation.revisions["incidence"].error[:] = 0.2
     past, found = (
         ensemble.past_of(situation, "incidence"),
         ensemble.forecast_ensemble(situation).values["incidence"][0, -1],
     )
     unit, stretch = past.recent.unit[0, -1], 1.1 - 0.28 * past.share_of_peak[0, -1]
     median = forecast.values["incidence"][0, -1, :, MEDIAN] / unit
-    width = 1.5 * np.sqrt((0.14 * np.arange(1, 5) ** 0.7) ** 2 + 0.6 / (median + 1) + 0.2**2)
+    width = 1.5 * np.sqrt((0.14 * np.arange(1, 5) ** 0.7) ** 2 + 0.6 / (median + 1))
     assert_allclose(found, unit * spread_quantiles(median, width, stretch), rtol=1e-4)
 
 

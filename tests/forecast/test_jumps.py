@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reportgen.forecast.ensemble import past_of
 from reportgen.forecast.jumps import trim_lone_jumps
-from tests.forecast.given import recent_of
-from tests.support import medians, read
+from tests.forecast.given import backtest_of, recent_of
+from tests.support import medians, read, weekly_by_place
 
 
 @pytest.mark.parametrize(
@@ -19,6 +20,16 @@ def test_one_regions_leap_is_doubted_until_it_goes_on(last_weeks, least, most):
     counts = {f"Place {name}": [500] * 14 for name in "ABCDEF"} | {"Odd": [500] * 12 + last_weeks}
     tables = [pd.DataFrame({"date": dates, "region": name, "new_cases": own}) for name, own in counts.items()]
     assert least < medians(read(pd.concat(tables)), regions="Odd")[0] < most
+
+
+def test_a_large_regions_leap_is_not_passed_on_to_its_only_neighbour():
+    data = weekly_by_place(A=[5000] * 13 + [15000], B=[500] * 14)
+    assert past_of(backtest_of(data).situation, "cases").last[:2, -1] == pytest.approx([15000, 500])
+
+
+def test_a_places_first_few_cases_stay_where_the_others_have_none():
+    recent = recent_of([[0] * 10] * 5 + [[0] * 9 + [2]])
+    assert trim_lone_jumps(recent).last[-1, 0] == 2
 
 
 def last_week_of_the_odd_one(weeks, others=4, applies=True):

@@ -41,10 +41,16 @@ def test_monthly_dengue_beats_no_change_and_earlier_years():
     assert (table[["by_location", "summed"]] < 1).all(axis=None)
 
 
-def test_the_first_wave(feed, paper_data):
-    table = summarise(scored(feed, date(2020, 3, 2), date(2020, 4, 30)), ["baseline"], feed.parts)
+@pytest.mark.parametrize(
+    ("first_day", "released"), list(enumerate([0.773, 0.774, 0.775, 0.747, 0.689, 0.727, 0.739], 1))
+)
+def test_the_first_waves_deaths_are_forecast_as_well_as_by_2631d12(feed, first_day, released):
+    table = summarise(scored(feed, date(2020, 3, first_day), date(2020, 4, 30)), ["baseline"], feed.parts)
     deaths = table.query("model == 'ensemble' and target == 'deaths' and horizon == 'all'").iloc[0]
-    assert deaths["wis_vs_baseline"] <= 0.9 and deaths["coverage_95"] >= 0.88
+    assert deaths["wis_vs_baseline"] <= released + 0.02 and deaths["coverage_95"] >= 0.88
+
+
+def test_the_first_waves_range_holds_the_cases_that_came(paper_data):
     cases = reportgen.forecast_weeks(paper_data, "Italy").query("target == 'cases' and horizon == 4")
     low, high = cases["value"].to_numpy()[list(BAND_95)]
     assert low < 18_186 < high < 100 * low

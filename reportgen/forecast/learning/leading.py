@@ -17,19 +17,11 @@ _WEEKS = 3  # of a leader's growth that are looked at
 def led(median: Floats, past: Past, leaders: list[Floats], weeks_to_settle: int) -> Floats:
     """The `median`, moved by as much of its earlier errors as the leaders' growth would have foretold.
 
-    `leaders` have the growth in each of the signal's last weeks, and NaN where that is unknown. It is set
-    against the signal's own growth, both in the same week and as it is forecast for the next.
+    `leaders` have the growth in each of the signal's last weeks, and NaN where that is unknown.
     """
     expected = past.change_to(median * past.recent.unit[..., None])
-    features = []
-    for growth in leaders:
-        gap = growth[..., -_WEEKS:] - past.growth[..., -_WEEKS:]
-        shared_gap = np.where(np.isnan(gap[..., -1:]), np.nan, past.pooled(gap[..., -1:]))
-        # A leader that only repeats the signal, as its rate does, would teach its own growth a second time.
-        apart = np.nansum(np.abs(gap), axis=-1, keepdims=True)
-        to_come = (growth[..., -_WEEKS:] - expected[..., :1]) * apart / (apart + constants.LEAST_NEWS)
-        together = np.concatenate([gap, to_come, shared_gap], axis=-1)
-        features += np.split(together, together.shape[-1], axis=-1)
+    news = [weeks for growth in leaders for weeks in news_of(growth, past, expected).values()]
+    features = [weeks[..., [at]] for weeks in news for at in range(weeks.shape[-1])]
 
     residuals = past.changes - expected
     penalty = constants.LEADER_PENALTY * HORIZONS[:, None] * np.ones(len(features))
@@ -37,3 +29,12 @@ def led(median: Floats, past: Past, leaders: list[Floats], weeks_to_settle: int)
         design_of(features, past), residuals, weights_of(residuals, past), penalty, weeks_to_settle
     )
     return np.where(shift == 0, median, past.forecast_of(expected + shift))
+
+
+def news_of(leaders_growth: Floats, past: Past, expected: Floats) -> dict[str, Floats]:
+    """A leader's last weeks against the signal's growth: in the same weeks, and as `expected` in the next."""
+    growth = leaders_growth[..., -_WEEKS:]
+    gap = growth - past.growth[..., -_WEEKS:]
+    # A leader that only repeats the signal, as its rate does, would teach its own growth a second time.
+    apart = np.nansum(np.abs(gap), axis=-1, keepdims=True)
+    return {"gap": gap, "to_come": (growth - expected[..., :1]) * apart / (apart + constants.LEAST_NEWS)}

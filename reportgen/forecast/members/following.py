@@ -17,7 +17,6 @@ from reportgen.forecast.recent import growth, roughness
 _FEWEST_LAGS = 5  # weeks of the leader that a week of the follower rests on
 _LEAST_SPREAD = 0.4  # weeks, of a very short lag
 _OTHER_DELAY = 6  # days from the default delay to death, at which it is no longer COVID-19's
-_LONGEST_MEMORY = 0.8  # weight that a week keeps in the share, a week later
 _REMOVAL_RATES = (1e-3, STEP)  # a week, at the least and the most: nobody stays for less than a day
 
 
@@ -78,7 +77,7 @@ def _at_a_lag(given: Inputs, leader: Leader, lag_days: float) -> Floats:
     fortnight, fortnight_before = np.s_[..., -2:], np.s_[..., -4:-2]
 
     counting_noise = 1 / np.sqrt(own[fortnight].sum(axis=-1) + 1)
-    memory = np.minimum(roughness(given.own.weekly) / 3 + counting_noise, _LONGEST_MEMORY)
+    memory = np.minimum(roughness(given.own.weekly) / 3 + counting_noise, 1)
     weights = memory[..., None] ** np.arange(past.shape[-1])[::-1]
     share = (own * weights).sum(axis=-1) / (past * weights).sum(axis=-1)
 

@@ -195,7 +195,7 @@ def test_a_leader_moves_the_forecast_by_what_its_gaps_have_foretold():
     for origin in range(21):
         gaps = leader[0, origin, 6:] - past.growth[0, origin, 6:]
         news = abs(gaps).sum() / (abs(gaps).sum() + 0.05)
-        features = [*gaps, *(news * (leader[0, origin, 6:] - expected[0, origin, 0])), gaps[2]]
+        features = [*gaps, *(news * (leader[0, origin, 6:] - expected[0, origin, 0]))]
         rows.append((features, residuals[0, origin, 1], weights_of(residuals, past)[0, origin, 1]))
     in_two_weeks = expected + rows[-1][0] @ ridge(rows[:18], 0.3 * 2)
     found = led(median, past, [leader], weeks_to_settle=1)

@@ -81,7 +81,7 @@ def exposure(week, lag_days):
 def deaths_after(lag_days):
     first = max(4, math.ceil(lag_days / 7) + 1)
     due = {week: exposure(week, lag_days) ** 0.85 for week in range(first, 14)}
-    memory = min(roughness(DEATHS) / 3 + 1 / math.sqrt(80 + 104 + 1), 0.8)
+    memory = roughness(DEATHS) / 3 + 1 / math.sqrt(80 + 104 + 1)
     died, exposed = (
         sum(each[week] * memory ** (9 - week) for week in range(first, 10)) for each in (DEATHS, due)
     )
