@@ -5,6 +5,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from reportgen.checks.active_cases import distrusted_active
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Bools, Floats, Ints, ever, or_else
 from reportgen.core.measures import Measure
-from reportgen.core.period import SILENCE, STEP
+from reportgen.core.period import ONE_DAY, SILENCE, STEP
 from reportgen.core.totals import add_up
 from reportgen.dataset import timeline
 from reportgen.dataset.dataset import Dataset, Version
@@ -29,6 +30,7 @@ class Known:
 
     version: Version
     settings: ModelSettings
+    definition_changes: tuple[date, ...] = ()
 
     def measure(self, name: str) -> Measure:
         return self.version.signals["active" if name == ESTIMATED_ACTIVE else name].measure
@@ -42,9 +44,20 @@ class Known:
         return self.timelines.get(signal.denominator_key) if signal else None
 
     @cached_property
+    def definition_ticks(self) -> Ints:
+        """The first tick after each change of definition, ascending."""
+        changes = np.sort(np.array(self.definition_changes, "datetime64[D]"))
+        return self.version.axis.tick_of(changes - ONE_DAY) + 1
+
+    @cached_property
     def timelines(self) -> dict[str, Timeline]:
+        """A change of definition begins a new season, as a pause does: its step is no growth."""
         recent_cases = timeline.of_recent_cases(self.version.timelines["cases"], self.settings.recovery_days)
-        return self.version.timelines | {ESTIMATED_ACTIVE: recent_cases}
+        courses = self.version.timelines | {ESTIMATED_ACTIVE: recent_cases}
+        for first_tick in self.definition_ticks.tolist():
+            for name in courses.keys() & {*self.version.signals, ESTIMATED_ACTIVE}:
+                courses[name] = timeline.begun_anew(courses[name], first_tick, self.measure(name))
+        return courses
 
     def nowcast(self, name: str) -> Nowcast | None:
         """Active cases have that of the cases, from which they may be estimated."""
@@ -56,7 +69,7 @@ class Known:
         """With the reports that are still to come, as far as there are nowcasts."""
         own = self.version.timelines
         completed = {name: course.nowcast.expected for name, course in own.items() if course.nowcast}
-        return Known(replace(self.version, timelines=own | completed), self.settings) if completed else self
+        return replace(self, version=replace(self.version, timelines=own | completed)) if completed else self
 
     @cached_property
     def _estimated(self) -> Bools:
@@ -210,7 +223,7 @@ class History:
     @cached_property
     def today(self) -> Known:
         """The latest version."""
-        return Known(self.dataset.latest, self.settings)
+        return Known(self.dataset.latest, self.settings, self.dataset.seasons.definition_changes)
 
     def at(self, origins: Ints, first_published: bool) -> Iterator[tuple[Known, Ints]]:
         """The ascending `origins` in groups, each with the first version of the source that reached them.
@@ -234,7 +247,7 @@ class History:
             if as_today:
                 yield self.today, origins[np.isin(numbers, as_today)]
                 as_today = []
-            yield Known(version, self.settings), origins[numbers == number]
+            yield replace(self.today, version=version), origins[numbers == number]
         if as_today:
             yield self.today, origins[np.isin(numbers, as_today)]
 

@@ -168,6 +168,21 @@ def of_recent_cases(cases: Timeline, days: int) -> Timeline:
     return replace(cases, daily=daily, weekly=weekly, running=level, nowcast=nowcast)
 
 
+def begun_anew(course: Timeline, first_tick: int, measure: Measure) -> Timeline:
+    """With a new season from `first_tick`, so that no report from then on is set against one from before.
+
+    The season has the whole steps since then, counted back from each report. Until there is one, it has the
+    last step alone. A level's step is its last day.
+    """
+    report = course.last_report
+    whole_steps = np.maximum((report + 1 - first_tick) // STEP, 1)
+    start = report - STEP * (whole_steps - 1) - (STEP - 1) * measure.accumulates
+    is_since = report >= first_tick
+    return replace(
+        course, season_start=np.where(is_since, np.maximum(course.season_start, start), course.season_start)
+    )
+
+
 def _timeline(
     values: Floats,
     *,

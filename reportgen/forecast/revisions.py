@@ -85,6 +85,7 @@ def _revisions_seen(recent: Recent, expected: Recent, is_version: Bools, age: in
     for weeks_ago in range(1, WEEKS - age):
         then, now = earlier(published, weeks_ago), expected.in_units[..., -1 - age - weeks_ago]
         is_same_week = recent.reporting & (earlier(recent.delay, weeks_ago) == recent.delay)
+        is_same_week &= recent.days_of_data > STEP * (age + weeks_ago)  # earlier ones are only padding
         change = np.log(now + recent.unit) - np.log(then + recent.unit)
         seen.append(np.where(is_same_week, change, np.nan))
     return np.stack(seen, axis=-1)

@@ -3,15 +3,13 @@
 Only figures that the reports give exactly are used. Nothing is filled in, and nothing later is looked at.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.core.arrays import ONE_DAY, Bools, Floats, Ints, batches, ever, or_else, ratio
+from reportgen.core.arrays import Bools, Floats, Ints, batches, ever, or_else, ratio
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP, Period
 from reportgen.core.totals import add_known, add_up
@@ -36,7 +34,6 @@ class SignalHistory:
 
     known: Known
     name: str
-    definition_changes: Sequence[date] = ()
 
     @property
     def measure(self) -> Measure:
@@ -134,9 +131,9 @@ class SignalHistory:
 
     def _comparable_from(self, ticks: Ints) -> Ints:
         """For each tick, the end of the first whole step since the last change of definition."""
-        axis, changes = self.known.version.axis, np.sort(np.array(self.definition_changes, "datetime64[D]"))
-        first_ends = np.append(0, np.maximum(axis.tick_of(changes - ONE_DAY) + STEP, 0))
-        return first_ends[np.searchsorted(changes, axis.date_of(ticks), side="right")]
+        changes = self.known.definition_ticks
+        first_ends = np.append(0, np.maximum(changes + STEP - 1, 0))
+        return first_ends[np.searchsorted(changes, ticks, side="right")]
 
     def _sums(self, ends: Ints, is_comparable: Bools) -> tuple[Floats, Floats]:
         """The sum of the places with a figure, and their usual volume over that of those now reporting.

@@ -50,7 +50,7 @@ class Watch:
         return fold(name) in own or renamed.get(fold(name)) in own
 
     def series(self, known: Known, name: str) -> SignalHistory:
-        return SignalHistory(known, name, self.dataset.seasons.definition_changes)
+        return SignalHistory(known, name)
 
     def usual(self, known: Known, ticks: Ints) -> Usual:
         """Of the headline at the last of these `ticks`, as many as are quickly done; NaN at the others."""

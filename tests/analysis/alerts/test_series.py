@@ -1,5 +1,6 @@
 """What a test is given of a series' past, and which step of it is listed."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -22,7 +23,7 @@ SHARE = {"signals": {"positivity": {"numerator": "positives", "denominator": "te
 
 def past_of(data, name=None, changes=()):
     """The last row's newest step, and all those before it."""
-    series = SignalHistory(known_of(data), name or data.headline.name, changes)
+    series = SignalHistory(replace(known_of(data), definition_changes=changes), name or data.headline.name)
     found = series.before(
         np.array([len(data.regions) - 1]), np.array([data.last_day]), data.last_day // 7 + 1
     )
