@@ -17,7 +17,7 @@ from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.jumps import trim_lone_jumps
 from reportgen.forecast.learning.leading import led
 from reportgen.forecast.learning.member import learnt_growth
-from reportgen.forecast.learning.past import Past
+from reportgen.forecast.learning.past import Past, rescaling_of
 from reportgen.forecast.members import TREND, members_following
 from reportgen.forecast.members.inputs import Inputs, Leader
 from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, OnDemand, when_settled
@@ -81,7 +81,9 @@ def forecast_baseline(situation: Situation) -> Forecast:
 def past_of(situation: Situation, target: str) -> Past:
     """Daily data need no trimming here, as cleaning has cut their single days of backlog."""
     recent = trim_lone_jumps(situation.revised(target), situation.has_whole_steps)
-    return Past(recent, _outcomes_as_expected(situation, target), situation.axis.calendar)
+    rescaling = rescaling_of(recent)
+    outcomes = _outcomes_as_expected(situation, target) / when_settled(rescaling, situation.weeks_to_settle)
+    return Past(recent, outcomes, situation.axis.calendar, rescaling)
 
 
 def _median(situation: Situation, target: str, pasts: dict[str, Past], medians: dict[str, Floats]) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reportgen.forecast.ensemble import past_of
 from tests.forecast.given import backtest_of
 from tests.support import Page, medians, outlooks, read, site_of
 
@@ -36,7 +37,7 @@ def test_the_step_is_no_growth(kind, weeks):
     assert now.week.value == 2100
     assert math.isnan(now.week.change) if weeks == 1 else now.week.change == 0
     assert now.trend in ("unclear", "steady")
-    assert medians(data, data.headline.name)[0] == pytest.approx(2100, rel=0.1)
+    assert medians(data, data.headline.name) == pytest.approx([2100] * 4, rel=0.02)
 
 
 def test_a_step_that_is_not_declared_is_growth():
@@ -65,6 +66,24 @@ def test_forecasts_from_before_the_change_do_not_know_of_it():
         backtest_of(read(rows, **settings)).forecasts["ensemble"] for settings in ({}, DECLARED)
     )
     np.testing.assert_array_equal(plain.quantiles("cases")[:, :-4], declared.quantiles("cases")[:, :-4])
+
+
+@pytest.mark.parametrize("incomplete_days", [0, 7])
+def test_the_forecast_learns_from_weeks_and_outcomes_on_one_scale(incomplete_days):
+    data = read(tripled(70), incomplete_days=incomplete_days, **DECLARED)
+    past = past_of(backtest_of(data).situation, "cases")
+    assert past.last[0, 5:] == pytest.approx(700, rel=0.02)
+    assert past.changes[0, 5:-5] == pytest.approx(0, abs=0.02)
+
+
+def test_the_scale_is_taken_to_hold_across_a_pause():
+    rows = tripled(21).query("date < '2024-06-01' or date >= @CHANGE")
+    assert past_of(backtest_of(read(rows, **DECLARED)).situation, "cases").last[0, -1] == 2100
+
+
+def test_a_rate_that_was_zero_before_the_change_is_forecast():
+    rows = tripled(35, "weekly rate").replace({"incidence": {700: 0, 2100: 2.5}})
+    assert medians(read(rows, **DECLARED), "incidence")[0] == pytest.approx(2.5, rel=0.2)
 
 
 def test_the_step_is_no_revision():

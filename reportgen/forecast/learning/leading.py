@@ -19,7 +19,7 @@ def led(median: Floats, past: Past, leaders: list[Floats], weeks_to_settle: int)
 
     `leaders` have the growth in each of the signal's last weeks, and NaN where that is unknown.
     """
-    expected = past.change_to(median * past.recent.unit[..., None])
+    expected = past.change_to(median * past.unit[..., None])
     news = [weeks for growth in leaders for weeks in news_of(growth, past, expected).values()]
     features = [weeks[..., [at]] for weeks in news for at in range(weeks.shape[-1])]
 

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.core.arrays import Floats, fading_sum, ratio
-from reportgen.core.period import Period
+from reportgen.core.arrays import Floats, earlier, fading_sum, ratio
+from reportgen.core.period import STEP, Period
 from reportgen.forecast import constants
 from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.quantiles import HORIZONS
@@ -23,12 +23,17 @@ _NOISE_PER_THIRD_DIFFERENCE = 1 / 3.6  # for white noise of size σ, E|Δ³z| = 
 @dataclass(frozen=True)
 class Past:
     recent: Recent
-    outcomes: Floats  # (regions, origins, horizons), in the source's units, as first known
+    outcomes: Floats  # (regions, origins, horizons), as first known, on the scale of `unit`
     period: Period
+    rescaling: Floats | float = 1  # (regions, origins): what changes of definition have multiplied it by
+
+    @cached_property
+    def unit(self) -> Floats:
+        """What one count stands for, on the scale that the signal had at first."""
+        return self.recent.unit / self.rescaling
 
     def _last_weeks(self, count: int) -> Floats:
-        """In the source's units."""
-        unit = np.where(self.recent.reporting, self.recent.unit, np.nan)
+        unit = np.where(self.recent.reporting, self.unit, np.nan)
         return self.recent.weekly[..., -count:] * unit[..., None]
 
     @cached_property
@@ -45,7 +50,7 @@ class Past:
 
     @cached_property
     def floor(self) -> Floats:
-        return constants.FLOOR * self.peak + 2 * self.recent.unit
+        return constants.FLOOR * self.peak + 2 * self.unit
 
     @cached_property
     def level(self) -> Floats:
@@ -88,13 +93,25 @@ class Past:
         highest = self.recent.last[..., None] * np.exp(constants.MAX_GROWTH * weeks) + constants.SMALL_COUNT
         value = np.exp(self.level[..., None] + change) - self.floor[..., None]
         with np.errstate(over="ignore"):  # a rate that has been zero throughout has no unit to speak of
-            return np.clip(value / self.recent.unit[..., None], 0, highest)
+            return np.clip(value / self.unit[..., None], 0, highest)
 
     def pooled(self, values: Floats) -> Floats:
         """The mean over the regions, weighted by their reliability. The axis of regions has length one."""
         weights = ~np.isnan(values) * (self.reliability if values.ndim == 2 else self.reliability[..., None])
         total = np.nansum(weights * values, axis=0, keepdims=True)
         return ratio(total, weights.sum(axis=0, keepdims=True), np.nan)
+
+
+def rescaling_of(recent: Recent) -> Floats:
+    """(regions, origins): the product of the steps at all changes of definition so far.
+
+    A window that begins anew, though reports have not paused, has had such a change. All of that week's move
+    is taken for its step. Across a pause there is no telling, and the scale is taken to hold.
+    """
+    had_reported = earlier(np.where(recent.reporting, recent.delay, np.nan), 1) == recent.delay
+    begins_anew = recent.reporting & had_reported & (recent.days_of_data <= STEP)
+    level = np.log((recent.last + constants.SMALL_COUNT) * recent.unit)
+    return np.exp(np.where(begins_anew, bounded(level - earlier(level, 1)), 0).cumsum(axis=1))
 
 
 def bounded(change: Floats) -> Floats:
