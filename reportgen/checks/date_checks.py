@@ -4,6 +4,7 @@ import numpy as np
 
 from reportgen.core.arrays import Dates
 from reportgen.core.observations import Observations
+from reportgen.core.period import DAYS_A_YEAR, LONGEST_MONTH, SILENCE
 from reportgen.errors import DataError
 from reportgen.sources import limits
 from reportgen.tables.column import Origin
@@ -23,12 +24,21 @@ def check_span(rows: Observations, origin: Origin) -> None:
         return
     gaps = np.diff(distinct).astype(int)
     few_have_the_newest = 2 * counts[-1] < counts[-2] and not rows.zero_between
-    longest = _STRAY_NEWEST_DAYS / rows.axis.calendar.ticks_in(1) if few_have_the_newest else _STRAY_DAYS
+    is_suspect = few_have_the_newest and not _resumes_as_in_an_earlier_year(distinct)
+    longest = _STRAY_NEWEST_DAYS / rows.axis.calendar.ticks_in(1) if is_suspect else _STRAY_DAYS
     _refuse_stray_date(dates, origin, distinct[0], gaps[0], _STRAY_DAYS)
     _refuse_stray_date(dates, origin, distinct[-1], gaps[-1], longest)
     if rows.is_reported_daily and rows.published is not None:
         *_, before, last = np.unique(np.append(rows.published, dates))
         _refuse_stray_date(rows.published, origin, last, (last - before).astype(int), _STRAY_DAYS)
+
+
+def _resumes_as_in_an_earlier_year(distinct: Dates) -> bool:
+    """The newest date is at a time of year at which a pause has ended before. Few may report at first."""
+    earlier = distinct[:-1]
+    resumed = earlier[1:][np.diff(earlier).astype(int) > LONGEST_MONTH + SILENCE]
+    years = (distinct[-1] - resumed).astype(int) / DAYS_A_YEAR
+    return bool((np.abs(years - np.maximum(years.round(), 1)) * DAYS_A_YEAR <= _STRAY_NEWEST_DAYS).any())
 
 
 def _refuse_stray_date(

@@ -20,7 +20,7 @@ NEARLY_A_STEP = STEP - 1  # ticks; rows this far apart are not daily
 
 DAYS_A_WEEK = 7
 LONGEST_MONTH = 31  # days
-_DAYS_A_YEAR = 365.25
+DAYS_A_YEAR = 365.25
 _LONGEST_SLIP = 3  # days by which a week may end earlier or later than the one before
 _HABIT, _HABIT_AMONG = 3, 5  # gaps of exactly a week, among the last ones, that make a source weekly
 
@@ -43,7 +43,7 @@ class Period:
 
     @property
     def steps_a_year(self) -> float:
-        return _DAYS_A_YEAR / self.step_days
+        return DAYS_A_YEAR / self.step_days
 
     @property
     def weeks_a_step(self) -> float:
@@ -115,9 +115,7 @@ class _Months(Period):
 
 DAY = Period("day", "daily", row_ticks=1, old_after=4)
 WEEK = Period("week", "weekly", row_ticks=STEP, old_after=21)
-MONTH: Period = _Months(
-    "month", "monthly", STEP, old_after=92, step_name="month", step_days=_DAYS_A_YEAR / 12
-)
+MONTH: Period = _Months("month", "monthly", STEP, old_after=92, step_name="month", step_days=DAYS_A_YEAR / 12)
 PERIODS = {period.name: period for period in (DAY, WEEK, MONTH)}
 
 
