@@ -11,6 +11,7 @@ from reportgen.tables.column import Origin
 
 _STRAY_DAYS = 300  # from any other date
 _STRAY_NEWEST_DAYS = 20  # the same for a newest date that few regions have
+_PAUSE_DAYS = LONGEST_MONTH + SILENCE  # between two dates; a longer gap is a pause even in monthly data
 
 
 def check_span(rows: Observations, origin: Origin) -> None:
@@ -35,10 +36,11 @@ def check_span(rows: Observations, origin: Origin) -> None:
 
 def _resumes_as_in_an_earlier_year(distinct: Dates) -> bool:
     """The newest date is at a time of year at which a pause has ended before. Few may report at first."""
-    earlier = distinct[:-1]
-    resumed = earlier[1:][np.diff(earlier).astype(int) > LONGEST_MONTH + SILENCE]
-    years = (distinct[-1] - resumed).astype(int) / DAYS_A_YEAR
-    return bool((np.abs(years - np.maximum(years.round(), 1)) * DAYS_A_YEAR <= _STRAY_NEWEST_DAYS).any())
+    others, newest = distinct[:-1], distinct[-1]
+    ends_of_pauses = others[1:][np.diff(others).astype(int) > _PAUSE_DAYS]
+    days_since = (newest - ends_of_pauses).astype(int)
+    nearest_anniversary = DAYS_A_YEAR * np.maximum(np.round(days_since / DAYS_A_YEAR), 1)
+    return bool((np.abs(days_since - nearest_anniversary) <= _STRAY_NEWEST_DAYS).any())
 
 
 def _refuse_stray_date(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.core.arrays import Bools, Floats, Ints, known_median
+from reportgen.core.arrays import Bools, Floats, Ints, earlier, known_median
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP
 from reportgen.dataset.windows import Windows
@@ -39,6 +39,10 @@ class Recent(NamedTuple):
     def in_units(self) -> Floats:
         """The weeks in the source's own units."""
         return self.weekly * self.unit[..., None]
+
+    def lines_up(self, weeks_ago: int) -> Bools:
+        """The signal reports, and its weeks are those of the origin so many `weeks_ago`, moved on as far."""
+        return self.reporting & (earlier(self.delay, weeks_ago) == self.delay)
 
     def typical(self, values: Floats) -> Floats:
         """At each origin, the median over the regions with enough to count; a region's own if none has."""

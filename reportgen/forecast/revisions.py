@@ -67,9 +67,7 @@ def _on_one_scale(recent: Recent, is_version: Bools, is_summed: bool) -> Recent:
     settled = recent.in_units[..., : WEEKS - REVISED_WEEKS + 1]
     now, then = settled[..., :-1].sum(axis=-1), earlier(settled[..., 1:].sum(axis=-1), 1)
     is_whole = recent.reporting & (recent.days_of_data >= (WEEKS + 1) * STEP)
-    is_same_weeks = (
-        is_whole & (earlier(is_whole & is_version, 1) == 1) & (earlier(recent.delay, 1) == recent.delay)
-    )
+    is_same_weeks = is_whole & (earlier(is_whole & is_version, 1) == 1) & recent.lines_up(1)
     small = constants.SMALL_COUNT * recent.unit
     change = np.where(is_same_weeks, np.log(now + small) - np.log(then + small), np.nan)
     is_restated = np.abs(known_median(change.T)) > LEAST_RESTATEMENT
@@ -84,7 +82,7 @@ def _revisions_seen(recent: Recent, expected: Recent, is_version: Bools, age: in
     seen = []
     for weeks_ago in range(1, WEEKS - age):
         then, now = earlier(published, weeks_ago), expected.in_units[..., -1 - age - weeks_ago]
-        is_same_week = recent.reporting & (earlier(recent.delay, weeks_ago) == recent.delay)
+        is_same_week = recent.lines_up(weeks_ago)
         is_same_week &= recent.days_of_data > STEP * (age + weeks_ago)  # earlier ones are only padding
         change = np.log(now + recent.unit) - np.log(then + recent.unit)
         seen.append(np.where(is_same_week, change, np.nan))

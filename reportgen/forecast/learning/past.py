@@ -108,8 +108,8 @@ def rescaling_of(recent: Recent) -> Floats:
     A window that begins anew, though reports have not paused, has had such a change. All of that week's move
     is taken for its step. Across a pause there is no telling, and the scale is taken to hold.
     """
-    had_reported = earlier(np.where(recent.reporting, recent.delay, np.nan), 1) == recent.delay
-    begins_anew = recent.reporting & had_reported & (recent.days_of_data <= STEP)
+    has_not_paused = recent.lines_up(1) & (earlier(recent.reporting, 1) == 1)
+    begins_anew = has_not_paused & (recent.days_of_data <= STEP)
     level = np.log((recent.last + constants.SMALL_COUNT) * recent.unit)
     return np.exp(np.where(begins_anew, bounded(level - earlier(level, 1)), 0).cumsum(axis=1))
 
