@@ -4,7 +4,7 @@ First `formats` gets a `Table` of text out of the bytes. Then `long` works out w
 steps in `shapes` and its two folders:
 
 1. `wide` turns dates or regions that stand as columns into rows, and `where` keeps the rows asked for.
-2. `date_columns` finds each row's date, and `undated_rows` accounts for the rows without one.
+2. `date_columns` finds each row's date, `row_dates` reads it, and `undated_rows` accounts for the rest.
 3. `signal_columns` finds the columns that measure something, unless the file is one of the `line_lists`.
 4. `cell_values` reads their numbers.
 5. `row_keys` finds the places, and the parts that add up, of which ages or others are kept as `groups`.

@@ -20,14 +20,9 @@ from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.long_table import MOST_PARTS, LongTable
 from reportgen.tables.shapes import wide
 from reportgen.tables.shapes.dates import report_dates
-from reportgen.tables.shapes.dates.date_columns import (
-    DateColumns,
-    Dated,
-    find_date_columns,
-    provisional_days,
-    read_dates,
-)
+from reportgen.tables.shapes.dates.date_columns import DateColumns, find_date_columns
 from reportgen.tables.shapes.dates.numbered_weeks import Stray, kept_weeks
+from reportgen.tables.shapes.dates.row_dates import Dated, provisional_days, read_dates
 from reportgen.tables.shapes.dates.undated_rows import split_undated, undated_faults, without_tags
 from reportgen.tables.shapes.figures import forms, running_totals, sums
 from reportgen.tables.shapes.figures.cell_values import read_figures

@@ -9,7 +9,7 @@ from reportgen.core.arrays import Floats, Ints, select
 from reportgen.core.faults import Fault
 from reportgen.core.keys import count_keys, first_rows, numbered
 from reportgen.tables.doubt import Choice, Doubt
-from reportgen.tables.shapes.dates.date_columns import Dated
+from reportgen.tables.shapes.dates.row_dates import Dated
 from reportgen.tables.shapes.figures.signal_columns import SignalColumn
 
 _STEEP = 0.75  # of the figure before, below which a figure is no mere correction of it
