@@ -8,19 +8,21 @@ from pathlib import Path
 from reportgen.analysis.gather import Analysis, analyse
 from reportgen.config import Config
 from reportgen.errors import PartlyBuiltError, UsageError
-from reportgen.loading.load import now
 from reportgen.loading.reports import Loaded, describe_failures, load_reports, plan_reports, simulate_reports
 from reportgen.maps.region_map import load_map
 from reportgen.report.charts.runtime import start_runtime
 from reportgen.report.pages.downloads import published_tables
 from reportgen.report.pages.failure_pages import write_failure
 from reportgen.report.pages.renderer import Renderer, Site, Theme
+from reportgen.report.pages.standing import warn_of_quiet_sources
 from reportgen.report.pages.this_week_page import ThisWeek
 from reportgen.report.pages.writing import Edition, write_assets, write_bulletin, write_reports
 from reportgen.report.publishing import archive
 from reportgen.report.publishing.atom import feed_ids
+from reportgen.report.publishing.last_published import LastSite
 from reportgen.report.publishing.staging import check_replaceable, staged
 from reportgen.sources.fetch import Fetcher
+from reportgen.system.clock import now
 from reportgen.system.parallel import parallel_map
 from reportgen.system.progress import track
 
@@ -47,32 +49,43 @@ def build_site(
     start_runtime()
 
     today = built.date()
-    reports = (
-        simulate_reports(plans, today) if demo else load_reports(plans, today, offline=offline, strict=strict)
-    )
+    last_site = LastSite(out, today)
+    if demo:
+        reports = simulate_reports(plans, today)
+    else:
+        reports = load_reports(plans, today, offline=offline, strict=strict, last_published=last_site.extents)
     simulated = any(report.dataset and report.dataset.simulated for report in reports)
     check_replaceable(out, simulated)
     fetcher = Fetcher(today, offline, impatient=True)
     maps = [load_map(plan.config, dataset, fetcher) if dataset else None for plan, dataset, _ in reports]
     analyses = _analyse_all(reports, today, jobs)
     site = Site.of(theme, reports, analyses, built)
+    extents = [last_site.extent_after(report) for report in reports]
+    by_folder = {
+        plan.folder: extent.as_json()
+        for (plan, _, _), extent in zip(reports, extents, strict=True)
+        if extent and not plan.as_of
+    }
 
     # The archives take their new entries last, and only if the site is in place.
-    with ExitStack() as archives, staged(out, simulated) as aside:
-        renderers = [Renderer(aside, site, *each) for each in zip(reports, analyses, maps, strict=True)]
+    with ExitStack() as archives, staged(out, simulated, by_folder) as aside:
+        renderers = [
+            Renderer(aside, site, *each) for each in zip(reports, analyses, maps, extents, strict=True)
+        ]
         editions = []
         for renderer in renderers:
-            if not (analysis := renderer.result):
+            if not (analysis := renderer.result) or not (extent := renderer.extent):
                 write_failure(renderer, out)
                 continue
             published, ids = published_tables(analysis), feed_ids(renderer, out)
-            recording = archive.recording(renderer.report, analysis, published, ids, built, jobs)
+            recording = archive.recording(renderer.report, analysis, published, ids, extent, built, jobs)
             editions.append(Edition(renderer, published, archives.enter_context(recording), ids))
         is_split = bool(reports[0].plan.folder)  # the first source was, and so no report is at the root
         root = Renderer(aside, site, Loaded(plans[0], None), None) if is_split else renderers[0]
         write_reports(editions, root, ThisWeek(renderers, today if simulated else as_of or today), jobs)
         write_bulletin(root, renderers, feed_ids(root, out) if is_split else None)
         write_assets(aside, theme)
+    warn_of_quiet_sources(renderers, today)
     if failures := describe_failures(reports):
         raise PartlyBuiltError(f"{failures}\nThe other reports are in {out}.")
     return out / "index.html"

@@ -72,7 +72,13 @@ def _build_options(build: argparse.ArgumentParser) -> None:
     build.add_argument("--out", type=Path, default=Path("site"), metavar="DIR", help="default: site")
     build.add_argument("--demo", action="store_true", help="report on a simulated outbreak")
     build.add_argument(
-        "--strict", action="store_true", help="fail without real data, or if the newest are implausible"
+        "--strict", action="store_true", help="fail without real data, or if they cannot be true"
+    )
+    build.add_argument(
+        "--accept-rollback",
+        action="store_true",
+        default=None,
+        help="publish data that end earlier, or have less history, than those last published",
     )
     build.add_argument("--archive", type=Path, metavar="DIR", help="keep each data date's forecasts here")
     build.add_argument(
@@ -186,7 +192,9 @@ def _parser() -> argparse.ArgumentParser:
             "--report", metavar="NAME", help="one of the settings' reports (default: the first)"
         )
 
-    command("sources", "list the sources that have a name")
+    sources = command("sources", "list the sources that have a name")
+    sources.add_argument("--check", action="store_true", help="fetch each one, and print its last date")
+    sources.add_argument("--offline", action="store_true", help="with --check, read the cached downloads")
 
     serve = command("serve", "preview a built report on this computer")
     serve.add_argument(

@@ -14,10 +14,11 @@ from reportgen.config import Config, load_config
 from reportgen.core.columns import Columns, rounded, to_csv, to_frame
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
-from reportgen.errors import PartlyBuiltError, UsageError
-from reportgen.loading.load import now
+from reportgen.errors import PartlyBuiltError, ReportgenError, UsageError
 from reportgen.loading.reports import describe_failures, load_report, load_reports, part_named, plan_reports
 from reportgen.sources import named
+from reportgen.system.attention import reported_to_the_workflow
+from reportgen.system.clock import now
 from reportgen.system.files import write_atomically
 from reportgen.system.parallel import available_cores
 from reportgen.system.resources import source_names
@@ -29,6 +30,7 @@ _SETTINGS = (
     "source",
     "archive",
     "base_url",
+    "accept_rollback",
     "rho",
     "alpha",
     "omega",
@@ -70,7 +72,8 @@ def build(options: Namespace) -> None:
             "--demo: the outbreak is simulated. For real data, leave it out or pass --source FILE_OR_URL."
         )
     flags = {key: getattr(options, key) for key in ("as_of", "offline", "demo", "strict")}
-    print(build_site(_configure(options), options.out, jobs=options.jobs or available_cores(), **flags))
+    with reported_to_the_workflow():
+        print(build_site(_configure(options), options.out, jobs=options.jobs or available_cores(), **flags))
 
 
 def fit(options: Namespace) -> None:
@@ -154,14 +157,18 @@ def alerts(options: Namespace) -> None:
     reports = load_reports(plans, now().date(), offline=options.offline, strict=False, may_simulate=False)
     reports = [part_named(reports, options.report)] if options.report else reports
     watches = [Watch(dataset, plan.config, plan.name) for plan, dataset, _ in reports if dataset]
+    untested = sum(not dataset for _, dataset, _ in reports)
     if options.start or options.end:
         tests = table.by_date(table.joined([each.between(options.start, options.end) for each in watches]))
     else:
         latest = [each.latest() for each in watches]
         tests = bulletin_of([each.dataset for each in watches], latest).tests if watches else table.joined([])
+        untested += sum(len(each.untested(own)) for each, own in zip(watches, latest, strict=True))
     rows = table.published(tests, quiet_too=options.all)
     if len(rows["alarm"]) or not sys.stdout.isatty():
         _show(rows, list(rows))
+    elif untested:
+        print(f"Nothing passed its threshold, but {untested:,} series could not be tested.")
     else:
         print(f"No alert, in {len(tests['alarm']):,} tests.")
     if failures := describe_failures(reports):
@@ -190,9 +197,18 @@ def submit(options: Namespace) -> None:
     print(write_submission(history, hub, round_, options.model_id, options.target, options.out))
 
 
-def sources(_: Namespace) -> None:
-    for name in source_names():
-        print(f"{name:19}{named.summary(name)}")
+def sources(options: Namespace) -> None:
+    from reportgen.loading.source_check import check_named_sources
+
+    if not options.check:
+        for name in source_names():
+            print(f"{name:19}{named.summary(name)}")
+        return
+    checks = check_named_sources(options.offline)
+    for each in checks:
+        print(f"{each.name:19}{each.summary}")
+    if failed := [each.name for each in checks if each.has_failed]:
+        raise ReportgenError(f"These sources could not be read: {', '.join(failed)}.")
 
 
 def serve(options: Namespace) -> None:

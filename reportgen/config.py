@@ -200,6 +200,7 @@ class Reading(Section):
 
     source: str | Annotated[list[str], Field(min_length=1)] | None = None
     first_season: int | None = Field(default=None, ge=1990, le=2100)
+    file_places: list[str] = Field(default=[], max_length=500)
     encoding: str | None = None
     sheet: str | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -251,6 +252,16 @@ class SignalSettings(Reading):
         return self
 
 
+class OtherPublisher(Reading):
+    """`[[other_publishers]]`: where else the report's series is published, and how it is written there."""
+
+    source: str | Annotated[list[str], Field(min_length=1)]
+    name: str | None = None
+    place: str | None = None
+    groups: dict[str, str] | None = None
+    signals: dict[str, SignalSettings] = {}
+
+
 class Config(Reading):
     title: Text | None = None
     disease: Text | None = None
@@ -263,6 +274,11 @@ class Config(Reading):
     archive: Path | None = None
     site_archive_days: int | None = Field(default=None, ge=0)
     front_page: Literal["overview", "this-week"] = "overview"
+
+    source_name: str | None = None
+    other_publishers: list[OtherPublisher] = []
+    overlap: Literal["newest", "first"] = "newest"
+    accept_rollback: bool = False
 
     cache: Path = Path("data/cache")
     timeout: float = Field(default=10.0, gt=0)
@@ -381,14 +397,35 @@ class Config(Reading):
             if own.source
         }
 
+    @property
+    def publishers(self) -> list["Config"]:
+        """For each publisher of the report's series, the settings that read it. That of `source` is first."""
+        first = self.model_copy(update={"other_publishers": []})
+        shared = first.model_dump(
+            exclude_unset=True, exclude={*Reading.model_fields, "source_name", "groups", "reports"}
+        )
+        return [first] + [
+            Config.checked(
+                merged(shared, own.model_dump(exclude_unset=True, exclude={"name"}))
+                | {"source_name": own.name}
+            )
+            for own in self.other_publishers
+        ]
+
+    @property
+    def every_source(self) -> list["Config"]:
+        """The settings of all that the report downloads: its publishers, and its signals' own sources."""
+        return [*self.publishers, *self.beside.values()]
+
     def override(self, **settings: Any) -> "Config":
         """A copy with the settings that are not None, whether top-level or of `[model]`.
 
-        A `source` takes the place of any reports.
+        A `source` takes the place of any reports, and of any other publishers.
         """
         given = {key: value for key, value in settings.items() if value is not None}
         model = {key: given.pop(key) for key in ModelSettings.model_fields if key in given}
-        own = self.model_dump(exclude_unset=True, exclude={"reports"} if "source" in given else set())
+        replaced = {"reports", "source_name", "other_publishers"} if "source" in given else set()
+        own = self.model_dump(exclude_unset=True, exclude=replaced)
         for report in own.get("reports", ()) if model else ():
             report["model"] = report.get("model", {}) | model
         return Config.checked(merged(own, given | ({"model": model} if model else {})))
@@ -441,8 +478,9 @@ def _with_located_source(config: Config, folder: Path) -> Config:
         return {"source": sources if isinstance(reading.source, list) else sources[0]} if sources else {}
 
     signals = {name: own.model_copy(update=moved(own)) for name, own in config.signals.items()}
-    boundaries = {"map": located(config.map)} if config.map else {}
-    return config.model_copy(update=moved(config) | ({"signals": signals} if signals else {}) | boundaries)
+    others = [own.model_copy(update=moved(own)) for own in config.other_publishers]
+    nested = {"signals": signals, "other_publishers": others, "map": config.map and located(config.map)}
+    return config.model_copy(update=moved(config) | {key: value for key, value in nested.items() if value})
 
 
 def _decode(content: bytes) -> str:

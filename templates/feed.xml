@@ -12,12 +12,13 @@
   <link rel="self" href="{{ base }}feed.xml"/>
   <link href="{{ base }}{{ listing.overview }}"/>
   {% for report in reports %}
+  {% set is_todays = report.data_date == dataset.last_date %}
   <entry>
     <id>{{ id }}#{{ report.data_date }}</id>
     <title>{{ t("site.data_to", date=lang.date(report.data_date)) }}</title>
     <updated>{{ stamp(report) }}</updated>
-    <link href="{{ base }}{{ listing.overview if loop.first else 'archive.html#report-' ~ report.data_date }}"/>
-    <summary>{% if loop.first and analysis.lead %}{{ headline_of(t, analysis.lead) }}. {% endif %}{{ t("overview.description") }}</summary>
+    <link href="{{ base }}{{ listing.overview if is_todays else 'archive.html#report-' ~ report.data_date }}"/>
+    <summary>{% if is_todays and analysis.lead %}{{ headline_of(t, analysis.lead) }}. {% endif %}{{ t("overview.description") }}</summary>
   </entry>
   {% endfor %}
 {% set site_base = config.base_url.removesuffix(listing.plan.folder) if config.base_url else site_root %}

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from reportgen.analysis.alerts.table import Test, as_tests
+from reportgen.analysis.alerts.table import Test, Untested, as_tests
 from reportgen.analysis.alerts.usual import Usual
 from reportgen.analysis.alerts.watch import Watch
 from reportgen.analysis.course import Course, chart_days, course_of
@@ -50,6 +50,7 @@ class RegionAnalysis:
     story: Story | None
     test: Test | None  # of its headline, against the usual range
     turn: str | None  # how the forecast departs from the trend
+    is_unconfirmed: bool  # its headline's last figure is far from those before it
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class Analysis:
     reproduction: Reproduction | None
     groups: list[GroupAnalysis]
     alerts: Columns  # the last step's tests
+    untested: list[Untested]
     usual: Usual | None  # the headline's range on `days`, for weekly and monthly data
 
     @property
@@ -164,6 +166,7 @@ def analyse(
                 years.stories[row],
                 tests.get(place),
                 turn_of(outlooks[row], now[row], ahead[row]),
+                dataset.is_unconfirmed(place, headline),
             )
             for row, place in enumerate(dataset.regions)
         ],
@@ -171,6 +174,7 @@ def analyse(
         reproduction=reproduction,
         groups=analyse_groups(dataset, config.model, days, jobs),
         alerts=alerts,
+        untested=watch.untested(alerts),
         usual=usual,
     )
 

@@ -6,13 +6,13 @@ What is set aside or distrusted on a day depends on that day and earlier ones on
 import calendar
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, timedelta
-from functools import partial
+from datetime import timedelta
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from reportgen.checks.active_cases import inflated
+from reportgen.checks.leaps import EARLIER_REPORTS, find_leaps
 from reportgen.checks.swaps import find_swaps
 from reportgen.core.arrays import (
     Bools,
@@ -30,16 +30,13 @@ from reportgen.core.faults import Fault
 from reportgen.core.panel import Panel, running_total
 from reportgen.core.period import DAY, SILENCE, STEP, WEEK, Period
 from reportgen.core.signals import SIRD, Signal
+from reportgen.system.clock import latest_today
 
-_USUAL_PRESENCE = 2 / 3  # of the regions of the week's emptiest day, below which the newest is incomplete
 _FROZEN_DAYS = 2 * STEP  # without a recovery, while cases rise
 
-# Jumps. A day's neighbours are the reports within reach on either side.
-_REACH = {1: 2 * STEP, STEP: 4}  # rows, by the ticks that one covers
+# Jumps. A day's neighbours are as many reports on either side as a leap is set against.
 _LEAST_JUMP = 50  # people, in a backlog or a collapse
 _BACKLOG = 4  # times the largest neighbour
-_LEAST_LEAP = 200  # people
-_LEAP = 10  # times the largest earlier neighbour
 _COLLAPSE = 10  # a fall by more than one in this many is grave
 
 # Active, recovered and dead that do not add up to the cases
@@ -73,10 +70,19 @@ def set_aside(panel: Panel) -> tuple[Panel, list[Fault]]:
 
 
 def find_faults(panel: Panel, usable: Panel, headline: Signal, period: Period) -> list[Fault]:
-    faults = _gaps(panel, headline, period) + _newest_day(panel, headline, period)
-    for name, series in usable.values.items():
-        if panel.signals[name].measure.has_running_total:
-            faults += _jumps(panel, name, series, period)
+    faults = _gaps(panel, headline, period)
+    if (newest := panel.dates[-1].item()) > latest_today() + timedelta(period.row_ticks):
+        faults.append(Fault("future", start=newest, grave=True))
+    for name, signal in usable.signals.items():
+        # Recoveries are often entered in bulk, and active cases fall with them.
+        leaps = (
+            find_leaps(usable, name, period)
+            if name not in ("recovered", "active") or signal is headline
+            else []
+        )
+        jumps = _jumps(panel, name, usable.values[name], period) if signal.measure.has_running_total else []
+        leapt = {(leap.region, leap.start) for leap in leaps}
+        faults += leaps + [jump for jump in jumps if (jump.region, jump.start) not in leapt]
     faults += _compartments(usable)
     if headline.measure.has_running_total and period is DAY:
         faults += _weekdays(panel, usable.values[headline.name])
@@ -129,25 +135,14 @@ def _gaps(panel: Panel, headline: Signal, period: Period) -> list[Fault]:
     return faults
 
 
-def _newest_day(panel: Panel, headline: Signal, period: Period) -> list[Fault]:
-    known = ~np.isnan(panel.values[headline.name])
-    newest, faults = panel.dates[-1].item(), []
-    present, usual = known[:, -1].sum(), known[:, -STEP - 1 : -1].sum(axis=0)
-    if usual.any() and present < _USUAL_PRESENCE * usual[usual > 0].min():
-        faults.append(Fault("incomplete", start=newest, value=present, other=usual.max(), grave=True))
-    if newest > date.today() + timedelta(period.row_ticks):
-        faults.append(Fault("future", start=newest, grave=True))
-    return faults
-
-
 def _jumps(panel: Panel, name: str, series: Floats, period: Period) -> list[Fault]:
-    """Falls, backlogs and leaps in one cumulative series."""
+    """Falls and backlogs in one cumulative series."""
     days = np.flatnonzero(~np.isnan(series).all(axis=0))
     if len(days) < 2:
         return []
     total = carry_forward(series[:, days])
-    before, after, new = total[:, :-1], total[:, 1:], np.nan_to_num(np.diff(total))
-    reach = _REACH[period.row_ticks]
+    before, new = total[:, :-1], np.nan_to_num(np.diff(total))
+    reach = EARLIER_REPORTS[period.row_ticks]
     largest_earlier, largest_later = _largest_neighbours(np.maximum(new, 0), reach)
     season_start = np.maximum(last_true(np.diff(days) > SILENCE), 0)
     has_a_past = np.arange(new.shape[1]) - season_start >= reach / 2
@@ -155,28 +150,18 @@ def _jumps(panel: Panel, name: str, series: Floats, period: Period) -> list[Faul
     is_backlog = (
         has_a_past & (new >= _LEAST_JUMP) & (new > _BACKLOG * np.maximum(largest_earlier, largest_later))
     )
-    can_be_grave = name != "recovered"  # recoveries are often entered in bulk
-    is_leap = (
-        can_be_grave
-        & has_a_past
-        & (new >= _LEAST_LEAP)
-        & (new > _LEAP * largest_earlier)
-        & (new > before / 2)
-    )
-    is_collapse = can_be_grave & (-new >= _LEAST_JUMP) & (-new > before / _COLLAPSE)
-
-    faults = []
-    for row, step in zip(*np.nonzero((new < 0) | is_backlog | is_leap), strict=True):
-        at = row, step
-        fault = partial(
-            Fault, region=panel.places[row], start=panel.dates[days[step + 1]].item(), series=name
+    is_collapse = (name != "recovered") & (-new >= _LEAST_JUMP) & (-new > before / _COLLAPSE)
+    return [
+        Fault(
+            "fall" if new[at] < 0 else "backlog",
+            panel.places[at[0]],
+            panel.dates[days[at[1] + 1]].item(),
+            series=name,
+            value=abs(float(new[at])),
+            grave=bool(is_collapse[at]),
         )
-        if is_leap[at]:
-            faults.append(fault("leap", value=after[at], other=before[at], grave=True))
-        else:
-            kind = "fall" if new[at] < 0 else "backlog"
-            faults.append(fault(kind, value=abs(float(new[at])), grave=bool(is_collapse[at])))
-    return faults
+        for at in zip(*np.nonzero((new < 0) | is_backlog), strict=True)
+    ]
 
 
 def _largest_neighbours(values: Floats, reach: int) -> tuple[Floats, Floats]:

@@ -20,7 +20,7 @@ from reportgen.tables.values.names import alphabetical, fold, tidy
 from reportgen.tables.values.vocabulary import says
 
 _ENOUGH_ITALIAN_REGIONS = 10
-_LONGEST_HANDOVER = 2 * STEP  # ticks from a place's last row under one name to its first under the next
+LONGEST_HANDOVER = 2 * STEP  # ticks from a place's last row under one name to its first under the next
 _NEARLY_ALL = 0.95
 _MOST_LEVELS = 5  # of places, such as nation, region and county
 _LEAST_TOTAL = 20  # a smaller running total may be continued by chance
@@ -125,7 +125,7 @@ def _merge_renamed(column: Column, long: LongTable, faults: list[Fault]) -> list
     names, spans = list(column.texts), _spans(column, long.dates.astype(np.int64))
     if not spans.gaps.size or long.is_line_list:
         return names
-    hands_on = (spans.gaps * long.calendar.ticks_in(1) <= _LONGEST_HANDOVER) & _total_continues(
+    hands_on = (spans.gaps * long.calendar.ticks_in(1) <= LONGEST_HANDOVER) & _total_continues(
         long, column, spans
     )
     is_match = (spans.gaps > 0) & (hands_on | _share_a_code(long, column, spans))

@@ -43,6 +43,13 @@ DESCRIPTIONS = {
     'regrouped into other rows, set stopped_rows = "withdrawn", and else "kept"',
     "unfinished": "this month has not ended, so its rows are left out",
     "unmatched": "the source of {series} has places that the report lacks, which are left out: {text}",
+    "skipped_week": "week 1 follows week 52 of {value:.0f}, which is read as a missing week 53; if the weeks "
+    'are of the calendar that has none in that year, set weeks = "{text}"',
+    "out_of_season": "{value:,.0f} rows are dated outside their file's season, and are left out: {text}",
+    "like_renamed": "stops just as {text} begins; if it was renamed, add under [aliases]: {remedy}",
+    # In getting it
+    "lost_files": "files of {text} could not be used, and are left out",
+    "cached_files": "files of {text} could not be used, so their last good copies stand in",
     # In the figures
     "restated": "settled figures of {series} have since been restated, by a factor of {value:.2f}; that is "
     "not taken for a revision to expect again",
@@ -60,9 +67,14 @@ DESCRIPTIONS = {
     "weekday": "weekday pattern: {text}s have {value:.2f} of the mean cases",
     "swapped": "values swapped between regions: these continue the series of {text}; set aside",
     "impossible": "impossible {series}: {value:,.10g} is negative, or more than there can be; set aside",
-    "leap": "cumulative {series} leap from {other:,.0f} to {value:,.0f}",
+    "leap": "a leap in {series} to {value:,.10g}, from at most {other:,.10g} in the reports before",
+    "drop": "a drop in {series} to {value:,.10g}, from at least {other:,.10g} in the reports before",
+    "rescaled": "{series} changed by a factor of {value:,.6g} in most places at once, as a change of unit would; "
+    "if the figures are right, list the date under [[definition_changes]]",
+    "blank_group": "no figure of {series} for {text}, so that for all groups together is unknown",
+    "absent_group": "no row of {series} for {text}, so the sum of the groups is too low",
     "future": "dated in the future",
-    "incomplete": "only {value:,.0f} of {other:,.0f} regions have a row",
+    "incomplete": "only {value:,.0f} of {other:,.0f} regions have a figure",
 }
 
 
@@ -87,7 +99,14 @@ _ABOUT_READING = {
     "stopped_rows",
     "unfinished",
     "unmatched",
+    "skipped_week",
+    "out_of_season",
 }
+
+# What the reader must be told of the newest figures. They may be true, or true as far as they go.
+_UNCONFIRMED = {"leap", "drop", "rescaled"}
+_FOR_THE_PUBLISHER = {*_UNCONFIRMED, "like_renamed", "blank_group", "absent_group"}
+_CAUTIONS = {*_FOR_THE_PUBLISHER, "incomplete", "lost_files", "cached_files"}
 
 
 @dataclass(frozen=True)
@@ -103,6 +122,7 @@ class Fault:
     line: int | None = None
     unit: str = ""  # the reporting unit, where it is only a part of `region`
     grave: bool = False  # the day's figures cannot be believed
+    remedy: str = ""  # a line of settings
 
     @property
     def last_day(self) -> date | None:
@@ -114,8 +134,23 @@ class Fault:
         return self.kind in _ABOUT_READING
 
     @property
+    def is_caution(self) -> bool:
+        return self.kind in _CAUTIONS
+
+    @property
+    def needs_attention(self) -> bool:
+        """Whoever publishes the report should look into it."""
+        return self.kind in _FOR_THE_PUBLISHER
+
+    @property
+    def casts_doubt(self) -> bool:
+        """Its figure is shown as reported, and called unconfirmed."""
+        return self.kind in _UNCONFIRMED
+
+    @property
     def description(self) -> str:
-        return DESCRIPTIONS[self.kind].format_map(vars(self))
+        verdict = "; published as unconfirmed" if self.casts_doubt and not self.grave else ""
+        return DESCRIPTIONS[self.kind].format_map(vars(self)) + verdict
 
     def __str__(self) -> str:
         when = f"{self.start} to {self.end}" if self.end and self.end != self.start else str(self.start or "")

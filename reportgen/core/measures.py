@@ -112,6 +112,11 @@ class Rate(Measure):
     name, kind, description = "rate", "rate", "a rate"
     is_flow = True
 
+    def noise(self, highest: Floats, last: Floats, denominator: Floats, fractional: Bools) -> Floats:
+        """Among n people, one case adds per / n to the rate."""
+        of_one_case = ratio(self.per or np.nan, denominator, np.nan)
+        return or_else(of_one_case, super().noise(highest, last, denominator, fractional))
+
 
 class Level(Measure):
     name, kind, description = "level", "level", "the level on the day"

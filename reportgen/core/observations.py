@@ -74,6 +74,25 @@ class Observations:
             values={key: each[kept] for key, each in self.values.items()},
         )
 
+    def with_zeros_listed(self) -> "Observations":
+        """With a row for each date whose absence meant no cases, so that absence no longer means that."""
+        if not self.zero_between:
+            return self
+        is_absent = self.as_of().listed
+        is_absent[self.place, self.ticks] = False
+        place, ticks = np.nonzero(is_absent)
+        counts = {signal.new_key for signal in self.signals.values()}
+        return replace(
+            self,
+            place=np.append(self.place, place),
+            dates=np.append(self.dates, self.axis.dates[ticks]),
+            values={
+                key: np.append(own, np.full(len(ticks), 0 if key in counts else np.nan))
+                for key, own in self.values.items()
+            },
+            zero_between=None,
+        )
+
     def as_of(self, day: np.datetime64 = ALWAYS[1]) -> Panel:
         """What had been dated and published by `day`; by default everything."""
         days, newest = self.publications

@@ -8,6 +8,7 @@ import numpy as np
 
 from reportgen.checks import figure_faults, italy
 from reportgen.checks.choose_regions import choose_regions, find_region
+from reportgen.checks.leaps import find_leaps
 from reportgen.checks.places import Places
 from reportgen.checks.publishers import Publisher
 from reportgen.config import Config
@@ -23,6 +24,7 @@ from reportgen.dataset.combine_rows import Combined
 from reportgen.dataset.dataset import BySignal, Dataset, HowRead, SeasonFacts, Version
 from reportgen.dataset.disease_facts import facts_of
 from reportgen.dataset.feeds import Feed, Feeds, beside
+from reportgen.dataset.newest_gaps import find_gaps
 from reportgen.errors import DataError
 from reportgen.tables.declared import signals_of, unless_optional, with_leaders
 from reportgen.tables.values.vocabulary import term_named_by
@@ -68,7 +70,8 @@ def build_dataset(source: Source, others: list[Source], config: Config) -> Datas
     population = source.panel.total(own.regions).population[:, -1] if others else np.empty(0)
     for other in others:
         with unless_optional(other.headline, config):
-            all_feeds.append(beside(own, other.feed, population, bool(config.regions), faults))
+            is_named = bool(other.places.atlas)
+            all_feeds.append(beside(own, other.feed, population, bool(config.regions), is_named, faults))
             faults += other.faults
     archive = config.archive and config.archive.absolute()
     signals = _signals(source, all_feeds[1:], config)
@@ -115,7 +118,8 @@ def build_dataset(source: Source, others: list[Source], config: Config) -> Datas
         ),
     )
     groups = (_of_group(dataset, own, rows, feeds.config) for rows in source.groups)
-    return replace(dataset, groups={group.group: group for group in groups if group.signals})
+    dataset = replace(dataset, groups={group.group: group for group in groups if group.signals})
+    return replace(dataset, faults=(*dataset.faults, *find_gaps(dataset)))
 
 
 def _signals(source: Source, others: list[Feed], config: Config) -> Signals:
@@ -172,13 +176,26 @@ def _faults_in_figures(
     found += figure_faults.find_faults(
         source.panel, usable, usable.signals[source.headline], source.feed.period
     )
-    found += [fault for panel in panels[1:] for fault in figure_faults.set_aside(panel)[1]]
+    for feed, panel in zip(feeds.all[1:], panels[1:], strict=True):
+        usable, set_aside = figure_faults.set_aside(panel)
+        can_stop_it = not feeds.config.signals[feed.signal].optional
+        leaps = find_leaps(usable, feed.signal, feed.period)
+        found += set_aside + [replace(leap, grave=leap.grave and can_stop_it) for leap in leaps]
+    found = [fault for fault in found if not _follows_a_new_definition(fault, source, feeds.config)]
     found += feeds.restatements(source.panel)
     if source.places.italian:
         found = [_under_its_italian_region(fault) for fault in found]
     if feeds.config.incomplete_days is None or "incomplete_days" in source.how_read.settings:
         found += _provisional_tails(latest, source.feed.regions)
     return found
+
+
+def _follows_a_new_definition(fault: Fault, source: Source, config: Config) -> bool:
+    """The settings explain a leap, a drop or a change of unit in the step after such a change."""
+    step = source.feed.period.step_days
+    return fault.casts_doubt and any(
+        0 <= ((fault.start or date.min) - change.date).days <= step for change in config.definition_changes
+    )
 
 
 def _under_its_italian_region(fault: Fault) -> Fault:

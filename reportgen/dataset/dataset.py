@@ -17,7 +17,7 @@ from reportgen.core.arrays import Bools, Dates, Floats, Ints, carry_forward, lag
 from reportgen.core.columns import Columns, one_below_another, to_frame
 from reportgen.core.faults import Fault
 from reportgen.core.observations import Observations
-from reportgen.core.period import STEP, Axis, Period
+from reportgen.core.period import SILENCE, STEP, Axis, Period
 from reportgen.core.signals import SIRD, Signal, Signals, Text
 from reportgen.dataset.disease_facts import DiseaseFacts
 from reportgen.dataset.timeline import Timeline
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _FEW_REGIONS = 50  # up to which every grave fault counts
+_MUCH = 0.1  # of a total
 _MOST_WARNINGS = 10
 _MOST_FAULTS_NAMED = 25
 
@@ -65,6 +66,7 @@ class HowRead(NamedTuple):
     unread: list[str]  # headers
     rows: int
     file_names: tuple[str, ...] = ()
+    publishers: tuple[tuple[str, date], ...] = ()  # if there are several, each one's name and last date
 
     @property
     def shape(self) -> Settings:
@@ -269,7 +271,7 @@ class Dataset:
         tables = []
         for group in self.groups.values():
             for name in group.source_rows[""].signals:
-                values = group._of_each_period(name)
+                values = group.of_each_period(name)
                 days, rows = np.nonzero(~np.isnan(values).T)
                 labels = {"group": group.group, "signal": name}
                 tables.append(
@@ -281,8 +283,8 @@ class Dataset:
         in_order = np.argsort(table["date"], kind="stable")
         return {name: values[in_order] for name, values in table.items()}
 
-    def _of_each_period(self, name: str) -> Floats:
-        """A source's first running total is of no known period."""
+    def of_each_period(self, name: str) -> Floats:
+        """(regions, days): each row's own figure. A source's first running total is of no known period."""
         signal, values = self.catalogue[name], self.reported[name]
         if not signal.measure.has_running_total:
             return values
@@ -300,7 +302,7 @@ class Dataset:
 
     def _matters(self, fault: Fault) -> bool:
         """Whether it moves a series by a hundredth of the largest count in it."""
-        if fault.series not in self.latest.usable:
+        if not fault.region or fault.series not in self.latest.usable:
             return True
         largest = float(np.nan_to_num(self.latest.usable[fault.series][:, -1]).max())
         return abs(fault.value) >= largest / 100
@@ -309,11 +311,43 @@ class Dataset:
         for fault in [fault for fault in self.faults if fault.is_about_reading][:_MOST_WARNINGS]:
             log.warning("%s", fault)
 
+    def cautions(self, region: str | None = None) -> list[Fault]:
+        """What the reader must be told of the last step, in one region or in all. The total has everyone's.
+
+        A likely rename is told for as long as the old name counts as late.
+        """
+        found = [
+            fault for fault in self._cautions if region in (None, self.total) or fault.region in ("", region)
+        ]
+        return sorted(found, key=lambda fault: (fault.region != region, not fault.casts_doubt))
+
+    @cached_property
+    def _cautions(self) -> list[Fault]:
+        def is_recent(fault: Fault) -> bool:
+            age = self.last_day - self.day(fault.last_day or self.last_date)
+            return age < (SILENCE if fault.kind == "like_renamed" else STEP)
+
+        return [fault for fault in self.faults if fault.is_caution and is_recent(fault)]
+
+    def is_unconfirmed(self, region: str, signal: str) -> bool:
+        """The last step's figure is far from those before it. A total's is, if such a part is much of it."""
+        doubts = [fault for fault in self.cautions(region) if fault.casts_doubt and fault.series == signal]
+        if not doubts or any(fault.region in ("", region) for fault in doubts):
+            return bool(doubts)
+        weekly = self.latest.timelines[signal].weekly[: len(self.parts), -1]
+        return self.summed and sum(abs(each.value - each.other) for each in doubts) > _MUCH * np.nansum(
+            weekly
+        )
+
+    def objection(self) -> str | None:
+        """Why the newest day cannot be true, if it cannot. Old blemishes pass."""
+        faults = [str(fault) for fault in self.implausible()[:_MOST_FAULTS_NAMED]]
+        listed = "".join(f"\n  {fault}" for fault in faults) if len(faults) > 1 else f" {''.join(faults)}"
+        return f"The newest day, {self.last_date}, is implausible:{listed}" if faults else None
+
     def require_plausible(self, strict: bool) -> None:
-        """Warn if the newest day is implausible; if `strict`, refuse it. Old blemishes pass."""
-        if faults := self.implausible():
-            lines = "".join(f"\n  {fault}" for fault in faults[:_MOST_FAULTS_NAMED])
-            message = f"The newest day, {self.last_date}, is implausible:{lines}"
+        """Warn if the newest day is implausible; if `strict`, refuse it."""
+        if objection := self.objection():
             if strict:
-                raise DataError(message)
-            log.warning("%s", message)
+                raise DataError(objection)
+            log.warning("%s", objection)

@@ -202,10 +202,13 @@ def _with_tail(
     return provisional.with_tail_of_total(course) if has_total else course
 
 
-def beside(own: Feed, other: Feed, population: Floats, has_chosen_regions: bool, faults: list[Fault]) -> Feed:
+def beside(
+    own: Feed, other: Feed, population: Floats, has_chosen_regions: bool, is_named: bool, faults: list[Fault]
+) -> Feed:
     """A signal's own source on the axis and in the regions of the report's, whose `population` it takes.
 
-    A source of one place, under no name that the report has, is about the total.
+    A source of one place, under no name that the report has, is about the total; but not if the report
+    has chosen some regions, and the place `is_named` by an atlas.
     """
     (name,), rows = other.rows.signals, other.rows
     if rows.axis.calendar is not own.rows.axis.calendar:
@@ -219,7 +222,7 @@ def beside(own: Feed, other: Feed, population: Floats, has_chosen_regions: bool,
     }
     regions, blank = list(own.regions.members), [len(rows.places)]
     members = {region: theirs.pop(fold(region), blank) for region in regions}
-    is_of_the_whole = own.regions.total or len(regions) == 1
+    is_of_the_whole = (own.regions.total or len(regions) == 1) and not (has_chosen_regions and is_named)
     if is_of_the_whole and len(other.regions.members) == 1 and theirs:
         members[regions[-1]] = theirs.popitem()[1]
     elif (

@@ -18,6 +18,7 @@ from reportgen.core.period import ONE_DAY, SILENCE, STEP
 from reportgen.core.totals import add_up
 from reportgen.dataset import timeline
 from reportgen.dataset.dataset import Dataset, Version
+from reportgen.dataset.handovers import superseded
 from reportgen.dataset.timeline import Nowcast, Timeline
 from reportgen.dataset.windows import Windows, windows_of, with_total
 
@@ -93,9 +94,18 @@ class Known:
         return self.version.population[:, origins]
 
     def is_current(self, name: str, origins: Ints) -> Bools:
-        """(regions, origins): the signal has been reported within `SILENCE` days."""
+        """(regions, origins): the signal has been reported within `SILENCE` days, under a name that goes on."""
         last = self.timelines[name].last_report[:, origins]
-        return (last >= 0) & (origins - last <= SILENCE)
+        return (last >= 0) & (origins - last <= SILENCE) & ~self._superseded(name)[:, origins]
+
+    def _superseded(self, name: str) -> Bools:
+        if name not in self._superseded_by_signal:
+            self._superseded_by_signal[name] = superseded(self.timelines[name])
+        return self._superseded_by_signal[name]
+
+    @cached_property
+    def _superseded_by_signal(self) -> dict[str, Bools]:
+        return {}
 
     def weights(self, name: str, counted: Bools, origins: Ints, days: Ints | None = None) -> Floats:
         """(parts, origins): what each part is multiplied by in the total.
@@ -119,6 +129,7 @@ class Known:
         if name == "active" and (estimated := self._estimated[:, origins]).any():
             from_cases = windows_of(self.timelines[ESTIMATED_ACTIVE], origins, days)
             windows = from_cases.where(estimated, otherwise=windows)
+        windows = windows._replace(reporting=windows.reporting & ~self._superseded(name)[:, origins])
         if not self.is_summed(name):
             return windows
         weights = partial(self.weights, name, windows.reporting, origins)

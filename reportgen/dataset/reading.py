@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from typing import NamedTuple
 
 from reportgen.checks import date_checks
-from reportgen.checks.places import identify_places
+from reportgen.checks.places import Places, identify_places
 from reportgen.checks.publishers import PROTEZIONE_CIVILE, Publisher, publisher_of
 from reportgen.config import Config, Settings, merged
 from reportgen.core.faults import Fault
 from reportgen.dataset import archived
 from reportgen.dataset.advice import with_outcomes
 from reportgen.dataset.build_dataset import Source, build_dataset, source_of
-from reportgen.dataset.combine_rows import combine_rows
+from reportgen.dataset.combine_rows import Combined, combine_rows
 from reportgen.dataset.dataset import Dataset, HowRead
 from reportgen.errors import DataError
 from reportgen.sources.fetch import File
@@ -20,9 +21,19 @@ from reportgen.tables.declared import signals_of
 from reportgen.tables.doubt import Doubt
 from reportgen.tables.formats.files import read_tables
 from reportgen.tables.long import read_long
-from reportgen.tables.table import Table
+from reportgen.tables.table import PLACE, Table
 
 _MOST_ROWS_TO_TRY = 100_000  # of a table on which each reading is tried before it is offered
+
+
+class Rows(NamedTuple):
+    """One publisher's table as observations, before the report's regions are chosen."""
+
+    combined: Combined
+    places: Places
+    publisher: Publisher
+    how_read: HowRead
+    faults: list[Fault]
 
 
 def read_dataset(
@@ -51,24 +62,36 @@ def read_source(
     table = read_tables(files, config, faults)
     publisher = publisher or publisher_of(table.titles)
 
-    def read(settings: Config, last_day: date | None, found: list[Fault]) -> Source:
-        return read_table(table, settings, only, last_day, publisher, found)
-
     def tried(settings: Settings) -> Dataset:
         alone = {"signals": {only: {"leads": None}}} if only else {}
         own = _with(settled, merged(settings, alone))
-        return build_dataset(read(own, as_of, []), [], own)
+        return build_dataset(read_table(table, own, only, as_of, publisher, []), [], own)
 
-    settled = config
-    if publisher.columns:
-        settled = _with(config, {"columns": _publishers_columns(publisher, table, config)})
-    elif as_of and config.guess:  # the file's shape is guessed from all its rows
-        with suppress(DataError):
-            settled = _with(config, read(config, None, []).how_read.shape)
+    settled = _settled(table, config, only, as_of, publisher)
     try:
-        return read(settled, as_of, faults)
+        return read_table(table, settled, only, as_of, publisher, faults)
     except Doubt as doubt:
         raise (with_outcomes(doubt, tried) if len(table) <= _MOST_ROWS_TO_TRY else doubt) from None
+
+
+def read_rows(files: list[File], config: Config, as_of: date | None) -> Rows:
+    """As `read_source`, for a publisher whose rows are yet to be joined with those of others."""
+    faults: list[Fault] = []
+    table = read_tables(files, config, faults)
+    publisher = publisher_of(table.titles)
+    return _rows_of(table, _settled(table, config, "", as_of, publisher), "", as_of, publisher, faults)
+
+
+def _settled(table: Table, config: Config, only: str, as_of: date | None, publisher: Publisher) -> Config:
+    """With what the files' addresses, a known publisher or the rows after `as_of` tell of the table's shape."""
+    if config.file_places and not config.columns.region and table.find(PLACE):
+        config = _with(config, {"columns": {"region": PLACE}})
+    if publisher.columns:
+        return _with(config, {"columns": _publishers_columns(publisher, table, config)})
+    if as_of and config.guess:
+        with suppress(DataError):
+            return _with(config, read_table(table, config, only, None, publisher, []).how_read.shape)
+    return config
 
 
 def _publishers_columns(publisher: Publisher, table: Table, config: Config) -> dict[str, str]:
@@ -87,6 +110,12 @@ def read_table(
     publisher: Publisher,
     faults: list[Fault],
 ) -> Source:
+    return source_of_rows(_rows_of(table, config, only, as_of, publisher, faults), config, as_of, only)
+
+
+def _rows_of(
+    table: Table, config: Config, only: str, as_of: date | None, publisher: Publisher, faults: list[Fault]
+) -> Rows:
     signals = {
         name: signal
         for name, signal in signals_of(config).items()
@@ -99,17 +128,17 @@ def read_table(
     date_checks.check_span(rows, combined.origin)
     if places.italian and not rows.zero_between:
         date_checks.check_lone_dates(rows, combined.origin)
-    if as_of and config.archive and rows.published is None:
-        stood = archived.ArchivedVersions(config.archive, rows, only).as_published(len(rows.axis) - 1)
-        combined = combined._replace(everyone=stood or rows)
-    return source_of(
-        combined,
-        places,
-        publisher,
-        HowRead(long.settings, long.unread, len(long.table), table.origin.file_names),
-        config,
-        faults,
-    )
+    how_read = HowRead(long.settings, long.unread, len(long.table), table.origin.file_names)
+    return Rows(combined, places, publisher, how_read, faults)
+
+
+def source_of_rows(rows: Rows, config: Config, as_of: date | None, only: str = "") -> Source:
+    """With the report's regions chosen. A look at the past has the figures that the archive kept of that day."""
+    combined, everyone = rows.combined, rows.combined.everyone
+    if as_of and config.archive and everyone.published is None:
+        stood = archived.ArchivedVersions(config.archive, everyone, only).as_published(len(everyone.axis) - 1)
+        combined = combined._replace(everyone=stood or everyone)
+    return source_of(combined, rows.places, rows.publisher, rows.how_read, config, rows.faults)
 
 
 def _with(config: Config, settings: Settings) -> Config:

@@ -1,11 +1,11 @@
 """From the settings to a dataset: files, downloads, or a simulation."""
 
 import logging
-import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 
@@ -13,39 +13,41 @@ from reportgen.checks.publishers import SIMULATOR
 from reportgen.config import Config, Serosurvey
 from reportgen.core.columns import Columns, to_csv
 from reportgen.core.period import NEARLY_A_STEP
-from reportgen.dataset.build_dataset import Source
+from reportgen.dataset.build_dataset import Source, build_dataset
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.reading import read_dataset, read_source
-from reportgen.errors import DataError, UsageError
+from reportgen.errors import DataError
+from reportgen.loading.publishers import read_publishers
 from reportgen.sources.addresses import FEED, direct, shown
 from reportgen.sources.demo import simulate_outbreak
 from reportgen.sources.fetch import Fetcher, File
 from reportgen.sources.named import resolved
 from reportgen.sources.serosurvey import survey_of
+from reportgen.system.clock import now
 from reportgen.tables.declared import unless_optional
 from reportgen.tables.doubt import Doubt
 from reportgen.tables.values.names import fold
 
 log = logging.getLogger(__name__)
 
-
-def now() -> datetime:
-    epoch = os.environ.get("SOURCE_DATE_EPOCH")
-    try:
-        return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC).replace(microsecond=0)
-    except (ValueError, OverflowError, OSError):
-        raise UsageError(f"SOURCE_DATE_EPOCH must be a whole number of seconds, not '{epoch}'.") from None
+SourceAsOf = Callable[[date | None], Source]
 
 
-def load(
-    config: Config, as_of: date | None = None, *, offline: bool = False, strict: bool = False
-) -> Dataset:
+def load(config: Config, as_of: date | None = None, *, offline: bool = False) -> Dataset:
     """Read the configured source, by default the Protezione Civile feed."""
-    return load_with(Fetcher(now().date(), offline, strict), resolved(config), as_of)
+    return load_with(Fetcher(now().date(), offline), resolved(config), as_of)
 
 
-def load_with(fetcher: Fetcher, config: Config, as_of: date | None) -> Dataset:
-    """`config` has no named source left in it."""
+def load_with(
+    fetcher: Fetcher,
+    config: Config,
+    as_of: date | None,
+    is_refused: Callable[[Dataset], bool] = lambda _: False,
+) -> Dataset:
+    """Read a report's sources. `config` has no named source left in it.
+
+    Downloads are cached unless they cannot be read whole, or their dataset `is_refused`.
+    """
     others = []
     for name, own in config.beside.items():
         with unless_optional(name, config):
@@ -53,16 +55,28 @@ def load_with(fetcher: Fetcher, config: Config, as_of: date | None) -> Dataset:
             keep = not as_of and set(own.sources).isdisjoint(config.sources)
             others.append(_read_beside(fetcher, name, own, as_of, keep))
 
-    def is_worth_keeping(files: list[File], dataset: Dataset) -> bool:
+    def dataset_of(source_as_of: SourceAsOf) -> Dataset:
+        return _with_survey(lambda day: build_dataset(source_as_of(day), others, config), config, as_of)
+
+    def is_worth_keeping(source_as_of: SourceAsOf, dataset: Dataset) -> bool:
         """The cache must serve later dates too, so the whole download has to be readable."""
         try:
-            whole = read_dataset(files, config, others=others) if as_of else dataset
+            return not is_refused(build_dataset(source_as_of(None), others, config) if as_of else dataset)
         except DataError:
             return False
-        return not (fetcher.strict and whole.implausible())
 
     with naming_the_source(config):
-        return fetcher.read(config, lambda files: _read(files, config, as_of, others), is_worth_keeping)
+        if not config.other_publishers and not config.file_places:
+            return fetcher.read(
+                config,
+                lambda files: dataset_of(partial(read_source, files, config)),
+                lambda files, dataset: is_worth_keeping(partial(read_source, files, config), dataset),
+            )
+        publishers = read_publishers(fetcher, config)
+        dataset = dataset_of(publishers.source_as_of)
+    if is_worth_keeping(publishers.source_as_of, dataset):
+        publishers.keep(fetcher)
+    return dataset
 
 
 def _read_beside(fetcher: Fetcher, name: str, own: Config, as_of: date | None, keep: bool) -> Source:
@@ -89,12 +103,14 @@ def naming_the_source(config: Config, setting: str = "") -> Iterator[None]:
         raise DataError(f"{where}: {error}") from None
 
 
-def _read(files: list[File], config: Config, as_of: date | None, others: list[Source]) -> Dataset:
+def _with_survey(
+    dataset_as_of: Callable[[date | None], Dataset], config: Config, as_of: date | None
+) -> Dataset:
     """A serosurvey after `as_of` needs the cases up to its own date. They bear on α, and on no forecast."""
-    dataset, survey = read_dataset(files, config, as_of, others=others), survey_of(config.model)
+    dataset, survey = dataset_as_of(as_of), survey_of(config.model)
     if survey and as_of and survey.date > as_of:
         until = survey.date + timedelta(NEARLY_A_STEP)  # a weekly row may end after it
-        later = read_dataset(files, config, until, others=others)
+        later = dataset_as_of(until)
         by_region = dict(zip(later.regions, later.cases_up_to(survey.date), strict=True))
         cases = np.array([by_region.get(region, np.nan) for region in dataset.regions])
         dataset = replace(dataset, later_cases={survey.date: cases})

@@ -15,11 +15,14 @@ from reportgen.core.columns import Columns
 from reportgen.core.period import STEP
 from reportgen.dataset.dataset import Dataset
 from reportgen.errors import DataError, DownloadError, ReportgenError, UsageError
-from reportgen.loading.load import load, load_with, naming_the_source, now, simulate_dataset
+from reportgen.loading.continuity import Extent
+from reportgen.loading.load import load, load_with, naming_the_source, simulate_dataset
 from reportgen.loading.splitting import Part, folder_name, split
+from reportgen.loading.vetting import Vetting
 from reportgen.sources import demo
 from reportgen.sources.fetch import Fetcher, File
 from reportgen.sources.named import is_named, resolved
+from reportgen.system.clock import now
 from reportgen.tables.values.names import fold
 
 log = logging.getLogger(__name__)
@@ -50,6 +53,9 @@ class Loaded(NamedTuple):
     failure: ReportgenError | None = None
 
 
+LastPublished = Callable[[Plan, Dataset], list[Extent]]
+
+
 def plan_reports(config: Config, as_of: date | None = None) -> list[Plan]:
     """A report has the settings at the top of the file, but for the title, unless it has its own."""
     if not config.reports:
@@ -58,6 +64,8 @@ def plan_reports(config: Config, as_of: date | None = None) -> list[Plan]:
     plans = []
     for position, report in enumerate(config.reports):
         own = merged(shared, report.model_dump(exclude_unset=True, exclude={"name", "as_of", "reports"}))
+        if report.source and not report.other_publishers:  # those at the top publish another series
+            own.pop("other_publishers", None)
         if position == 0:
             own = config.model_dump(exclude_unset=True, include={"title", "feed_id"}) | own
         else:
@@ -120,7 +128,13 @@ def _size(report: Loaded) -> float:
 
 
 def load_reports(
-    plans: list[Plan], today: date, *, offline: bool, strict: bool, may_simulate: bool = True
+    plans: list[Plan],
+    today: date,
+    *,
+    offline: bool,
+    strict: bool,
+    may_simulate: bool = True,
+    last_published: LastPublished = lambda *_: [],
 ) -> list[Loaded]:
     """One report's failure leaves the others. A plan with `split_by` gives a report for each label.
 
@@ -128,11 +142,13 @@ def load_reports(
     """
     may_simulate = may_simulate and not strict and all(plan.is_ours for plan in plans)
     fetcher = Fetcher(today, offline, strict, impatient=may_simulate)
-    fetcher.request(each for plan in plans for each in (plan.config, *plan.config.beside.values()))
-    reports = [report for plan in plans for report in _load(plan, fetcher)]
+    fetcher.request(each for plan in plans for each in plan.config.every_source)
+    reports = [report for plan in plans for report in _load(plan, fetcher, last_published)]
     failures = [report.failure for report in reports if report.failure]
     if len(failures) < len(reports):
-        return _with_own_names([each for report in reports for each in _or_from_the_cache(report, today)])
+        return _with_own_names(
+            [each for report in reports for each in _or_from_the_cache(report, today, last_published)]
+        )
     if not may_simulate or not all(isinstance(failure, DownloadError) for failure in failures):
         raise failures[0] if len(reports) == 1 else ReportgenError(describe_failures(reports))
     log.warning(
@@ -147,23 +163,38 @@ def describe_failures(reports: list[Loaded]) -> str:
     return "\n".join(f"The report '{plan.name}' failed: {failure}" for plan, _, failure in reports if failure)
 
 
-def _load(plan: Plan, fetcher: Fetcher) -> list[Loaded]:
+def _load(plan: Plan, fetcher: Fetcher, last_published: LastPublished) -> list[Loaded]:
+    def vetting_of(own: Plan) -> Vetting:
+        label = str(own.config.disease) if own.is_part else own.name
+        return Vetting(own.config, fetcher.strict, partial(last_published, own), label)
+
     try:
         if plan.config.split_by:
-            return _checked_parts(_split(plan, fetcher), fetcher.strict)
-        dataset = load_with(fetcher, plan.config, plan.as_of)
+            parts = _split(plan, fetcher)
+            _warn_of_the_whole_file(parts)
+            return [_vetted(part, vetting_of(part.plan), fetcher.is_fallback) for part in parts]
+        dataset = load_with(fetcher, plan.config, plan.as_of, vetting_of(plan).refuses)
         dataset.warn_of_assumptions()
-        dataset.require_plausible(fetcher.strict)
     except ReportgenError as error:
         return [Loaded(plan, None, error)]
-    return [Loaded(plan, dataset)]
+    return [_vetted(Loaded(plan, dataset), vetting_of(plan), fetcher.is_fallback)]
 
 
-def _or_from_the_cache(report: Loaded, today: date) -> list[Loaded]:
+def _vetted(report: Loaded, vetting: Vetting, quietly: bool) -> Loaded:
+    """A report that a strict build refuses fails alone."""
+    try:
+        if report.dataset:
+            vetting.vet(report.dataset, quietly)
+    except DataError as error:
+        return Loaded(report.plan, None, error)
+    return report
+
+
+def _or_from_the_cache(report: Loaded, today: date, last_published: LastPublished) -> list[Loaded]:
     """A part that failed alone has no older copy: the cache has the whole file, as the others read it."""
     if not report.failure or report.plan.is_part:
         return [report]
-    cached = _load(report.plan, Fetcher(today, offline=True, strict=True, is_fallback=True))
+    cached = _load(report.plan, Fetcher(today, offline=True, strict=True, is_fallback=True), last_published)
     if any(each.dataset for each in cached):
         log.warning("The report '%s' shows its last good data, from the cache.", report.plan.name)
     return [each._replace(failure=report.failure) for each in cached]
@@ -200,22 +231,13 @@ def _plan_of_part(whole: Plan, label: str) -> Plan:
     return Plan(name, f"{name}/", Config.checked(own), whole.as_of, whole.is_ours, is_part=True)
 
 
-def _checked_parts(parts: list[Loaded], strict: bool) -> list[Loaded]:
-    """What was assumed of the file is said once. With `strict`, an implausible part fails alone."""
+def _warn_of_the_whole_file(parts: list[Loaded]) -> None:
+    """What was assumed of the file is said once."""
     datasets = [part.dataset for part in parts if part.dataset]
     assumptions = (str(fault) for each in datasets for fault in each.faults if fault.is_about_reading)
     for assumption in list(dict.fromkeys(assumptions))[:_MOST_WARNINGS]:
         log.warning("%s", assumption)
     _warn_of_ended([part for part in parts if part.dataset])
-    checked = []
-    for part in parts:
-        faults = part.dataset.implausible() if part.dataset else []
-        if faults and strict:
-            part = Loaded(part.plan, None, DataError(f"The newest day is implausible: {faults[0]}"))
-        elif faults:
-            log.warning("%s: the newest day is implausible: %s", part.plan.config.disease, faults[0])
-        checked.append(part)
-    return checked
 
 
 def _warn_of_ended(parts: list[Loaded]) -> None:

@@ -76,6 +76,11 @@ def split(files: list[File], config: Config, as_of: date | None, own: Callable[[
             f"signals.{next(iter(config.beside))}.source is of one disease, so it does not go with split_by. "
             "Give that disease a report of its own, with [where]."
         )
+    if config.other_publishers:
+        raise UsageError(
+            "other_publishers are of one series, so they do not go with split_by. Give that disease a report "
+            "of its own, with [where]."
+        )
     faults: list[Fault] = []
     whole = read_tables(files, config, faults)
     reader = _Reader(_by_label(whole, config), publisher_of(whole.titles), faults, own)

@@ -65,6 +65,8 @@ def how_it_was_read(data: Dataset) -> list[str]:
     if data.versions and data.versions.are_own:
         period += f", in {len(data.versions.newest_days)} versions"
     lines += [period, f"Regions ({len(data.parts)}): {_listed([data.regions[row] for row in data.parts])}"]
+    if reach := data.how_read.publishers:
+        lines.append(f"Publishers: {'; '.join(f'{name}, to {last}' for name, last in reach)}")
     if data.groups:
         lines.append(f"Groups ({len(data.groups)}): {_listed(list(data.groups))}")
     if data.total:

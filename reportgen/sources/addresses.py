@@ -3,14 +3,15 @@
 import os
 import re
 from datetime import date
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from reportgen.config import is_url
+from reportgen.config import Config, is_url
 from reportgen.errors import DataError
 
 RAW_HOST = "https://raw.githubusercontent.com"
 FEED = f"{RAW_HOST}/pcm-dpc/COVID-19/master/dati-regioni/dpc-covid19-ita-regioni.csv"
-SEASON = "{season}"
+SEASON, PLACE = "{season}", "{place}"
 
 _GITHUB_PAGE = re.compile(r"https?://(?:www\.)?github\.com/([^/]+/[^/]+)/(?:blob|raw|edit)/([^?#]+)", re.I)
 _GOOGLE_SHEET = re.compile(
@@ -34,14 +35,49 @@ def direct(source: str) -> str:
     return source
 
 
-def by_season(source: str, first_season: int | None, today: date) -> list[str]:
-    """`source` for each season up to the present one, as in `2025-2026`."""
-    if first_season is None:
+class Address(NamedTuple):
+    """One file that a source names, or a local folder or pattern."""
+
+    location: str
+    season: int | None = None  # the year in which the season in its name begins
+    place: str | None = None  # the one in its name
+
+
+def addresses_of(config: Config, today: date) -> list[list[Address]]:
+    """For each entry of `source` and each of its places, the one address, or one for each season so far."""
+    return [
+        [
+            Address(direct(_filled_in(source, season, place)), season, place)
+            for season in _seasons(source, config, today)
+        ]
+        for source in config.sources or [FEED]
+        for place in _places(source, config)
+    ]
+
+
+def _filled_in(source: str, season: int | None, place: str | None) -> str:
+    source = source.replace(SEASON, f"{season}-{season + 1}") if season else source
+    return source.replace(PLACE, place) if place else source
+
+
+def _seasons(source: str, config: Config, today: date) -> list[int | None]:
+    if SEASON not in source:
+        return [None]
+    if config.first_season is None:
         raise DataError(
             f"the source has {SEASON} in it, so set `first_season` to the year in which the first begins."
         )
-    last = today.year - (today.month < _FIRST_MONTH)
-    return [source.replace(SEASON, f"{year}-{year + 1}") for year in range(first_season, last + 1)]
+    return [*range(config.first_season, today.year - (today.month < _FIRST_MONTH) + 1)]
+
+
+def _places(source: str, config: Config) -> list[str | None]:
+    if PLACE not in source:
+        return [None]
+    if not config.file_places:
+        raise DataError(
+            f"the source has {PLACE} in it, so list the names that it stands for in `file_places`."
+        )
+    return [*dict.fromkeys(config.file_places)]
 
 
 def is_web_page(content: bytes) -> bool:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from reportgen.config import Config, is_url
 from reportgen.errors import DataError, DownloadError, NotFoundError, PassingError, ReportgenError
 from reportgen.sources import cache, limits
-from reportgen.sources.addresses import FEED, SEASON, by_season, direct, refuse_lfs_pointer, shown
+from reportgen.sources.addresses import Address, addresses_of, refuse_lfs_pointer, shown
 from reportgen.sources.cache import Download
 
 log = logging.getLogger(__name__)
@@ -28,12 +28,23 @@ class File:
     name: str
     content: bytes
     charset: str | None = None  # as the server stated it
+    season: int | None = None  # as its address names them
+    place: str | None = None
     tables: dict[str, Any] = field(default_factory=dict, compare=False)  # what `tables` has made of it so far
 
 
 class _Answer(NamedTuple):
     cached: Download | None
     fresh: Download | ReportgenError
+
+
+class Copy(NamedTuple):
+    """What there is of one address, when it is read apart from the others."""
+
+    location: str
+    newest: list[File]  # empty if it could not be had
+    cached: list[File]  # an older copy to fall back on, if there is one
+    failure: ReportgenError | None = None  # why there is no newest
 
 
 @dataclass
@@ -51,11 +62,11 @@ class Fetcher:
     def request(self, configs: Iterable[Config]) -> None:
         """Download what these sources need, all at once."""
         wanted = {
-            url: config
+            address.location: config
             for config in configs
-            for series in self._addresses(config)
-            for url in filter(is_url, series)
-            if url not in self._answers
+            for series in addresses_of(config, self.today)
+            for address in series
+            if is_url(address.location) and address.location not in self._answers
         }
         with ThreadPoolExecutor(_MOST_AT_ONCE) as pool:
             self._answers |= dict(zip(wanted, pool.map(self._answer, wanted, wanted.values()), strict=True))
@@ -68,48 +79,84 @@ class Fetcher:
         Downloads replace their cached copies only if `keep` then agrees.
         """
         self.request([config])
-        sources = [
-            source
-            for given, series in zip(_given(config), self._addresses(config), strict=True)
-            for source in (self._published(series) if SEASON in given else series)
+        addresses = [
+            address for series in addresses_of(config, self.today) for address in self._published(series)
         ]
-        if not sources:
+        if not addresses:
             raise DownloadError("No season of the source has been published.")
-        fresh = {url: self._best_copy(url) for url in filter(is_url, sources)}
+        fresh = {url: self._best_copy(url) for url, *_ in addresses if is_url(url)}
         cached = {url: copy for url in fresh if (copy := self._answers[url].cached)}
         changed = [url for url in fresh if fresh[url] is not cached.get(url)]
         try:
-            files = [self._seen.setdefault(file, file) for file in _files(sources, fresh)]
+            files = self._files(addresses, fresh)
             result = read(files)
         except DataError as error:
             if self.strict or not changed or len(cached) < len(fresh):
                 raise
             log.warning("The download of %s is broken: %s Using the cached copy.", shown(changed[0]), error)
-            return read(_files(sources, cached))
+            return read(self._files(addresses, cached))
         if changed and keep(files, result):
-            for url in changed:
-                cache.write(config.cache, url, fresh[url])
+            self.keep(config, changed)
         return result
 
-    def _addresses(self, config: Config) -> list[list[str]]:
-        """For each entry of `source`, its one address, or one for each season."""
-        addresses = []
-        for source in _given(config):
-            series = by_season(source, config.first_season, self.today) if SEASON in source else [source]
-            addresses.append([direct(address) for address in series])
-        return addresses
+    def copies(self, config: Config) -> list[Copy]:
+        """Each of the source's files on its own. A season or a place that has never had one is left out."""
+        self.request([config])
+        return [
+            self._copy(address)
+            for series in addresses_of(config, self.today)
+            for address in series
+            if not self._is_unpublished(address)
+        ]
 
-    def _published(self, seasons: list[str]) -> list[str]:
-        """Without the last seasons, if they are not there yet."""
-        while seasons and self._is_still_to_come(seasons[-1]):
-            seasons = seasons[:-1]
-        return seasons
+    def keep(self, config: Config, locations: Iterable[str]) -> None:
+        """Let these downloads replace their cached copies."""
+        for url in filter(is_url, locations):
+            cached, fresh = self._answers[url]
+            if isinstance(fresh, Download) and fresh is not cached:
+                cache.write(config.cache, url, fresh)
 
-    def _is_still_to_come(self, source: str) -> bool:
-        """It has never been seen, and is not there now. If the server is out of reach, neither is known."""
-        if not is_url(source):
-            return not Path(source).exists()
-        cached, fresh = self._answers[source]
+    def _copy(self, address: Address) -> Copy:
+        url = address.location
+        cached, fresh = self._answers.get(url, (None, None))
+        older = self._files([address], {url: cached}) if cached and cached is not fresh else []
+        if isinstance(fresh, ReportgenError):
+            return Copy(url, [], older, DownloadError(f"Could not download {shown(url)}: {fresh}."))
+        try:
+            return Copy(url, self._files([address], {url: fresh} if fresh else {}), older)
+        except DataError as error:
+            return Copy(url, [], older, DataError(f"{shown(url)}: {error}"))
+
+    def _files(self, addresses: list[Address], downloads: dict[str, Download]) -> list[File]:
+        files = []
+        for location, season, place in addresses:
+            if download := downloads.get(location):
+                files.append(File(shown(location), download.content, download.charset, season, place))
+            else:
+                files += [
+                    File(path.as_posix(), read_file(path), None, season, place)
+                    for path in local_paths(location)
+                ]
+        for file in files:
+            refuse_lfs_pointer(file.name, file.content)
+        return [self._seen.setdefault(file, file) for file in files]
+
+    def _published(self, series: list[Address]) -> list[Address]:
+        """Without the last seasons, if they are not there yet. A place may lack the file of any season."""
+        while series and self._is_unpublished(series[-1]):
+            series = series[:-1]
+        return [address for address in series if not (address.place and self._is_unpublished(address))]
+
+    def _is_unpublished(self, address: Address) -> bool:
+        """It is of a season or a place, has never been seen, and is not there now.
+
+        If the server is out of reach, the last is taken for granted.
+        """
+        if not address.season and not address.place:
+            return False
+        if not is_url(address.location):
+            return not Path(address.location).exists()
+        cached, fresh = self._answers[address.location]
         server_answers = any(isinstance(each.fresh, Download) for each in self._answers.values())
         is_unreachable = isinstance(fresh, PassingError) and not server_answers
         return not cached and (isinstance(fresh, NotFoundError) or is_unreachable)
@@ -145,22 +192,6 @@ class Fetcher:
         if not self.is_fallback:
             log.warning("Could not download %s: %s. Using the cached copy.", shown(url), fresh)
         return cached
-
-
-def _given(config: Config) -> list[str]:
-    return config.sources or [FEED]
-
-
-def _files(sources: list[str], downloads: dict[str, Download]) -> list[File]:
-    files = []
-    for source in sources:
-        if source in downloads:
-            files.append(File(shown(source), downloads[source].content, downloads[source].charset))
-        else:
-            files += [File(path.as_posix(), read_file(path)) for path in local_paths(source)]
-    for file in files:
-        refuse_lfs_pointer(file.name, file.content)
-    return files
 
 
 def local_paths(source: str) -> list[Path]:

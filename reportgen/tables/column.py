@@ -22,9 +22,10 @@ class Origin(NamedTuple):
     lines: Ints
     files: Ints
     file_names: tuple[str, ...]
+    seasons: tuple[int | None, ...] = (None,)  # for each file whose address names one, its first year
 
     def take(self, rows: Bools | Ints) -> "Origin":
-        return Origin(self.lines[rows], self.files[rows], self.file_names)
+        return self._replace(lines=self.lines[rows], files=self.files[rows])
 
     def describe(self, row: int) -> str:
         line = f"line {self.lines[row]}"

@@ -15,14 +15,16 @@ from reportgen.core.period import MONTH, month_ends
 from reportgen.core.signals import BUILT_IN, COLUMNS, Signals
 from reportgen.errors import DataError
 from reportgen.sources import limits
+from reportgen.system.clock import latest_today
 from reportgen.tables.column import Column
 from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.long_table import MOST_PARTS, LongTable
 from reportgen.tables.shapes import wide
 from reportgen.tables.shapes.dates import report_dates
 from reportgen.tables.shapes.dates.date_columns import DateColumns, find_date_columns
-from reportgen.tables.shapes.dates.numbered_weeks import Stray, kept_weeks
+from reportgen.tables.shapes.dates.numbered_weeks import Stray, kept_weeks, skipped_week_53
 from reportgen.tables.shapes.dates.row_dates import Dated, provisional_days, read_dates
+from reportgen.tables.shapes.dates.season_files import within_their_seasons
 from reportgen.tables.shapes.dates.undated_rows import split_undated, undated_faults, without_tags
 from reportgen.tables.shapes.figures import forms, running_totals, sums
 from reportgen.tables.shapes.figures.cell_values import read_figures
@@ -195,7 +197,11 @@ def _with_dates(table: Table, config: Config, as_of: date | None, faults: list[F
     dated = read_dates(table, when, config)
     if when.as_of and len(when.parts) == 1 and report_dates.is_backwards(dated):
         raise _ReadAgain(when.as_of, when.parts[0], is_open=False)
+    in_season = within_their_seasons(dated.dates, table.origin, faults)
+    table, dated = table.take(in_season), dated.take(in_season)
     kept = _up_to(dated, as_of, faults)
+    if dated.settings.get("weeks"):
+        faults += skipped_week_53(dated.dates[kept], dated.settings["weeks"])
     return _DatedTable(table.take(kept), undated, when, dated.take(kept), is_wide=bool(by_date or by_region))
 
 
@@ -274,7 +280,7 @@ def _up_to(dated: Dated, as_of: date | None, faults: list[Fault]) -> Bools:
         if not (kept := dated.available <= np.datetime64(as_of)).any():
             raise DataError(f"there are no data up to {as_of}: the first date is {dated.available.min()}.")
         return kept
-    today, newest = np.array(date.today(), dtype="datetime64[D]"), dated.dates.max()
+    today, newest = np.array(latest_today(), dtype="datetime64[D]"), dated.dates.max()
     if dated.calendar is MONTH and dated.dates.min() <= today < newest == month_ends(today):
         faults.append(Fault("unfinished", start=newest.item()))
         return dated.dates < newest

@@ -19,6 +19,7 @@ from reportgen.tables.column import ABSENT, Column, Origin, stacked
 from reportgen.tables.values.names import header_key
 
 FILE = "file"  # the title of the column that tells the rows of several files apart
+PLACE = "place"  # that of the column with the place in each file's address
 DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's day numbers
 _BLOCK_ROWS = 250  # rows that are kept for longer make the garbage collector double the time
 _MOST_TITLES_NAMED = 30
@@ -127,7 +128,8 @@ def join_files(tables: list[Table]) -> Table:
     names = tuple(table.origin.file_names[0] for table in tables)
     lengths = [len(table) for table in tables]
     files = np.repeat(np.arange(len(tables), dtype=np.int32), lengths)
-    origin = Origin(np.concatenate([table.origin.lines for table in tables]), files, names)
+    seasons = tuple(table.origin.seasons[0] for table in tables)
+    origin = Origin(np.concatenate([table.origin.lines for table in tables]), files, names, seasons)
     by_key = [{column.key: column for column in table.columns} for table in tables]
     titles = {key: column.title for columns in reversed(by_key) for key, column in columns.items()}
     limits.enforce_size(len(files), len(titles))

@@ -48,7 +48,8 @@ class SignalHistory:
         """(regions, ticks): the step's value, and whether more is to come.
 
         A sum that lacks some of its places is that of the others, and a source's first days count as a step.
-        Either could only be higher.
+        Either could only be higher. A mean that lacks some is the estimate that the pages give. A step in
+        which corrections outweigh the new cases is unknown.
         """
         course = self.known.timelines[self.name]
         values = self._values[:, ticks]
@@ -64,15 +65,24 @@ class SignalHistory:
         if self._has_sum:
             is_partial[-1] = (is_partial & ~np.isnan(values))[:-1].any(axis=0)
             values[-1] = add_known(values[:-1])
-        return values, is_partial | self.lacks_places(ticks)
+        elif len(late := np.flatnonzero(self._lacks_a_place(ticks) & ~np.isnan(values[-1]))):
+            total = self.known.recent(self.name, ticks[late], STEP)
+            estimate = self.measure.of_step(total.daily[-1])
+            values[-1, late], is_partial[-1, late] = (
+                np.where(total.end[-1] == ticks[late], estimate, np.nan),
+                True,
+            )
+        return np.where(values < 0, np.nan, values), is_partial | self.lacks_places(ticks)
 
     def lacks_places(self, ticks: Ints) -> Bools:
         """(regions, ticks): it is a sum, and a place that has reported lately has no figure."""
         lacks = np.zeros((len(self._values), len(ticks)), dtype=bool)
-        if self._has_sum:
-            is_late = self.known.is_current(self.name, ticks) & np.isnan(self._values[:, ticks])
-            lacks[-1] = is_late[:-1].any(axis=0)
+        lacks[-1] = self._has_sum and self._lacks_a_place(ticks)
         return lacks
+
+    def _lacks_a_place(self, ticks: Ints) -> Bools:
+        is_late = self.known.is_current(self.name, ticks) & np.isnan(self._values[:, ticks])
+        return is_late[:-1].any(axis=0) & self.known.is_summed(self.name)
 
     def before(self, rows: Ints, ticks: Ints, steps: int) -> Counts:
         """The last so many steps of each test."""
@@ -157,8 +167,14 @@ class SignalHistory:
         """One case, where no denominator says what that is.
 
         It only sets the least noise and the fewest cases; the dispersion does not otherwise depend on it.
+        It comes from the earlier steps, so that a threshold does not move with the figure under test, and
+        from their third highest, so that it does not move with a spike either.
         """
-        highest, unknown = np.fmax.reduce(values, axis=1), np.full(len(rows), np.nan)
+        ranked = np.sort(np.nan_to_num(values[:, 1:]), axis=1)
+        highest = np.select(
+            [ranked[:, -3] > 0, ranked[:, -1] > 0], [ranked[:, -3], ranked[:, -1]], values[:, 0]
+        )
+        unknown = np.full(len(rows), np.nan)
         is_fractional = self.known.timelines[self.name].fractional[rows, ticks]
         unit = self.measure.noise(highest, values[:, 0], unknown, is_fractional)
         unit = np.where(highest > 0, unit, 1.0)

@@ -27,9 +27,19 @@ class Test(NamedTuple):
     rule: str  # that gave it: "seasonal", "recent", or none
     is_fixed: bool  # the threshold is from the settings
     is_partial: bool
+    is_unconfirmed: bool  # the figure is so far from those before it that it may be an error
     since: datetime.date  # from which each step has had an alarm
     score: float
     chance: float
+
+
+class Untested(NamedTuple):
+    """A series that is being reported, and whose last step could not be tested."""
+
+    region: str
+    group: str
+    signal: str
+    why: str  # "no_figure", "incomplete" or "no_history"
 
 
 _KINDS = {datetime.date: "datetime64[D]", str: "O", float: "f8", int: "i8", bool: "?"}

@@ -8,6 +8,7 @@ import numpy as np
 
 from reportgen.analysis.alerts import table
 from reportgen.analysis.alerts.series import SignalHistory
+from reportgen.analysis.alerts.table import Untested
 from reportgen.analysis.alerts.usual import Usual, Verdict, judge, usual_range
 from reportgen.config import Config
 from reportgen.core.arrays import Bools, Ints, pick
@@ -69,8 +70,38 @@ class Watch:
                 verdict = self._judge(series, ticks, wanted)
                 chosen = _one_for_each_row(verdict)
                 since = self._alarms_since(series, ticks, chosen & verdict.alarm)
-                tables.append(self._rows(group, series, ticks, verdict, chosen, since))
+                tables.append(self._with_leaps(self._rows(group, series, ticks, verdict, chosen, since)))
         return table.most_unusual_first(table.joined(tables))
+
+    def untested(self, latest: Columns) -> list[Untested]:
+        """The series that have been reported lately, and of which the `latest` tests say nothing.
+
+        A total that lacks a figure is not listed beside the regions that are the cause.
+        """
+        tests = {(each.region, each.group, each.signal): each for each in table.as_tests(latest)}
+        found = []
+        for group in self._groups():
+            known, today = History(group, self.config.model).today, np.array([group.last_day])
+            for name in _signals(group):
+                for row in np.flatnonzero(known.is_current(name, today)):
+                    series = group.regions[row], group.group, name
+                    why = _why_untested(tests.get(series), self.dataset)
+                    is_total = known.is_summed(name) and row == len(group.regions) - 1
+                    found += [Untested(*series, why)] if why and not (is_total and found) else []
+        return found
+
+    def _with_leaps(self, tests: Columns) -> Columns:
+        """Mark the unconfirmed figures. A leap is an alarm even where there is too little history to test."""
+        if not (doubts := [fault for fault in self.dataset.cautions() if fault.casts_doubt]):
+            return tests
+        series = list(zip(tests["region"], tests["signal"], strict=True))
+        leaps = {(fault.region, fault.series) for fault in doubts if fault.kind == "leap"}
+        has_leapt = np.array([each in leaps for each in series], dtype=bool) & (tests["group"] == "")
+        is_untested = np.isnan(np.fmax(tests["threshold"], tests["high"]))
+        return tests | {
+            "is_unconfirmed": np.array([self.dataset.is_unconfirmed(*each) for each in series], dtype=bool),
+            "alarm": tests["alarm"] | (has_leapt & is_untested),
+        }
 
     def between(self, start: date | None, end: date | None) -> Columns:
         """A row for each series and step, as it was first published. Without a `start`, the last step."""
@@ -137,6 +168,7 @@ class Watch:
             "rule": rule,
             "is_fixed": np.full(len(rows), is_fixed),
             "is_partial": verdict.is_partial[at],
+            "is_unconfirmed": np.zeros(len(rows), dtype=bool),
             "since": group.dates[since[at]],
             "score": score,
             "chance": usual.chance[at] * (not is_fixed),
@@ -147,6 +179,16 @@ def _signals(dataset: Dataset) -> list[str]:
     """Active cases only repeat the new ones, and may be our own estimate."""
     names = [name for name in dataset.signals if dataset.catalogue[name].forecast]
     return [name for name in names if name != "active" or name == dataset.headline.name]
+
+
+def _why_untested(test: table.Test | None, dataset: Dataset) -> str | None:
+    if test is None:
+        return "no_figure"
+    if test.alarm:
+        return None
+    if np.isnan(np.fmax(test.threshold, test.high)):
+        return "no_history"
+    return "incomplete" if test.is_partial or dataset.day(test.date) <= dataset.last_day - STEP else None
 
 
 def _open_steps(series: SignalHistory, today: int) -> tuple[Ints, Bools]:

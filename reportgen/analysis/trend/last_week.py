@@ -39,6 +39,9 @@ class LastWeek:
     # are then of that, and only `value` is as reported.
     nowcast: Estimate | None = None
     awaits_delay: bool = False  # they are, but too few have been seen to tell how many; only `value` is known
+    correction: float = (
+        math.nan
+    )  # how far the running total fell, if it did; the week's count is then unknown
 
 
 class Makeup(NamedTuple):
@@ -97,9 +100,9 @@ def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) 
         value = estimate = float(np.nansum(daily))  # all that there has been so far
     change = _change(fortnight * parts.weights, estimate, measure)
     is_too_old = end < 0 or today - provisional_days - end >= STEP
-    if is_too_old:
+    correction = -value if value < 0 and not is_too_old else math.nan
+    if is_too_old or value < 0:
         value = estimate = change = math.nan
-    value = float(np.maximum(value, 0))
     people = add_up(known.population(origin)[parts.rows, 0], np.ones(1)) if measure.adds_up else math.nan
     return LastWeek(
         end=end,
@@ -112,6 +115,7 @@ def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) 
         days_of_data=int((~np.isnan(daily)).sum()),
         is_whole_step=today >= STEP or (~np.isnan(daily)).sum() >= STEP or not measure.accumulates,
         missing=parts.missing,
+        correction=correction,
     )
 
 

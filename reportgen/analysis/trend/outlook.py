@@ -55,6 +55,7 @@ class Outlook:
     expected_revision: float  # the factor by which the last week is expected to be revised
     expected_change: float  # on the week before, once the expected revisions are in
     last_case: int  # the last day on which the signal was above zero; −1 if it never was
+    is_undetected: bool  # it is still measured, and has been zero for `SILENCE` days
     run: float  # as in `Growth`
     holidays: str | None  # "now" if they have lowered the last week, "over" if they have just ended
     before_holidays: float  # the last week before them, if they are over
@@ -148,6 +149,7 @@ def assess_as_known(
         holidays = "now" if is_in_holidays else "over" if own.after_holidays > 0 and before > 0 else None
         telling = change if not holidays else week.estimate / before - 1 if holidays == "over" else math.nan
         is_silent = last_positive[row] < 0 or today - last_positive[row] >= SILENCE
+        is_undetected = is_silent and not signal.measure.adds_up and week.estimate == 0
         low, middle, high = (
             float(own.reproduction(level)) if dataset.has_reproduction else math.nan
             for level in (0.025, 0.5, 0.975)
@@ -158,7 +160,7 @@ def assess_as_known(
                 period=dataset.period,
                 has_reproduction=dataset.has_reproduction,
                 weeks={name: each[row] for name, each in weeks.items()},
-                grade="silent" if is_silent else _grade(own, telling),
+                grade="steady" if is_undetected else "silent" if is_silent else _grade(own, telling),
                 chance=float(own.chance),
                 growth=float(own.rate),
                 growth_interval=_growth_interval(own),
@@ -167,6 +169,7 @@ def assess_as_known(
                 expected_revision=math.exp(last_week[row]),
                 expected_change=change,
                 last_case=int(last_positive[row]),
+                is_undetected=is_undetected,
                 run=float(np.nan_to_num(own.run)),
                 holidays=holidays,
                 before_holidays=before,

@@ -1,15 +1,17 @@
 """What the page of alerts shows of all reports."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from reportgen.analysis.alerts.bulletin import Bulletin, are_current, bulletin_of
-from reportgen.analysis.alerts.table import Test
+from reportgen.analysis.alerts.table import Test, Untested
 from reportgen.analysis.gather import RegionAnalysis
 from reportgen.core.period import STEP
 from reportgen.report.charts.overview_charts import weekly_headline
 from reportgen.report.charts.sketches import sparkline
 from reportgen.report.pages.renderer import Renderer
+from reportgen.report.words.language import Language
 
 _MOST_ALERTS = 25  # so that the page prints on two sheets; alerts.csv has them all
 
@@ -44,6 +46,52 @@ class Disease:
     sparkline: str
 
 
+@dataclass(frozen=True)
+class NotTested:
+    """Those series of one report that could not be tested, for one reason."""
+
+    of: Renderer
+    why: str  # as a key of the strings
+    series: list[Untested]  # empty if it is the whole report
+
+    def names(self, language: Language) -> str:
+        """The report's disease, and then the series, each by what sets it apart from the others."""
+        labels = list(filter(None, (self._label(each, language) for each in self.series)))
+        topic = self.of.listing.disease_in(language) or self.of.title(language)
+        is_alone = len(self.of.site.listings) == 1
+        listed = language.listed(labels) if labels else ""
+        return listed if listed and is_alone else ", ".join(filter(None, [topic, listed]))
+
+    def _label(self, series: Untested, language: Language) -> str:
+        dataset = self.of.analysis.dataset
+        is_headline = series.signal == dataset.headline.name
+        signal = "" if is_headline else self.of.wordings[language.code][series.signal].words["noun"]
+        details = ", ".join(filter(None, [series.group, signal]))
+        place = language.place(series.region) if len(dataset.regions) > 1 else ""
+        return f"{place} ({details})" if place and details else place or details
+
+
+def untested_of(report: Renderer, region: str | None = None) -> list[NotTested]:
+    """What the bulletin cannot vouch for in one report, or in one of its regions.
+
+    A report that has ended, or looks at the past, is expected to have nothing new.
+    """
+    if not report.result:
+        return [NotTested(report, "failed", [])]
+    dataset, newest = (
+        report.analysis.dataset,
+        max(each.last_date or date.min for each in report.site.listings),
+    )
+    if region is None and dataset.day(newest) - dataset.last_day >= STEP:
+        return [NotTested(report, "no_figure", [])] if report.listing.is_current else []
+    by_reason: dict[str, list[Untested]] = {}
+    for each in report.analysis.untested:
+        if region in (None, each.region):
+            by_reason.setdefault(each.why, []).append(each)
+    not_updated = [NotTested(report, "failed", [])] if report.report.failure else []
+    return not_updated + [NotTested(report, why, series) for why, series in by_reason.items()]
+
+
 def bulletin_for(renderers: list[Renderer]) -> Bulletin:
     analyses = [each.result for each in renderers if each.result]
     return bulletin_of([each.dataset for each in analyses], [each.alerts for each in analyses])
@@ -64,6 +112,7 @@ def bulletin_context(renderers: list[Renderer]) -> dict[str, Any]:
         "bulletin": bulletin_for(renderers),
         "alerts": alerts[:_MOST_ALERTS],
         "further_alerts": len(alerts[_MOST_ALERTS:]),
+        "untested": [line for each in renderers for line in untested_of(each)],
         "has_places": any(len(each.analysis.regions) > 1 or each.analysis.dataset.groups for each in current),
         "diseases": [
             Disease(each, each.analysis.lead, sparkline(weekly_headline(each.analysis)[-1]))

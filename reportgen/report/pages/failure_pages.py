@@ -1,16 +1,12 @@
 """What stands in for a report without data: a notice at each of its addresses, its archive and its feed."""
 
-import csv
 import gzip
-import io
 import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from reportgen.checks.atlas import NATIONS, atlas
 from reportgen.report.pages.renderer import Renderer
 from reportgen.report.publishing import archive
-from reportgen.report.publishing.addresses import slug
 from reportgen.report.publishing.atom import feed_ids
 from reportgen.report.publishing.staging import write
 
@@ -28,7 +24,8 @@ def write_failure(renderer: Renderer, last_site: Path) -> None:
     entries = archive.list_entries(folder).whole if folder else []
     carried = archive.copy_to_site(entries, renderer.folder, renderer.config.site_archive_days)
     downloads = _last_downloads(entries)
-    regions = {f"regions/{path.name}" for path in former.glob("regions/*.html")} | _region_pages(downloads)
+    regions = {f"regions/{path.name}" for path in former.glob("regions/*.html")}
+    regions |= {f"regions/{own}.html" for own in renderer.former_regions}
     for address in sorted({renderer.listing.overview, *(f"{name}.html" for name in _PAGES), *regions}):
         renderer.write_page(
             "failure.html",
@@ -58,11 +55,3 @@ def _last_downloads(entries: list[archive.Entry]) -> dict[str, bytes]:
                 for name, each in files.items()
             }
     return {}
-
-
-def _region_pages(downloads: dict[str, bytes]) -> set[str]:
-    """Without the data it is unknown whether the names came from an atlas, so both addresses answer."""
-    table = csv.DictReader(io.StringIO(downloads.get("parameters.csv", b"").decode(errors="replace")))
-    names = [row.get("region") or "" for row in table]
-    usual = {name for each in NATIONS for name in atlas(each).populations}
-    return {f"regions/{own}.html" for name in names for own in (slug(name), slug(name, usual))}

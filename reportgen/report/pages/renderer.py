@@ -14,10 +14,12 @@ from typing import Any
 from jinja2 import Environment, FileSystemBytecodeCache, StrictUndefined, TemplateError, TemplateSyntaxError
 
 from reportgen.analysis.gather import Analysis
+from reportgen.checks.atlas import NATIONS, atlas
 from reportgen.config import Config
 from reportgen.core.period import WEEK
 from reportgen.core.signals import BUILT_IN
 from reportgen.errors import ReportgenError
+from reportgen.loading.continuity import Extent
 from reportgen.loading.reports import Loaded, Plan
 from reportgen.maps.region_map import RegionMap
 from reportgen.report.charts import legends
@@ -163,6 +165,7 @@ class Renderer:
     report: Loaded
     result: Analysis | None  # None if the report has no data
     region_map: RegionMap | None = None
+    extent: Extent | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """Compiled templates cannot go to a worker that is not forked; it compiles its own."""
@@ -191,6 +194,19 @@ class Renderer:
 
     def slug(self, region: str) -> str:
         return slug(region, self.analysis.dataset.usual_names)
+
+    @property
+    def former_regions(self) -> dict[str, str]:
+        """By slug, the regions that have had a page and are not in today's data.
+
+        It is unknown whether their names came from an atlas, so they have the slug of either case.
+        """
+        current = self.result.dataset.regions if self.result else []
+        former = set(self.extent.regions if self.extent else ()).difference(current)
+        usual = {name for each in NATIONS for name in atlas(each).populations} if former else set()
+        taken = {self.slug(name) for name in current}
+        found = {own: name for name in sorted(former) for own in (slug(name), slug(name, usual))}
+        return {own: name for own, name in found.items() if own not in taken}
 
     @cached_property
     def _environment(self) -> Environment:

@@ -1,9 +1,9 @@
 """What the page "This week" shows: the site's current reports, for one place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from reportgen.report.charts.forecast_charts import forecast_chart
 from reportgen.report.charts.group_charts import group_bars
 from reportgen.report.charts.season_charts import season_ahead
 from reportgen.report.charts.sketches import sketch_forecast
-from reportgen.report.pages.bulletin_page import alerts_of
+from reportgen.report.pages.bulletin_page import alerts_of, untested_of
 from reportgen.report.pages.renderer import Renderer
+from reportgen.report.pages.standing import standing
 from reportgen.report.publishing.addresses import slug
 from reportgen.report.words.language import Language
 from reportgen.tables.values.names import fold
@@ -25,10 +26,11 @@ from reportgen.tables.values.names import fold
 _MOST_REGIONS = 100  # of a report, for each to be a choice; every page lists them all
 
 
-class Place(NamedTuple):
+@dataclass(frozen=True)
+class Place:
     name: str
     address: str
-    rows: dict[str, int]  # by the name of each report that has it
+    rows: dict[str, int] = field(default_factory=dict, compare=False)  # by the name of each current report
 
 
 class Card:
@@ -46,6 +48,7 @@ class Card:
         self.ahead_date: date = chart.notes["ends"][IN_TWO_WEEKS]
         self.peak = season_ahead(analysis, self.region)
         self.bars = group_bars(analysis, row)
+        self.cautions = analysis.dataset.cautions(self.region.name)
 
     @property
     def levels(self) -> tuple[str | None, str | None]:
@@ -66,18 +69,7 @@ class ThisWeek:
 
     def standing(self, report: Renderer, day: date) -> str:
         """Why it is not current on that day, as a key of the strings; or else "current"."""
-        if not report.result:
-            return "failed"
-        as_of, dataset, view = report.report.plan.as_of, report.analysis.dataset, report.analysis.long_view
-        age = (day - dataset.last_date).days
-        if as_of and as_of < self.today:
-            return "past"
-        if view.has_ended or view.ends_after(age):
-            return "ended"
-        if age <= dataset.period.old_after:
-            return "current"
-        pause = view.calendar and view.calendar.pauses and view.calendar.off_season_after(dataset.last_date)
-        return "paused" if pause and pause[0] <= day <= pause[1] else "stalled"
+        return standing(report, day, self.today)
 
     @cached_property
     def day(self) -> date:
@@ -93,23 +85,37 @@ class ThisWeek:
         return [each for each in self.renderers if self.standing(each, self.day) == "current"]
 
     @cached_property
-    def places(self) -> dict[str, Place]:
-        """By a key that is the same in every report."""
+    def _known_places(self) -> dict[str, Place]:
+        """Those of all reports, by a key that is the same in each. No address depends on which are current."""
         places: dict[str, Place] = {}
-        for report in self.current:
+        for report in (each for each in self.renderers if each.result):
             analysis, is_large = report.analysis, len(report.analysis.regions) > _MOST_REGIONS
             for region in [analysis.lead or analysis.regions[0]] if is_large else analysis.regions:
                 key, address = _key(report, region.name), f"this-week/{report.slug(region.name)}.html"
                 if key not in places:
                     is_taken = any(each.address == address for each in places.values())
-                    places[key] = Place(
-                        region.name, f"this-week/{slug(key)}.html" if is_taken else address, {}
-                    )
+                    places[key] = Place(region.name, f"this-week/{slug(key)}.html" if is_taken else address)
         for report in self.current:
             for region in report.analysis.regions:
                 if place := places.get(_key(report, region.name)):
                     place.rows[report.report.plan.name] = region.row
         return places
+
+    @cached_property
+    def places(self) -> dict[str, Place]:
+        """Those that a current report has, which the reader can choose among."""
+        return {key: place for key, place in self._known_places.items() if place.rows}
+
+    @property
+    def every_place(self) -> list[Place]:
+        """All that get a page. A published address stays, so they include those that the data have lost."""
+        by_address = {
+            f"this-week/{own}.html": Place(name, f"this-week/{own}.html")
+            for report in self.renderers
+            if len(set((former := report.former_regions).values())) <= _MOST_REGIONS
+            for own, name in former.items()
+        }
+        return list((by_address | {place.address: place for place in self._known_places.values()}).values())
 
     @cached_property
     def first_place(self) -> Place | None:
@@ -147,6 +153,7 @@ class ThisWeek:
                 for each in (alerts_of(self.current) if cards else ())
                 if (each.test.report, each.test.region) in shown
             ],
+            "untested": [line for card in cards for line in untested_of(card.of, card.region.name)],
             "apart": [
                 (each, self.standing(each, self.day)) for each in self.renderers if each not in self.current
             ],

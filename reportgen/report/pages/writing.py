@@ -39,7 +39,7 @@ class Edition(NamedTuple):
 def write_reports(editions: list[Edition], root: Renderer, week: ThisWeek, jobs: int) -> None:
     """Each report's pages, and at the `root` those of "This week", which knows all the site's reports."""
     tasks = [task for edition in editions for task in _tasks(edition, week.renderers)]
-    places: list[Place | None] = [*week.places.values()] if week.places else [None]
+    places = dict.fromkeys([week.first_place, *week.every_place])
     tasks += [partial(_write_this_week, root, week, place) for place in places]
     done = parallel_map(partial(_run_task, tasks), range(len(tasks)), jobs)
     list(track(done, "Writing pages", len(tasks)))
@@ -55,6 +55,7 @@ def _tasks(edition: Edition, everything: list[Renderer]) -> list[Callable[[], No
         partial(_write_reproduction, renderer),
         partial(_write_track_record, renderer),
         partial(_write_plain_pages, renderer),
+        partial(_write_former_regions, renderer),
         partial(write_preview, renderer),
         *(partial(_write_region, renderer, row) for row in range(len(renderer.analysis.regions))),
     ]
@@ -87,6 +88,16 @@ def write_bulletin(root: Renderer, everything: list[Renderer], feed_ids: dict[st
 def _write_plain_pages(renderer: Renderer) -> None:
     for name in ("method.html", "404.html"):
         renderer.write_page(name, name)
+
+
+def _write_former_regions(renderer: Renderer) -> None:
+    """A published address stays. It leads on to the region's new name, if that is known."""
+    dataset = renderer.analysis.dataset
+    renamed = {fault.text: fault.region for fault in dataset.faults if fault.kind == "renamed"}
+    for own, name in renderer.former_regions.items():
+        successor = (renamed | renderer.config.aliases).get(name)
+        successor = successor if successor in dataset.regions else None
+        renderer.write_page("former-place.html", f"regions/{own}.html", name=name, successor=successor)
 
 
 def _write_region(renderer: Renderer, row: int) -> None:

@@ -3,13 +3,14 @@
 docs/output-files.md describes the format.
 """
 
+import csv
 import gzip
 import json
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -21,6 +22,7 @@ from reportgen.core.columns import to_csv
 from reportgen.dataset import archived
 from reportgen.errors import ReportgenError
 from reportgen.forecast.backtest import MODELS
+from reportgen.loading.continuity import Extent
 from reportgen.loading.reports import Loaded
 from reportgen.report.publishing.staging import link_or_copy
 from reportgen.system.files import lock
@@ -38,7 +40,7 @@ class Entry:
     published: datetime
     estimated: list[str]  # the regions whose active cases were reconstructed
     folder: Path
-    retrospective: bool = False  # made afterwards, with `as_of`
+    retrospective: bool = False  # made afterwards: with `as_of`, or when later data had been published
     report: str = ""  # its name among several
     feed_ids: dict[str, str] = field(default_factory=dict)
 
@@ -71,11 +73,28 @@ class Entries(NamedTuple):
     damaged: list[str]
 
 
+def _folders(archive: Path) -> list[Path]:
+    """Those of the entries, newest first."""
+    return sorted(archive.glob("[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"), key=os.fspath, reverse=True)
+
+
+def last_extent(archive: Path, today: date) -> Extent | None:
+    """How far the newest report that was published at the time reached. Damaged entries are passed over."""
+    for folder in _folders(archive):
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, csv.Error):
+            about, day = json.loads((folder / _ABOUT).read_bytes()), date.fromisoformat(folder.name)
+            if day > today or about.get("retrospective"):
+                continue
+            if "extent" in about:
+                return Extent.from_json(about["extent"])
+            with (folder / "parameters.csv").open(encoding="utf-8", newline="") as file:
+                return Extent(day, tuple(row["region"] for row in csv.DictReader(file)))
+    return None
+
+
 def list_entries(archive: Path) -> Entries:
     entries, damaged = [], []
-    for folder in sorted(
-        archive.glob("[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"), key=os.fspath, reverse=True
-    ):
+    for folder in _folders(archive):
         try:
             about = json.loads((folder / _ABOUT).read_bytes())
             if about["format"] != FORMAT:
@@ -116,12 +135,14 @@ def recording(
     analysis: Analysis,
     tables: dict[str, str],
     feed_ids: dict[str, str],
+    extent: Extent,
     now: datetime,
     jobs: int,
 ) -> Iterator[ArchiveRecord]:
     """The archive up to today's report, which joins it for good only if the block ends without an error.
 
-    `tables` has the CSV of `parameters`, each model and any `season`. A date that is there stays.
+    `tables` has the CSV of `parameters`, each model and any `season`. A date that is there stays, and so do
+    the later ones if the source has gone back.
     """
     archive, plan, dataset = folder_of(report), report.plan, analysis.dataset
     if archive is None:
@@ -134,11 +155,14 @@ def recording(
         with tempfile.TemporaryDirectory(dir=archive, prefix=_DRAFT) as aside:
             entries, damaged = list_entries(archive)
             _require_own_entries(entries, plan.name, archive)
+            shown_until = dataset.last_date if plan.as_of else now.date()
+            later = [entry for entry in entries if dataset.last_date < entry.data_date <= shown_until]
             entries = [entry for entry in entries if entry.data_date <= dataset.last_date]
             place, draft = archive / str(dataset.last_date), Path(aside) / "entry"
             if is_new := not place.exists() and not report.failure:
                 estimated = [region.name for region in analysis.regions if region.fit.estimated]
-                retrospective = plan.as_of is not None and plan.as_of < now.date()
+                is_overtaken = any(not entry.retrospective for entry in later)
+                retrospective = is_overtaken or (plan.as_of is not None and plan.as_of < now.date())
                 entries.insert(
                     0, Entry(dataset.last_date, now, estimated, draft, retrospective, plan.name, feed_ids)
                 )
@@ -147,12 +171,12 @@ def recording(
                 if not retrospective:  # only data that were seen at the time are a version of the source
                     for signal, rows in dataset.source_rows.items():
                         files[archived.file_of(signal)] = to_csv(archived.recent_rows(rows))
-                _write(entries[0], files)
+                _write(entries[0], extent, files)
             published = [
                 Published(each.data_date, each.folder, each.estimated, each.retrospective) for each in entries
             ]
             scores = score_archive(published, analysis.history, plan.config.cache, jobs)
-            whole = [entry for entry in entries if entry.data_date not in scores.damaged]
+            whole = [entry for entry in (*later, *entries) if entry.data_date not in scores.damaged]
             yield ArchiveRecord(whole, scores, sorted([*damaged, *map(str, scores.damaged)]))
             if is_new:
                 draft.rename(place)
@@ -168,7 +192,7 @@ def _require_own_entries(entries: list[Entry], name: str, archive: Path) -> None
         )
 
 
-def _write(entry: Entry, files: dict[str, str]) -> None:
+def _write(entry: Entry, extent: Extent, files: dict[str, str]) -> None:
     about = {
         "format": FORMAT,
         "data_date": str(entry.data_date),
@@ -177,6 +201,7 @@ def _write(entry: Entry, files: dict[str, str]) -> None:
         "retrospective": entry.retrospective,
         "report": entry.report,
         "feed_ids": entry.feed_ids,
+        "extent": extent.as_json(),
     }
     entry.folder.mkdir()
     (entry.folder / _ABOUT).write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")

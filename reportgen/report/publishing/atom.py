@@ -1,6 +1,5 @@
 """The ids of a report's Atom feeds. RFC 4287, 4.2.6: an id is unique, and stays when the site moves."""
 
-import json
 import uuid
 from pathlib import Path
 from xml.etree import ElementTree
@@ -9,7 +8,7 @@ from reportgen.core.period import STEP
 from reportgen.report.pages.renderer import Renderer
 from reportgen.report.publishing import archive
 from reportgen.report.publishing.addresses import slug
-from reportgen.report.publishing.staging import MANIFEST
+from reportgen.report.publishing.staging import read_manifest
 from reportgen.report.words.language import Language
 
 
@@ -37,7 +36,7 @@ def feed_ids(renderer: Renderer, last_site: Path) -> dict[str, str]:
 def _published_id(site: Path, address: str, language: Language) -> str | None:
     try:
         feed = ElementTree.parse(site / address).getroot()
-        simulated = json.loads((site / MANIFEST).read_bytes())["simulated"]
+        simulated = read_manifest(site)["simulated"]
     except (OSError, ValueError, KeyError, ElementTree.ParseError):
         return None
     is_same_language = feed.get("{http://www.w3.org/XML/1998/namespace}lang") == language.code

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from reportgen.errors import ReportgenError
 from reportgen.system.files import lock
@@ -46,6 +47,15 @@ def _files(folder: Path | str, prefix: str = "") -> set[str]:
     return found
 
 
+def read_manifest(site: Path) -> dict[str, Any]:
+    """What a site says of itself; empty if there is none, or it cannot be read."""
+    try:
+        manifest = json.loads((site / MANIFEST).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return manifest if isinstance(manifest, dict) else {}
+
+
 def check_replaceable(out: Path, simulated: bool = False) -> None:
     """Refuse a folder with files that reportgen did not write, or to put a simulation over real data."""
     if not out.exists():
@@ -53,9 +63,9 @@ def check_replaceable(out: Path, simulated: bool = False) -> None:
     if not out.is_dir():
         raise ReportgenError(f"{out} is a file. Give --out a folder.")
     try:
-        manifest = json.loads((out / MANIFEST).read_bytes())
+        manifest = read_manifest(out)
         ours, real = {MANIFEST, *manifest["files"]}, not manifest["simulated"]
-    except (OSError, ValueError, KeyError, TypeError):
+    except (KeyError, TypeError):
         ours, real = set(), False
     if foreign := sorted(_files(out) - ours - {_PLACEHOLDER}):
         raise ReportgenError(
@@ -73,8 +83,11 @@ def check_replaceable(out: Path, simulated: bool = False) -> None:
 
 
 @contextmanager
-def staged(out: Path, simulated: bool) -> Iterator[Path]:
-    """An empty folder that takes the place of `out` when the block ends without an error."""
+def staged(out: Path, simulated: bool, extents: dict[str, Any] | None = None) -> Iterator[Path]:
+    """An empty folder that takes the place of `out` when the block ends without an error.
+
+    Its manifest keeps the reports' `extents` for the next build.
+    """
     out = out.resolve()
     new, old = (out.with_name(f".{out.name}.reportgen-{suffix}") for suffix in ("new", "old"))
     with lock(out):
@@ -87,7 +100,8 @@ def staged(out: Path, simulated: bool) -> Iterator[Path]:
         try:
             yield new
             files = sorted(_files(new))
-            write(new, MANIFEST, json.dumps({"simulated": simulated, "files": files}, indent=0))
+            manifest = {"simulated": simulated, "extents": extents or {}, "files": files}
+            write(new, MANIFEST, json.dumps(manifest, indent=0))
             _warn_if_large(new, files)
             check_replaceable(out, simulated)  # again: the build took a while
             if (out / _PLACEHOLDER).is_file():

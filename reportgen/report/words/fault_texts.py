@@ -16,11 +16,13 @@ class FaultText(NamedTuple):
 def fault_text(fault: Fault, words: Wording, names_region: bool) -> FaultText:
     """`words` are about the fault's signal, or else the headline."""
     language = words.language
+    value = language.whole(fault.value) if fault.value % 1 == 0 else language.rounded(fault.value, 3, 3)
+    is_of_figures = fault.kind in ("leap", "drop")
     what = words(
         f"faults.what.{fault.kind}",
         series=language.text(f"faults.series.{fault.series}") if fault.series else "",
-        value=language.whole(fault.value) if fault.value % 1 == 0 else language.rounded(fault.value, 3, 3),
-        other=language.whole(fault.other),
+        value=words.reported(fault.value) if is_of_figures else value,
+        other=words.reported(fault.other) if is_of_figures else language.whole(fault.other),
         share=language.percent(fault.value),
         text=language.weekday(fault.other) if fault.kind == "weekday" else fault.text,
     )

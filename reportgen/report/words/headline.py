@@ -12,7 +12,12 @@ def headline_of(words: Wording, region: RegionAnalysis, topic: str = "") -> str:
 
     It begins with the `topic`, by default the place.
     """
-    place, grade, test = topic or words.language.place(region.name), region.outlook.grade, region.test
+    headline = _of_the_level(words, region, topic or words.language.place(region.name))
+    return words("headline.unconfirmed", headline=headline) if region.is_unconfirmed else headline
+
+
+def _of_the_level(words: Wording, region: RegionAnalysis, place: str) -> str:
+    grade, test = region.outlook.grade, region.test
     if not test or not test.alarm or not (test.is_fixed or test.rule == "seasonal"):
         return _of_the_trend(words, region, place)
     is_far = test.observed - test.expected >= _FAR * (test.high - test.expected)
@@ -23,6 +28,8 @@ def headline_of(words: Wording, region: RegionAnalysis, topic: str = "") -> str:
 def _of_the_trend(words: Wording, region: RegionAnalysis, place: str) -> str:
     """With the forecast's word, where that goes another way."""
     now = region.outlook
+    if now.is_undetected:
+        return words("headline.undetected", place=place)
     if now.holidays == "now":
         return words("headline.in_holidays", place=place)
     if now.holidays and abs(now.telling_change) <= STEADY:

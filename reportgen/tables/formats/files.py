@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 import zlib
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import PurePosixPath
 
@@ -13,12 +14,13 @@ from reportgen.core.faults import Fault
 from reportgen.errors import DataError
 from reportgen.sources import limits
 from reportgen.sources.fetch import File
+from reportgen.tables.column import Column
 from reportgen.tables.doubt import Doubt
 from reportgen.tables.formats import workbooks
 from reportgen.tables.formats.decode import text_lines
 from reportgen.tables.formats.delimited import read_delimited
 from reportgen.tables.formats.typed_files import read_json, read_parquet
-from reportgen.tables.table import Table, join_files
+from reportgen.tables.table import PLACE, Table, join_files
 
 # How each format begins.
 _GZIP, _ZIP, _XLS, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
@@ -35,7 +37,7 @@ def read_tables(files: list[File], config: Config, faults: list[Fault]) -> Table
     tables = []
     for file in files:
         try:
-            tables.append(_read_once(file, config, faults))
+            tables.append(_as_its_address_says(_read_once(file, config, faults), file))
         except DataError as error:
             if len(files) == 1 or isinstance(error, Doubt):
                 raise
@@ -44,6 +46,15 @@ def read_tables(files: list[File], config: Config, faults: list[Fault]) -> Table
     if not any(map(len, tables)):
         raise DataError("the file has a header but no data rows.")
     return join_files([table for table in tables if len(table)])
+
+
+def _as_its_address_says(table: Table, file: File) -> Table:
+    """With the season and the place that the file's address names; the place becomes a column."""
+    origin = table.origin._replace(seasons=(file.season,))
+    place = [Column(PLACE, [file.place], origin.files, origin)] if file.place else []
+    if place and table.find(PLACE):
+        raise DataError(f"it has a column '{PLACE}', and its address names a place too. Use only one.")
+    return replace(table, columns=[*table.columns, *place], origin=origin)
 
 
 def _read_once(file: File, config: Config, faults: list[Fault]) -> Table:

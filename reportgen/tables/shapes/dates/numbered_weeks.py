@@ -1,13 +1,13 @@
-"""What numbered weeks need besides a year: where a season begins, and where a stray week 53 belongs."""
+"""What numbered weeks need besides a year: where a season begins, and what to make of a week 53."""
 
 import re
 from enum import IntEnum
 
 import numpy as np
-from epiweeks import Year
+from epiweeks import Week, Year
 
 from reportgen.config import Config
-from reportgen.core.arrays import Bools, Floats, Ints
+from reportgen.core.arrays import Bools, Dates, Floats, Ints
 from reportgen.core.faults import Fault
 from reportgen.core.keys import first_rows
 from reportgen.tables.column import Column, combinations
@@ -83,6 +83,24 @@ def _start_of_a_wrapped(numbers: list[int]) -> int | None:
 def calendar_of(weeks: list[tuple[int, int]]) -> str:
     """The one that has more of these years' weeks 53; ISO's unless that is the MMWR's."""
     return min(_CALENDARS, key=lambda name: sum(_is_stray(week, name) for week in weeks))
+
+
+def skipped_week_53(week_ends: Dates, calendar: str) -> list[Fault]:
+    """Point to the other calendar if week 1 follows week 52 in a year that only this one gives a week 53.
+
+    A week 53 that only this one has, anywhere in the source, settles that it is right.
+    """
+    (other,) = _CALENDARS.keys() - {calendar}
+    weeks = {Week.fromdate(day, _CALENDARS[calendar]).weektuple() for day in np.unique(week_ends).tolist()}
+    only_ours = [
+        year
+        for year, number in sorted(weeks)
+        if number == 52 and _is_stray((year, 53), other) and not _is_stray((year, 53), calendar)
+    ]
+    if any((year, 53) in weeks for year in only_ours):
+        return []
+    skipped = [year for year in only_ours if (year + 1, 1) in weeks]
+    return [Fault("skipped_week", value=year, text=other) for year in skipped[-1:]]
 
 
 def without_stray_weeks(text: Column, calendar: str | None) -> tuple[Column, Ints, str | None]:
