@@ -62,7 +62,7 @@ def find_leaps(panel: Panel, name: str, period: Period) -> list[Fault]:
 def _last_reports(panel: Panel, name: str, period: Period) -> Reports:
     values, earlier = panel.new.get(name, panel.values[name]), EARLIER_REPORTS[period.row_ticks]
     if name not in panel.new and panel.signals[name].measure.has_running_total:
-        since = np.arange(values.shape[1]) - lagged(last_true(~np.isnan(values)), 1)
+        since = np.arange(values.shape[1]) - lagged(last_true(~np.isnan(values)).astype(float), 1)
         values = (values - lagged(carry_forward(values), 1)) / np.maximum(since / period.row_ticks, 1)
     kept = _STEPS_WATCHED * STEP // period.row_ticks + earlier
     ticks = np.argsort(~np.isnan(values), axis=1, kind="stable")[:, -kept:]

@@ -69,8 +69,8 @@ DESCRIPTIONS = {
     "impossible": "impossible {series}: {value:,.10g} is negative, or more than there can be; set aside",
     "leap": "a leap in {series} to {value:,.10g}, from at most {other:,.10g} in the reports before",
     "drop": "a drop in {series} to {value:,.10g}, from at least {other:,.10g} in the reports before",
-    "rescaled": "{series} changed by a factor of {value:,.6g} in most places at once, as a change of unit would; "
-    "if the figures are right, list the date under [[definition_changes]]",
+    "rescaled": "{series} changed by a factor of {value:,.6g} in most places at once, as a change of unit "
+    "would; if the figures are right, list the date under [[definition_changes]]",
     "blank_group": "no figure of {series} for {text}, so that for all groups together is unknown",
     "absent_group": "no row of {series} for {text}, so the sum of the groups is too low",
     "future": "dated in the future",

@@ -52,7 +52,7 @@ def handovers(course: Timeline) -> Iterator[Handover]:
 
 
 def superseded(course: Timeline) -> Bools:
-    """(regions, ticks): others have taken the region's place, and have the two reports that a forecast needs."""
+    """(regions, ticks): others have taken the region's place, with the two reports that a forecast needs."""
     found = np.zeros(course.daily.shape, dtype=bool)
     for old, new, ticks, holds in handovers(course):
         found[np.ix_(old, ticks)] |= holds & (course.last_report[np.ix_(new, ticks)] > ticks[0]).any(axis=0)

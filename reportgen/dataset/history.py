@@ -94,7 +94,7 @@ class Known:
         return self.version.population[:, origins]
 
     def is_current(self, name: str, origins: Ints) -> Bools:
-        """(regions, origins): the signal has been reported within `SILENCE` days, under a name that goes on."""
+        """(regions, origins): the signal was reported within `SILENCE` days, under a name that goes on."""
         last = self.timelines[name].last_report[:, origins]
         return (last >= 0) & (origins - last <= SILENCE) & ~self._superseded(name)[:, origins]
 

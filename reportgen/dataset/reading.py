@@ -83,7 +83,7 @@ def read_rows(files: list[File], config: Config, as_of: date | None) -> Rows:
 
 
 def _settled(table: Table, config: Config, only: str, as_of: date | None, publisher: Publisher) -> Config:
-    """With what the files' addresses, a known publisher or the rows after `as_of` tell of the table's shape."""
+    """With what the files' addresses, a known publisher or the rows after `as_of` tell of its shape."""
     if config.file_places and not config.columns.region and table.find(PLACE):
         config = _with(config, {"columns": {"region": PLACE}})
     if publisher.columns:
@@ -133,7 +133,7 @@ def _rows_of(
 
 
 def source_of_rows(rows: Rows, config: Config, as_of: date | None, only: str = "") -> Source:
-    """With the report's regions chosen. A look at the past has the figures that the archive kept of that day."""
+    """With the report's regions chosen. A look at the past has the figures that the archive kept."""
     combined, everyone = rows.combined, rows.combined.everyone
     if as_of and config.archive and everyone.published is None:
         stood = archived.ArchivedVersions(config.archive, everyone, only).as_published(len(everyone.axis) - 1)

@@ -37,8 +37,8 @@ class Extent(NamedTuple):
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Extent":
-        own = {key: stored[key] for key in cls._fields}
-        return cls(**own | {"last_date": date.fromisoformat(own["last_date"]), "regions": (*own["regions"],)})
+        last_date, regions, *others = (stored[key] for key in cls._fields)
+        return cls(date.fromisoformat(last_date), tuple(regions), *others)
 
     def as_json(self) -> dict[str, Any]:
         return self._asdict() | {"last_date": str(self.last_date)}

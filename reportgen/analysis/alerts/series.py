@@ -82,7 +82,7 @@ class SignalHistory:
 
     def _lacks_a_place(self, ticks: Ints) -> Bools:
         is_late = self.known.is_current(self.name, ticks) & np.isnan(self._values[:, ticks])
-        return is_late[:-1].any(axis=0) & self.known.is_summed(self.name)
+        return np.logical_and(is_late[:-1].any(axis=0), self.known.is_summed(self.name))
 
     def before(self, rows: Ints, ticks: Ints, steps: int) -> Counts:
         """The last so many steps of each test."""

@@ -79,7 +79,7 @@ class Watch:
         A total that lacks a figure is not listed beside the regions that are the cause.
         """
         tests = {(each.region, each.group, each.signal): each for each in table.as_tests(latest)}
-        found = []
+        found: list[Untested] = []
         for group in self._groups():
             known, today = History(group, self.config.model).today, np.array([group.last_day])
             for name in _signals(group):
@@ -98,7 +98,8 @@ class Watch:
         leaps = {(fault.region, fault.series) for fault in doubts if fault.kind == "leap"}
         has_leapt = np.array([each in leaps for each in series], dtype=bool) & (tests["group"] == "")
         is_untested = np.isnan(np.fmax(tests["threshold"], tests["high"]))
-        return tests | {
+        return {
+            **tests,
             "is_unconfirmed": np.array([self.dataset.is_unconfirmed(*each) for each in series], dtype=bool),
             "alarm": tests["alarm"] | (has_leapt & is_untested),
         }

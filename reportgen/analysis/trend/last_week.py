@@ -39,9 +39,7 @@ class LastWeek:
     # are then of that, and only `value` is as reported.
     nowcast: Estimate | None = None
     awaits_delay: bool = False  # they are, but too few have been seen to tell how many; only `value` is known
-    correction: float = (
-        math.nan
-    )  # how far the running total fell, if it did; the week's count is then unknown
+    correction: float = math.nan  # how far the running total fell, which leaves the week's count unknown
 
 
 class Makeup(NamedTuple):

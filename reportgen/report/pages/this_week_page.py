@@ -86,7 +86,7 @@ class ThisWeek:
 
     @cached_property
     def _known_places(self) -> dict[str, Place]:
-        """Those of all reports, by a key that is the same in each. No address depends on which are current."""
+        """Those of all reports, current or not, by a key that is the same in each."""
         places: dict[str, Place] = {}
         for report in (each for each in self.renderers if each.result):
             analysis, is_large = report.analysis, len(report.analysis.regions) > _MOST_REGIONS
