@@ -45,7 +45,8 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("REPORTGEN_FEED_URL", str(tmp_path / "no-feed-in-tests"))
     monkeypatch.setenv("REPORTGEN_MIRROR", str(tmp_path / "no-mirror-in-tests"))
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.delenv("SOURCE_DATE_EPOCH", raising=False)
+    for name in ("SOURCE_DATE_EPOCH", "GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY"):
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture(scope="session")

@@ -1,9 +1,7 @@
 """`reportgen init`, and its workflow's steps against a local bare repository."""
 
-import os
 import shutil
 import subprocess
-import sys
 import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,31 +11,9 @@ import yaml
 
 from reportgen.system import resources
 from tests.support import FileServer, Page, outbreak_csv, snapshot
+from tests.workflow import git, run_workflow, steps
 
 ROOT = Path(__file__).parents[1]
-
-
-def git(*arguments):
-    identity = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
-    return subprocess.check_output(["git", *identity, *map(str, arguments)], text=True).strip()
-
-
-def steps(path):
-    return yaml.safe_load(path.read_text())["jobs"]["build"]["steps"]
-
-
-def run_workflow(remote, folder):
-    """A runner's shallow checkout and the shell steps, but for the install."""
-    git("clone", "--quiet", "--depth", 1, "--branch", "main", remote.as_uri(), folder)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "BASE_URL": "https://example.org/report"}
-    environment["GITHUB_OUTPUT"] = str(folder.with_suffix(".output"))
-    for step in steps(folder / ".github/workflows/pages.yml"):
-        if "run" in step and step["name"] != "Install":
-            subprocess.run(
-                ["bash", "-eo", "pipefail", "-c", step["run"]], cwd=folder, env=environment, check=True
-            )
-    return folder / "site"
 
 
 @pytest.mark.sites

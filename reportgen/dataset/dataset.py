@@ -335,9 +335,8 @@ class Dataset:
         if not doubts or any(fault.region in ("", region) for fault in doubts):
             return bool(doubts)
         weekly = self.latest.timelines[signal].weekly[: len(self.parts), -1]
-        return self.summed and sum(abs(each.value - each.other) for each in doubts) > _MUCH * np.nansum(
-            weekly
-        )
+        in_doubt = sum(abs(each.value - each.other) for each in doubts)
+        return self.summed and bool(in_doubt > _MUCH * np.nansum(weekly))
 
     def objection(self) -> str | None:
         """Why the newest day cannot be true, if it cannot. Old blemishes pass."""

@@ -14,11 +14,11 @@ from string import Formatter
 import reportgen
 from reportgen.cli import _parser
 from reportgen.system.resources import TEMPLATES
-from tests.support import Page, outbreak_csv
+from tests.support import Page, admissions_in_winters, outbreak_csv
 
 ARCHIVED_DAY = date(2024, 2, 1)
 RELEASED = Path(__file__).parent / "released"
-RELEASES = ("c2962d6", "2631d12")
+RELEASES = ("c2962d6", "2631d12", "4134889")
 
 
 def build_example(folder, as_of=None, **settings):
@@ -100,3 +100,11 @@ def write_county_sources(weeks):
     header = "Year,Week,State,Pathogen,Age,People,Admitted,In bed,Flag"
     Path("weekly.csv").write_text("\n".join([header, *rows]))
     Path("outbreak.csv").write_text(outbreak_csv(days=7 * weeks))
+
+
+def write_season_sources(until):
+    """The files that the settings of 4134889 name: admissions in winters, and wastewater beside them."""
+    admissions = admissions_in_winters(until, places=("North",))
+    admissions.to_csv("admissions.csv", index=False)
+    sewage = admissions[["date", "region"]].assign(copies=(admissions["new_admissions"] * 12.5).round(1))
+    sewage.to_csv("sewage.csv", index=False)

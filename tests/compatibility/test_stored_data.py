@@ -9,10 +9,17 @@ import pandas as pd
 import pytest
 
 import reportgen
-from tests.compatibility.interface import RELEASED, RELEASES, build_example, flatten, write_county_sources
+from tests.compatibility.interface import (
+    RELEASED,
+    RELEASES,
+    build_example,
+    flatten,
+    write_county_sources,
+    write_season_sources,
+)
 from tests.support import Page, outbreak, snapshot
 
-FIRST, SECOND = (RELEASED / commit for commit in RELEASES)
+FIRST, SECOND, THIRD = (RELEASED / commit for commit in RELEASES)
 
 
 def test_a_released_settings_file_opens_with_every_value_and_builds(run):
@@ -57,8 +64,9 @@ def test_a_format_1_archive_is_left_untouched_published_and_scored(tmp_path):
     assert float(shown) == pytest.approx(expected, abs=0.005)
 
 
-def test_settings_with_several_reports_open_with_every_value():
-    shutil.copy(SECOND / "reportgen.toml", ".")
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=RELEASES[1:])
+def test_settings_with_several_reports_or_sources_open_with_every_value(release):
+    shutil.copy(release / "reportgen.toml", ".")
     written = tomllib.loads(Path("reportgen.toml").read_text())
     opened = reportgen.load_config().model_dump(mode="json", exclude_unset=True, exclude={"cache"})
     assert opened == json.loads(json.dumps(written, default=str))
@@ -80,3 +88,18 @@ def test_an_archive_with_observed_values_and_several_reports_is_kept_scored_and_
 
     as_it_stood = reportgen.load_data(as_of="2024-02-17", config=reportgen.load_config()).observed()
     assert as_it_stood.query("region == 'Ohio'")["admissions"].iloc[-1] == 6 * 200 + 160
+
+
+def test_an_archive_with_season_outlooks_and_a_signals_own_source_is_kept_and_guards_the_site(run):
+    shutil.copy(THIRD / "reportgen.toml", ".")
+    shutil.copytree(THIRD / "archive", "archive")
+    stored = snapshot(Path("archive"))
+    write_season_sources("2023-11-25")
+    code, _, error = run("build", "--strict", "--jobs", 1)
+    assert code == 1 and "already published reach 2023-12-16" in error
+
+    write_season_sources("2024-01-13")
+    assert run("build", "--strict", "--jobs", 1)[0] == 0
+    assert stored.items() <= snapshot(Path("archive")).items()
+    assert Path("site/archive/2023-12-09/season.csv.gz").read_bytes() == stored["2023-12-09/season.csv.gz"]
+    assert "4/4" in Page(Path("site/archive.html")).text

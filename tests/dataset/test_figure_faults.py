@@ -19,7 +19,7 @@ def altered(day, change):
 
 CHANGES = {
     "swapped": lambda rows: rows[[2, 1, 0]],
-    "leap": lambda rows: rows * 10,
+    "leap": lambda rows: rows * [[1], [1], [10]],
     "fall": lambda rows: rows * 0,
     "impossible": lambda rows: -rows,
 }
@@ -50,8 +50,12 @@ def test_swapped_values_are_kept_but_not_used():
     assert np.isnan(data.latest.usable.active[:3, -1]).tolist() == [True, False, True]
 
 
-def test_a_newest_day_with_most_regions_missing_or_in_the_future_is_implausible():
-    assert [fault.kind for fault in read(TABLE.iloc[:-2]).implausible()] == ["incomplete"]
+def test_a_newest_day_with_most_regions_missing_is_published_with_a_caution():
+    data = read(TABLE.iloc[:-2])
+    assert [fault.kind for fault in data.cautions()] == ["incomplete"] and not data.implausible()
+
+
+def test_a_newest_day_in_the_future_is_implausible():
     assert [fault.kind for fault in daily([5] * 9, start="2090-01-01").implausible()] == ["future"]
 
 

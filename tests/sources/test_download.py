@@ -11,7 +11,6 @@ import pytest
 
 import reportgen
 from reportgen.errors import DataError, DownloadError
-from reportgen.loading.load import load
 from reportgen.loading.reports import load_reports, plan_reports
 from reportgen.sources import download, limits
 from reportgen.sources.addresses import RAW_HOST, direct
@@ -41,8 +40,9 @@ def pauses(monkeypatch):
     return asked
 
 
-def days(server, timeout=10, **options):
-    return len(load(reportgen.Config(source=server.url, timeout=timeout), **options).dates)
+def days(server, timeout=10, offline=False, strict=False):
+    plans = plan_reports(reportgen.Config(source=server.url, timeout=timeout))
+    return len(load_reports(plans, date.today(), offline=offline, strict=strict)[0].dataset.dates)
 
 
 @pytest.mark.parametrize("name", FAILURES)

@@ -89,26 +89,48 @@ def test_italys_seasons_are_joined_and_a_sentinel_without_patients_is_unknown(mi
         21,
         False,
         "2003-10-19",
-        "2026-03-01",
+        "2026-11-22",
     )
-    assert data.population[-1] > 6e7 and data.reported.incidence[-1, -1] == 7.5
+    assert data.population[-1] > 6e7 and data.reported.incidence[-1, -1] == 9.53
     reports = (~np.isnan(data.reported.incidence)).sum(axis=1)
     assert reports[data.regions.index("Calabria")] < 0.8 * reports[data.regions.index("Lazio")]
     assert not np.isnan(data.reported.incidence[data.regions.index("Trentino-Alto Adige"), -1])
 
 
+def test_the_default_site_opens_on_this_season(mirror, monkeypatch, run):
+    monkeypatch.setenv("REPORTGEN_MIRROR", mirror)
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", str(int(pd.Timestamp("2026-11-27").timestamp())))
+    assert run("build", "--strict", "--source", "italy-respiratory")[::2] == (0, "")
+    italy, lombardia = (Page(Path("site", name)).text for name in ("index.html", "regions/lombardia.html"))
+    assert re.search("22 November 2026.*Italy: incidence is still rising Incidence came to 9.53 per", italy)
+    assert "The peak most likely comes between" in italy and "Influenza A" in italy and "Influcast" in italy
+    assert "Incidence came to 9.76 per 1,000" in lombardia and "Influenza A" not in lombardia
+
+
 def test_a_season_to_come_is_normal_but_one_that_has_gone_is_not(reference, monkeypatch, run):
-    for owner in ("feeds/fbranda", "feeds/openpolis"):
-        shutil.copytree(reference / owner, owner, copy_function=shutil.copyfile)
+    shutil.copytree(reference / "feeds/fbranda", "feeds/fbranda", copy_function=shutil.copyfile)
     seasons = Path("feeds/fbranda/influnet/main/flu-season")
     seasons.chmod(0o755)
     monkeypatch.setenv("SOURCE_DATE_EPOCH", str(int(pd.Timestamp("2027-11-01").timestamp())))
     with FileServer(Path("feeds").absolute()) as server:
         monkeypatch.setenv("REPORTGEN_MIRROR", server.url)
-        assert run("check", "italy-respiratory")[::2] == (0, "")
+        code, _, error = run("check", "italy-respiratory")
+        assert code == 0 and "goes without Influcast" in error and "fbranda" not in error
         (seasons / "2025-2026").rename(seasons / "moved")
-        code, _, error = run("build", "--source", "italy-respiratory", "--strict")
-        assert code == 1 and "2025-2026" in error and "404" in error
+        error = run("check", "italy-respiratory")[2]
+        assert "cached copy of 2 files of fbranda/influnet" in error and "404" in error
+
+
+def test_the_check_of_the_sources_prints_each_last_date_and_fails_for_one_that_is_gone(
+    mirror, monkeypatch, run
+):
+    monkeypatch.setenv("REPORTGEN_MIRROR", mirror)
+    code, printed, error = run("sources", "--check")
+    lines = dict(line.split(maxsplit=1) for line in printed.splitlines())
+    assert list(lines) == source_names()
+    assert re.match("2026-11-22.*influnet to 2026-03-01; Influcast to 2026-11-22", lines["italy-respiratory"])
+    assert lines["us-flu"].startswith("2026-06-27")
+    assert code == 1 and lines["italy-covid"].startswith("failed") and "italy-covid" in error
 
 
 def test_init_keeps_the_name(run, mirror, monkeypatch):

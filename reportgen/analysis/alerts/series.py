@@ -14,6 +14,7 @@ from reportgen.core.measures import Measure
 from reportgen.core.period import STEP, Period
 from reportgen.core.totals import add_known, add_up
 from reportgen.dataset.history import Known
+from reportgen.forecast.cleaning import THREE_WEEKS
 
 _LEAST_COVERAGE = 0.5  # of a total's usual volume, that the places with a figure must have
 _OFTEN = 0.05  # share of zeros from which a series' least other value is taken for one case
@@ -66,12 +67,10 @@ class SignalHistory:
             is_partial[-1] = (is_partial & ~np.isnan(values))[:-1].any(axis=0)
             values[-1] = add_known(values[:-1])
         elif len(late := np.flatnonzero(self._lacks_a_place(ticks) & ~np.isnan(values[-1]))):
-            total = self.known.recent(self.name, ticks[late], STEP)
-            estimate = self.measure.of_step(total.daily[-1])
-            values[-1, late], is_partial[-1, late] = (
-                np.where(total.end[-1] == ticks[late], estimate, np.nan),
-                True,
-            )
+            total = self.known.expected.recent(self.name, ticks[late], THREE_WEEKS)
+            estimate = self.measure.of_step(total.daily[-1, :, -STEP:])
+            values[-1, late] = np.where(total.end[-1] == ticks[late], estimate, np.nan)
+            is_partial[-1, late] = True
         return np.where(values < 0, np.nan, values), is_partial | self.lacks_places(ticks)
 
     def lacks_places(self, ticks: Ints) -> Bools:
@@ -170,10 +169,9 @@ class SignalHistory:
         It comes from the earlier steps, so that a threshold does not move with the figure under test, and
         from their third highest, so that it does not move with a spike either.
         """
-        ranked = np.sort(np.nan_to_num(values[:, 1:]), axis=1)
-        highest = np.select(
-            [ranked[:, -3] > 0, ranked[:, -1] > 0], [ranked[:, -3], ranked[:, -1]], values[:, 0]
-        )
+        ranked = np.sort(np.pad(np.nan_to_num(values[:, 1:]), ((0, 0), (3, 0))), axis=1)
+        third, first = ranked[:, -3], ranked[:, -1]
+        highest = np.select([third > 0, first > 0], [third, first], values[:, 0])
         unknown = np.full(len(rows), np.nan)
         is_fractional = self.known.timelines[self.name].fractional[rows, ticks]
         unit = self.measure.noise(highest, values[:, 0], unknown, is_fractional)

@@ -53,6 +53,7 @@ class NotTested:
     of: Renderer
     why: str  # as a key of the strings
     series: list[Untested]  # empty if it is the whole report
+    is_of_one_place: bool = False  # which the page names already
 
     def names(self, language: Language) -> str:
         """The report's disease, and then the series, each by what sets it apart from the others."""
@@ -60,6 +61,8 @@ class NotTested:
         topic = self.of.listing.disease_in(language) or self.of.title(language)
         is_alone = len(self.of.site.listings) == 1
         listed = language.listed(labels) if labels else ""
+        if len(labels) < len(self.series):  # the headline has no label but the topic
+            return language.listed([topic, *labels])
         return listed if listed and is_alone else ", ".join(filter(None, [topic, listed]))
 
     def _label(self, series: Untested, language: Language) -> str:
@@ -67,7 +70,7 @@ class NotTested:
         is_headline = series.signal == dataset.headline.name
         signal = "" if is_headline else self.of.wordings[language.code][series.signal].words["noun"]
         details = ", ".join(filter(None, [series.group, signal]))
-        place = language.place(series.region) if len(dataset.regions) > 1 else ""
+        place = language.place(series.region) if len(dataset.regions) > 1 and not self.is_of_one_place else ""
         return f"{place} ({details})" if place and details else place or details
 
 
@@ -78,10 +81,8 @@ def untested_of(report: Renderer, region: str | None = None) -> list[NotTested]:
     """
     if not report.result:
         return [NotTested(report, "failed", [])]
-    dataset, newest = (
-        report.analysis.dataset,
-        max(each.last_date or date.min for each in report.site.listings),
-    )
+    dataset = report.analysis.dataset
+    newest = max(each.last_date or date.min for each in report.site.listings)
     if region is None and dataset.day(newest) - dataset.last_day >= STEP:
         return [NotTested(report, "no_figure", [])] if report.listing.is_current else []
     by_reason: dict[str, list[Untested]] = {}
@@ -89,7 +90,7 @@ def untested_of(report: Renderer, region: str | None = None) -> list[NotTested]:
         if region in (None, each.region):
             by_reason.setdefault(each.why, []).append(each)
     not_updated = [NotTested(report, "failed", [])] if report.report.failure else []
-    return not_updated + [NotTested(report, why, series) for why, series in by_reason.items()]
+    return not_updated + [NotTested(report, why, own, bool(region)) for why, own in by_reason.items()]
 
 
 def bulletin_for(renderers: list[Renderer]) -> Bulletin:

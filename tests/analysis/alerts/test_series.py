@@ -73,13 +73,15 @@ def test_a_share_is_counted_as_its_positives_with_its_tests_as_the_exposure():
 @pytest.mark.parametrize(
     ("values", "settings", "unit"),
     [
-        ([0.2, 0.3, 0.5], {}, 0.0005),
+        ([0.5, 0.5, 0.5, 0.2], {}, 0.0005),
+        ([0.5, 0.5, 0.5, 50_000], {}, 0.0005),
+        ([0.5, 0.5, 0.5, 50_000, 0.5], {}, 0.0005),
         ([0.0, 0.0, 0.0], {}, 1),
         ([0.0, 0.3, 0.5, 0.1], {}, 0.3),
-        ([0.0, *[0.3] * 19, 0.5], {}, 0.0005),
+        ([0.0, *[0.3] * 19, 0.5], {}, 0.0003),
         ([0.2, 0.3, 0.5], {"per": 1000, "populations": {"A": 50_000}}, 0.02),
     ],
-    ids=["assumed", "no cases", "often zero", "seldom zero", "by its population"],
+    ids=["assumed", "a spike", "after a spike", "no cases", "often zero", "seldom zero", "by its population"],
 )
 def test_what_one_case_is_of_a_rate(values, settings, unit):
     assert past_of(weekly_by_place("incidence", A=values, **settings))[2] == pytest.approx(unit)
