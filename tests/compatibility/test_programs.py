@@ -78,7 +78,7 @@ def test_a_translation_with_every_released_string_is_used_and_gets_its_fields(th
     lines = [
         f"{json.dumps(key)} = {json.dumps(f'«{key}»' + ''.join(f'{{{field}}}' for field in fields))}"
         for key, fields in then["strings"].items()
-        if key != "locale"
+        if key not in ("locale", "units.short_date")  # a code and a pattern, and no words
     ]
     Path("own/languages/xx").mkdir(parents=True)
     Path("own/languages/xx/strings.toml").write_text("\n".join(lines), "utf-8")

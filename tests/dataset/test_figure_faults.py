@@ -32,7 +32,7 @@ def test_only_the_newest_day_can_fail_a_strict_build(kind):
     with pytest.raises(DataError, match="2024-02-29, is implausible"):
         newest.require_plausible(strict=True)
     old = altered("2024-02-20", CHANGES[kind])
-    assert kind in kinds(old) and not old.implausible()
+    assert kind.replace("leap", "backlog") in kinds(old) and not old.implausible()
 
 
 @pytest.mark.parametrize(("cases", "fails"), [(1_200, False), (1_200_000, True)])

@@ -56,7 +56,7 @@ def test_a_denominator_stays_with_its_figure():
         signals={"incidence": {"denominator": "patients"}},
         other={"signals": {"incidence": {"denominator": "sample"}}},
     )
-    sizes = data.source_rows[""].values[data.signals["incidence"].denominator_key]
+    sizes = data.source_rows[""].values["incidence_denominator"]
     assert sizes.tolist() == [1000] * 4 + [9000] * 8
 
 

@@ -115,7 +115,7 @@ def test_a_late_regions_total_is_one_figure(build):
     settings = '[signals.positivity]\nnumerator = "positives"\ndenominator = "tests"'
     assert build(table.iloc[:-1], settings=settings)[0] == 0
     total = pd.read_csv("site/data/alerts.csv").query("region == 'Total' and signal == 'positivity'")
-    assert f"an estimated {total['observed'].item():.3g}%" in text()
+    assert f"an estimated {total['observed'].item():.0f}%" in text()
 
 
 def test_a_concentration_of_zero_is_not_detected(build):
@@ -130,6 +130,6 @@ def test_a_region_that_leaves_the_source_keeps_its_address(build):
 
 
 def test_weeks_52_and_1_in_a_year_of_53_get_a_hint(run):
-    rows = [f"2020,{week},50" for week in range(40, 53)] + [f"2021,{week},50" for week in (1, 2, 3)]
+    rows = [f"2015,{week},50" for week in range(40, 53)] + [f"2016,{week},50" for week in (1, 2, 3)]
     Path("weeks.csv").write_text("\n".join(["year,week,new_cases", *rows]))
     assert 'weeks = "mmwr"' in run("check", "weeks.csv")[1]
