@@ -45,7 +45,8 @@ DESCRIPTIONS = {
     "unmatched": "the source of {series} has places that the report lacks, which are left out: {text}",
     "skipped_week": "week 1 follows week 52 of {value:.0f}, which is read as a missing week 53; if the weeks "
     'are of the calendar that has none in that year, set weeks = "{text}"',
-    "out_of_season": "{value:,.0f} rows are dated outside their file's season, and are left out: {text}",
+    "out_of_season": "rows dated outside their file's season are left out ({value:,.0f}), as at {text}",
+    "joined": "its first report; the total counts it from its second",
     "like_renamed": "stops just as {text} begins; if it was renamed, add under [aliases]: {remedy}",
     # In getting it
     "lost_files": "files of {text} could not be used, and are left out",
@@ -106,7 +107,7 @@ _ABOUT_READING = {
 # What the reader must be told of the newest figures. They may be true, or true as far as they go.
 _UNCONFIRMED = {"leap", "drop", "rescaled"}
 _FOR_THE_PUBLISHER = {*_UNCONFIRMED, "like_renamed", "blank_group", "absent_group"}
-_CAUTIONS = {*_FOR_THE_PUBLISHER, "incomplete", "lost_files", "cached_files"}
+_CAUTIONS = {*_FOR_THE_PUBLISHER, "incomplete", "joined", "lost_files", "cached_files"}
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.checks.places import LONGEST_HANDOVER
-from reportgen.core.arrays import Bools, Ints, ratio
+from reportgen.core.arrays import Bools, Ints, ever, ratio
 from reportgen.core.period import SILENCE, STEP
 from reportgen.dataset.timeline import Timeline
 
-_LEAST_SIZE = 0.5  # of the regions that stopped, for the new ones to stand for them
+_MOST_APART = 2  # times; the sizes of the regions that stop, and of the new ones that stand for them
 
 
 class Handover(NamedTuple):
@@ -23,7 +23,7 @@ class Handover(NamedTuple):
     old: Ints  # rows
     new: Ints
     ticks: Ints
-    holds: Bools  # (old, ticks): that region is still silent, and the new ones are large enough so far
+    holds: Bools  # (old, ticks): that region is still silent, and the new ones are of its size
 
 
 def handovers(course: Timeline) -> Iterator[Handover]:
@@ -31,15 +31,10 @@ def handovers(course: Timeline) -> Iterator[Handover]:
     length = course.daily.shape[1]
     for first in np.unique(course.first_report[(course.first_report > 0) & (course.first_report < length)]):
         last = course.last_report[:, first]
-        before_that = course.last_report[np.arange(len(last)), np.maximum(last - 1, 0)]
-        was_due = (before_that >= 0) & (last < first) & (2 * last - before_that <= first)
-        old = np.flatnonzero(was_due & (first - last <= LONGEST_HANDOVER))
-        if not len(old):
+        if not len(old := _just_stopped(course, first)):
             continue
-        new, ticks = (
-            np.flatnonzero(course.first_report == first),
-            np.arange(first, min(first + SILENCE, length)),
-        )
+        new = np.flatnonzero(course.first_report == first)
+        ticks = np.arange(first, min(first + SILENCE, length))
         is_silent = course.last_report[np.ix_(old, ticks)] == last[old, None]
         last_step = course.daily[old[:, None], np.maximum(last[old, None] - np.arange(STEP), 0)]
         old_size = np.nan_to_num(last_step).mean(axis=1) @ is_silent
@@ -48,7 +43,21 @@ def handovers(course: Timeline) -> Iterator[Handover]:
         reached = course.last_report[np.ix_(new, ticks)] - first
         means = ratio(np.nancumsum(since, axis=1), np.cumsum(~np.isnan(since), axis=1))
         new_size = np.take_along_axis(means, reached, axis=1).sum(axis=0)
-        yield Handover(old, new, ticks, is_silent & (new_size >= _LEAST_SIZE * old_size))
+        is_as_large = (old_size > 0) & (_MOST_APART * new_size >= old_size)
+        # The new ones may grow from there, so only their start must not be far larger.
+        began_alike = ever(is_as_large & (new_size <= _MOST_APART * old_size))
+        yield Handover(old, new, ticks, is_silent & is_as_large & began_alike)
+
+
+def _just_stopped(course: Timeline, tick: int) -> Ints:
+    """The regions whose report is overdue on the `tick`, after two whole steps of regular ones."""
+    rows, last = np.arange(len(course.daily)), course.last_report[:, tick]
+    before_that = course.last_report[rows, np.maximum(last - 1, 0)]
+    was_regular = (last >= STEP) & ~np.isnan(
+        course.weekly[rows, last] + course.weekly[rows, np.maximum(last - STEP, 0)]
+    )
+    is_overdue = (last < tick) & (2 * last - before_that <= tick)
+    return np.flatnonzero(was_regular & is_overdue & (tick - last <= LONGEST_HANDOVER))
 
 
 def superseded(course: Timeline) -> Bools:

@@ -15,7 +15,17 @@ _RENAME_NAMED_FOR = 14  # steps
 
 
 def find_gaps(dataset: Dataset) -> list[Fault]:
-    return _few_regions(dataset) + _lacking_groups(dataset) + _likely_renames(dataset)
+    renames = _likely_renames(dataset)
+    joined = [fault for fault in _just_joined(dataset) if fault.region not in {each.text for each in renames}]
+    return _few_regions(dataset) + _lacking_groups(dataset) + renames + joined
+
+
+def _just_joined(dataset: Dataset) -> list[Fault]:
+    """A summed total counts a region from its second report, when its change can be compared."""
+    course = dataset.latest.timelines[dataset.headline.name]
+    is_new = (course.first_report == dataset.last_day) & (course.weekly[:, -1] > 0)
+    rows = np.flatnonzero(is_new) if dataset.summed and not is_new[-1] else ()
+    return [Fault("joined", dataset.regions[row], dataset.last_date) for row in rows]
 
 
 def _few_regions(dataset: Dataset) -> list[Fault]:

@@ -78,7 +78,7 @@ def with_total(
 
     missing = counted[..., None] & in_season & ~present
     if missing.any():
-        _fill_with_share_of_the_others(daily, missing)
+        _fill_with_share_of_the_others(daily, missing, in_season)
     if weights_on:
         daily *= ratio(weights_on(end[:, None] + np.arange(1 - daily.shape[-1], 1)), weights[..., None])
     total = np.where(in_season, add_known(daily), np.nan)
@@ -111,8 +111,11 @@ def _shifted(values: Floats, days: Ints) -> Floats:
     return shifted
 
 
-def _fill_with_share_of_the_others(windows: Floats, missing: Bools) -> None:
-    """A region's missing days get the unbroken regions' sum, times its share on its nearest known days."""
+def _fill_with_share_of_the_others(windows: Floats, missing: Bools, in_season: Bools) -> None:
+    """A region's missing days get the unbroken regions' sum, times its share on its nearest known days.
+
+    Only days `in_season` tell a share, as before them some of the unbroken regions had not begun.
+    """
     is_broken = missing.sum(axis=-1) > 0
     _, origins = np.nonzero(is_broken)
     others = np.nansum(np.where(is_broken[..., None], 0, windows), axis=0)[origins]
@@ -121,9 +124,13 @@ def _fill_with_share_of_the_others(windows: Floats, missing: Bools) -> None:
     days_seen = np.cumsum(present, axis=-1)
 
     def judged_by(nearest: Bools) -> Floats:
-        own = np.where(nearest, daily, 0).sum(axis=-1, keepdims=True)
-        beside = (nearest * others).sum(axis=-1, keepdims=True)
-        own_mean = ratio(own, nearest.sum(axis=-1, keepdims=True))
+        own, beside = (
+            np.sum(each, axis=-1, keepdims=True, where=nearest & in_season[origins])
+            for each in (daily, others)
+        )
+        own_mean = ratio(
+            daily.sum(axis=-1, keepdims=True, where=nearest), nearest.sum(axis=-1, keepdims=True)
+        )
         # Much smaller neighbours say little about a region, so it is then held at its own mean.
         return np.where(beside > np.abs(own) / 4, ratio(own, beside) * others, own_mean)
 

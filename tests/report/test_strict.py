@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.support import Page, kinds, snapshot, table_of, weekly, weekly_by_place
+from tests.support import Page, kinds, medians, read, snapshot, table_of, weekly, weekly_by_place
 
 WEEKS = pd.date_range(end="2024-12-22", periods=30, freq="7D")
 
@@ -133,3 +133,18 @@ def test_weeks_52_and_1_in_a_year_of_53_get_a_hint(run):
     rows = [f"2015,{week},50" for week in range(40, 53)] + [f"2016,{week},50" for week in (1, 2, 3)]
     Path("weeks.csv").write_text("\n".join(["year,week,new_cases", *rows]))
     assert 'weeks = "mmwr"' in run("check", "weeks.csv")[1]
+
+
+@pytest.mark.parametrize(("size", "is_a_rename"), [(100, True), (140, True), (20, False), (900, False)])
+def test_a_region_that_begins_as_another_stops_is_its_rename_only_if_of_its_size(size, is_a_rename):
+    old, new = flat(regions=["South"]).iloc[:-3], flat(value=size, regions=["Coast"]).iloc[-3:]
+    data = read(pd.concat([flat(regions=["North"]), old, new]))
+    assert ("like_renamed" in kinds(data)) == is_a_rename
+    assert medians(data, regions="Total")[0] == pytest.approx(100 + size + 100 * (not is_a_rename), rel=0.1)
+
+
+def test_a_region_that_joins_is_named_until_the_total_counts_it(build):
+    assert build(pd.concat([flat(), flat(value=300, regions=["Coast"]).iloc[-1:]])) == (0, "")
+    assert "200 cases were reported" in text() and "Coast, 22 Dec 2024: This is its first report" in text()
+    assert build(pd.concat([flat(), flat(value=300, regions=["Coast"]).iloc[-2:]])) == (0, "")
+    assert "500 cases were reported" in text() and "first report" not in text()
