@@ -30,7 +30,8 @@ FEED = str(REFERENCE_DATA / "dpc" / "regioni.csv")
 def replay(source: str, cache: Path) -> str:
     config = reportgen.Config(source=source, cache=cache)
     last = reportgen.load_data(config=config).last_date
-    seen, refused, unconfirmed, figures = set(), [], 0, 0
+    refused: list[str] = []
+    seen, unconfirmed, figures = set(), 0, 0
     for weeks_ago in range(WEEKS):
         data = reportgen.load_data(config=config, as_of=last - timedelta(weeks=weeks_ago))
         if data.last_date in seen:
