@@ -21,9 +21,9 @@ from benchmarks import priors
 from benchmarks.skill import show
 from benchmarks.trials import HUBS, PANDEMIC, SEASONAL, TRIALS, Skill, Trial
 from reportgen.forecast import calibration, cleaning, constants, ensemble, jumps, members, recent, revisions
-from reportgen.forecast.learning import leading, member, past
+from reportgen.forecast.inputs import ForecastInputs
+from reportgen.forecast.learning import leading, member, training_set
 from reportgen.forecast.members import following, growth
-from reportgen.forecast.situation import Situation
 from reportgen.system.parallel import available_cores, parallel_map
 
 LEAST_CHANGE = 0.01  # of a score, and of a coverage
@@ -80,7 +80,7 @@ OFF_IN_MODULES = {
     "_FIRST_ERROR": (calibration, 1),
     "_LARGEST_GROWTH": (recent, NEVER),
     "_ENOUGH_TO_POOL": (recent, 0),
-    "_LARGEST_CHANGE": (past, 30),
+    "_LARGEST_CHANGE": (training_set, 30),
     "_LARGEST_SHARE_ILL": (growth, NEVER),
     "_LEAST_DEPARTURE": (jumps, 1 / NEVER),
     "_FEWEST_REGIONS": (jumps, 1),
@@ -116,14 +116,14 @@ def without_member(name: str) -> AbstractContextManager[Any]:
 
 
 def without_news(name: str) -> AbstractContextManager[Any]:
-    all_news = leading.news_of
+    all_news = leading.leader_features
 
     def the_rest(*given: Any) -> dict[str, Any]:
         news = all_news(*given)
         del news[name]
         return news
 
-    return patch.object(leading, "news_of", the_rest)
+    return patch.object(leading, "leader_features", the_rest)
 
 
 @contextmanager
@@ -135,8 +135,8 @@ def without_feature(name: str, trials: Mapping[str, Trial]) -> Iterator[None]:
         yield
 
 
-def as_reported(situation: Situation, target: str) -> Any:
-    return situation.recent[target]
+def as_reported(inputs: ForecastInputs, target: str) -> Any:
+    return inputs.recent[target]
 
 
 def smooth(weekly: np.ndarray) -> np.ndarray:
@@ -157,7 +157,7 @@ def of_the_forecast(trials: Mapping[str, Trial]) -> dict[str, Ablation]:
         "pooled_growth": partial(patch.dict, members.TREND, {growth.pooled_growth: 0}),
         "distrust of rough growth": partial(patch.object, growth, "roughness", smooth),
         "longer memory of a rough share": partial(patch.object, following, "roughness", smooth),
-        "expected revisions": partial(patch.object, Situation, "revised", as_reported),
+        "expected revisions": partial(patch.object, ForecastInputs, "revised", as_reported),
     }
 
 

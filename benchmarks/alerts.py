@@ -14,7 +14,7 @@ import pandas as pd
 import reportgen
 from benchmarks import REFERENCE_DATA
 from benchmarks.speed import FEED, PROGRAM, Bench, report
-from reportgen.analysis.alerts.watch import Watch
+from reportgen.analysis.alerts.watch import AlertDetector
 
 BULLETIN = REFERENCE_DATA / "surveillance" / "real" / "singapore-bulletin.csv.gz"
 SERIES, WEEKS = 10_000, 522
@@ -38,7 +38,7 @@ def many_series(bench: Bench) -> None:
 
 def one_history() -> None:
     config = reportgen.Config(where={"disease": "Dengue Fever"})
-    watch, start = Watch(reportgen.load_data(BULLETIN, config=config), config), date(2018, 1, 13)
+    watch, start = AlertDetector(reportgen.load_data(BULLETIN, config=config), config), date(2018, 1, 13)
     weeks = len(watch.between(start, None)["date"])
     seconds = np.median(timeit.repeat(lambda: watch.between(start, None), number=1, repeat=9))
     report(f"Each of {weeks} weeks of one series, over R's", seconds / weeks, SECONDS_IN_R, 0.01)

@@ -16,7 +16,7 @@ from reportgen.analysis.trend.outlook import assess
 from reportgen.config import Config
 from reportgen.dataset.history import History
 from reportgen.dataset.reading import read_dataset
-from reportgen.forecast.backtest import lay_groundwork
+from reportgen.forecast.backtest import prepare_origins
 from reportgen.forecast.last_week import forecast_last_week
 from reportgen.forecast.quantiles import BAND_50, BAND_95, MEDIAN, weekly_origins
 from reportgen.sources.fetch import File
@@ -104,8 +104,8 @@ def trial(random: Random, outbreak: Outbreak, course: str) -> list[dict[str, obj
     config = Config.checked({"columns": {"date": "onset", "reported": "report"}, "leave_out": []})
     data = read_dataset([File("cases.csv", table.to_csv(index=False).encode())], config)
     history, today = History(data, config.model), np.array([data.last_day])
-    situation = lay_groundwork(history, weekly_origins(data.last_day)).situation
-    revisions = situation.revisions["cases"].at(-1)
+    inputs = prepare_origins(history, weekly_origins(data.last_day)).inputs
+    revisions = inputs.revisions["cases"].at(-1)
     outlooks = assess(
         history, estimate_growth(history.today, "cases", today, revisions, data.period), revisions
     )
@@ -113,7 +113,7 @@ def trial(random: Random, outbreak: Outbreak, course: str) -> list[dict[str, obj
         {"course": course, "truth": truth, "median": own[MEDIAN], "trend": outlook.trend}
         | {"coverage_50": _holds(own, BAND_50, truth), "coverage_95": _holds(own, BAND_95, truth)}
         for truth, own, outlook in zip(
-            truths, forecast_last_week(situation, "cases")[:, -1, 0], outlooks, strict=False
+            truths, forecast_last_week(inputs, "cases")[:, -1, 0], outlooks, strict=False
         )
     ]
 

@@ -14,7 +14,7 @@ import pandas as pd
 from benchmarks.skill import show
 from benchmarks.trials import HUBS, SEASONAL, Trial
 from reportgen.core.arrays import Floats, ratio
-from reportgen.forecast.ensemble import past_of
+from reportgen.forecast.ensemble import training_set_of
 from reportgen.forecast.learning.member import PRIORS, learning_design
 from reportgen.forecast.quantiles import MEDIAN
 
@@ -41,12 +41,14 @@ class Examples(NamedTuple):
 
 
 def examples_of(trial: Trial) -> Examples:
-    past = past_of(trial.situation, trial.target)
-    scored = ~np.isnan(past.changes + trial.reference[..., MEDIAN]) & (past.recent.overdue == 0)[..., None]
-    size = np.where(scored, np.exp(past.level)[..., None], 0)
-    of_no_change = np.nansum(size * np.abs(np.expm1(past.changes)), axis=(1, 2), keepdims=True)
+    training = training_set_of(trial.inputs, trial.target)
+    scored = (
+        ~np.isnan(training.changes + trial.reference[..., MEDIAN]) & (training.recent.overdue == 0)[..., None]
+    )
+    size = np.where(scored, np.exp(training.level)[..., None], 0)
+    of_no_change = np.nansum(size * np.abs(np.expm1(training.changes)), axis=(1, 2), keepdims=True)
     size = ratio(size, of_no_change) * np.sqrt(scored.sum(axis=(1, 2), keepdims=True))
-    return Examples(learning_design(past)[scored], past.changes[scored], size[scored])
+    return Examples(learning_design(training)[scored], training.changes[scored], size[scored])
 
 
 def fit(examples: Mapping[str, Examples], without: Iterable[str] = ()) -> dict[str, float]:

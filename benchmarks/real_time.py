@@ -64,7 +64,7 @@ def against_hubs() -> None:
     rows, by_phase, last_weeks = {}, {}, {}
     for name in HUBS:
         trial = hub(name)
-        forecast, own = forecast_ensemble(trial.situation), trial.situation.recent[trial.target]
+        forecast, own = forecast_ensemble(trial.inputs), trial.inputs.recent[trial.target]
         rows[name] = row_of(trial, forecast)
         phases = phases_of(own, trial.observed)[..., None]
         by_phase[name] = {
@@ -81,8 +81,8 @@ def against_hubs() -> None:
 def last_week(trial: Trial) -> dict[str, float]:
     final = earlier(trial.observed[..., 0], 1)
     final[np.isnan(trial.reference[..., 0, MEDIAN])] = np.nan
-    nowcast = score(forecast_last_week(trial.situation, trial.target)[:, :, 0], final)
-    as_reported = np.abs(trial.situation.recent[trial.target].in_units[..., -1] - final)
+    nowcast = score(forecast_last_week(trial.inputs, trial.target)[:, :, 0], final)
+    as_reported = np.abs(trial.inputs.recent[trial.target].in_units[..., -1] - final)
     return {
         "error_vs_as_reported": float(relative(nowcast.absolute_error, as_reported)),
         "coverage_95": float(np.nanmean(nowcast.coverage_95)),
@@ -94,7 +94,7 @@ def leaders() -> None:
     rows = {}
     for name, prepare in LED.items():
         trial = prepare()
-        alone = replace(trial.situation, recent={trial.target: trial.situation.recent[trial.target]})
+        alone = replace(trial.inputs, recent={trial.target: trial.inputs.recent[trial.target]})
         rows[name] = {
             "led": trial.skill().by_location,
             "alone": trial.skill(forecast_ensemble(alone)).by_location,
@@ -104,14 +104,14 @@ def leaders() -> None:
 
 def dengue() -> None:
     trials = {place: against_baseline(series) for place, series in DENGUE.items()}
-    rows = {place: row_of(trial, forecast_ensemble(trial.situation)) for place, trial in trials.items()}
+    rows = {place: row_of(trial, forecast_ensemble(trial.inputs)) for place, trial in trials.items()}
     show("Weekly dengue: WIS over no change's", pd.DataFrame.from_dict(rows, orient="index"))
     show("Monthly dengue", monthly(against_baseline(MONTHLY_DENGUE)))
 
 
 def monthly(trial: Trial) -> pd.DataFrame:
     """Earlier years give the quantiles of the same month, and its mean, which is set against our median."""
-    forecast = forecast_ensemble(trial.situation)
+    forecast = forecast_ensemble(trial.inputs)
     years = range(1, len(trial.dates) // MONTHS + 1)
     same_month = np.stack([earlier(trial.observed, MONTHS * year) for year in years], axis=-1)
     has_any = ~np.isnan(same_month).all(axis=-1) & ~np.isnan(trial.reference[..., MEDIAN])

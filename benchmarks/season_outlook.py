@@ -138,7 +138,7 @@ def _every_origin(series: Series) -> tuple[SeasonTrial, pd.DatetimeIndex]:
     )
     history = History(data, reportgen.Config().model)
     backtest = run_backtest(history, data.last_day, first_published=True)
-    origins = backtest.situation.origins
+    origins = backtest.inputs.origins
     return SeasonTrial(history, backtest, origins, earlier_seasons), pd.DatetimeIndex(data.dates[origins])
 
 

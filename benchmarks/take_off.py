@@ -28,10 +28,10 @@ def lag(data: Dataset) -> dict[str, float]:
     Origins are chosen by what was known at them. Chosen by their outcome, any forecast would seem to lag.
     """
     run = run_backtest(History(data, reportgen.Config().model), data.day(LAST))
-    recent = run.situation.recent["cases"]
+    recent = run.inputs.recent["cases"]
     before, last = np.moveaxis(weekly_growth(recent.weekly[..., -3:]), -1, 0)
     takes_off = (before > 0) & (last > np.maximum(before, STEEP)) & (recent.last >= FEWEST_CASES)
-    takes_off &= run.situation.origins >= data.day(FIRST)
+    takes_off &= run.inputs.origins >= data.day(FIRST)
     takes_off &= (run.observed["cases"] > 0).all(axis=-1)
     takes_off[len(data.parts) :] = False
     shares = (

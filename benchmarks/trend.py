@@ -19,7 +19,7 @@ from reportgen.core.period import STEP
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
 from reportgen.forecast.backtest import run_backtest
-from reportgen.forecast.situation import join_origins
+from reportgen.forecast.inputs import join_origins
 
 SOURCES = (
     "dpc/regioni.csv",
@@ -30,8 +30,8 @@ CLASSES = [0, 0.025, 0.25, 0.5, 0.75, 0.975, 1]
 
 def stated_and_happened(data: Dataset) -> tuple[Floats, Floats]:
     history, name = History(data, reportgen.Config().model), data.headline.name
-    situation = run_backtest(history, data.last_day, first_published=True).situation
-    origins, revisions = situation.origins, situation.revisions[name]
+    inputs = run_backtest(history, data.last_day, first_published=True).inputs
+    origins, revisions = inputs.origins, inputs.revisions[name]
     if data.versions:
         origins = origins[history.in_real_time(origins)]
     chances = [
@@ -54,11 +54,11 @@ def reliability(stated: Floats, happened: Floats) -> pd.DataFrame:
 def level_in_a_run(data: Dataset) -> Floats:
     """For each region and version that ends in a run, whether its trend was called level."""
     history, name, found = History(data, reportgen.Config().model), data.headline.name, []
-    situation = run_backtest(history, data.last_day, first_published=True).situation
-    origins = situation.origins[history.in_real_time(situation.origins)]
+    inputs = run_backtest(history, data.last_day, first_published=True).inputs
+    origins = inputs.origins[history.in_real_time(inputs.origins)]
     for known, days in history.at(origins, first_published=True):
         today = int(days[-1])
-        revisions = situation.revisions[name].at(today // STEP)
+        revisions = inputs.revisions[name].at(today // STEP)
         growth = estimate_growth(known, name, days[-1:], revisions, data.period)
         weeks = known.timelines[name].weekly[:, np.maximum(today + STEP * np.arange(-4, 1), 0)]
         moves = np.diff(weeks)

@@ -16,11 +16,11 @@ from reportgen.core.arrays import Bools, Floats
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
 from reportgen.dataset.reading import read_dataset
-from reportgen.forecast.backtest import lay_groundwork
+from reportgen.forecast.backtest import prepare_origins
 from reportgen.forecast.ensemble import forecast_baseline, forecast_ensemble
+from reportgen.forecast.inputs import ForecastInputs
 from reportgen.forecast.outcomes import final_outcomes
 from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, Forecast, weekly_origins
-from reportgen.forecast.situation import Situation
 from reportgen.sources.fetch import File
 
 HUBS = ("influcast", "us-flu", "us-covid", "respicast-ili", "respicast-ari", "germany-sari")
@@ -111,7 +111,7 @@ def by_location(own: Floats, reference: Floats) -> float:
 
 @dataclass(frozen=True)
 class Trial:
-    situation: Situation
+    inputs: ForecastInputs
     dates: np.ndarray  # of the origins
     target: str
     observed: Floats  # (regions, origins, horizons), in the last version
@@ -119,7 +119,7 @@ class Trial:
 
     def skill(self, forecast: Forecast | None = None, chosen: Bools | bool = True) -> Skill:
         """Of the ensemble, or of another `forecast`, on the quantiles that the reference has."""
-        ours = (forecast or forecast_ensemble(self.situation)).quantiles(self.target)
+        ours = (forecast or forecast_ensemble(self.inputs)).quantiles(self.target)
         own, theirs = self.wis(ours), self.wis(self.reference)
         cells = chosen & ~np.isnan(own + theirs)
         sums = [each.sum(axis=(1, 2), where=cells) for each in (own, theirs)]
@@ -138,17 +138,15 @@ class Trial:
 def unscored(data: Dataset, target: str, last: int | None = None) -> Trial:
     """From every origin up to the day `last`, each as first published, against `baseline`."""
     history = History(data, reportgen.Config().model)
-    situation = lay_groundwork(
+    inputs = prepare_origins(
         history, weekly_origins(data.last_day if last is None else last), first_published=True
-    ).situation
-    origins, signal = situation.origins, situation.signals[target]
+    ).inputs
+    origins, signal = inputs.origins, inputs.signals[target]
     needed = (target, *signal.follows, *signal.led_by)
-    situation = replace(
-        situation, recent={name: own for name, own in situation.recent.items() if name in needed}
-    )
-    observed = final_outcomes(history.today, data.targets, origins, situation.estimated, situation.weights)
-    baseline = forecast_baseline(situation).quantiles(target)
-    return Trial(situation, data.dates[origins], target, observed[target], baseline)
+    inputs = replace(inputs, recent={name: own for name, own in inputs.recent.items() if name in needed})
+    observed = final_outcomes(history.today, data.targets, origins, inputs.estimated, inputs.weights)
+    baseline = forecast_baseline(inputs).quantiles(target)
+    return Trial(inputs, data.dates[origins], target, observed[target], baseline)
 
 
 def _against_file(trial: Trial, data: Dataset, file: str) -> Trial:
@@ -202,7 +200,7 @@ def when_led(name: str) -> Trial:
     """A hub, in the rounds that had its emergency visits."""
     trial = hub(name)
     regions = np.full(len(trial.reference), True)
-    return _only(trial, regions, trial.situation.recent["ed_visits"].reporting.max(axis=0))
+    return _only(trial, regions, trial.inputs.recent["ed_visits"].reporting.max(axis=0))
 
 
 def against_baseline(series: Series) -> Trial:

@@ -149,14 +149,14 @@ def backtest(options: Namespace) -> None:
 def alerts(options: Namespace) -> None:
     from reportgen.analysis.alerts import table
     from reportgen.analysis.alerts.bulletin import bulletin_of
-    from reportgen.analysis.alerts.watch import Watch
+    from reportgen.analysis.alerts.watch import AlertDetector
 
     if options.start and options.end and options.start > options.end:
         raise UsageError(f"--from {options.start} is after --to {options.end}.")
     plans = plan_reports(_configure(options), options.as_of)
     reports = load_reports(plans, now().date(), offline=options.offline, strict=False, may_simulate=False)
     reports = [part_named(reports, options.report)] if options.report else reports
-    watches = [Watch(dataset, plan.config, plan.name) for plan, dataset, _ in reports if dataset]
+    watches = [AlertDetector(dataset, plan.config, plan.name) for plan, dataset, _ in reports if dataset]
     untested = sum(not dataset for _, dataset, _ in reports)
     if options.start or options.end:
         tests = table.by_date(table.joined([each.between(options.start, options.end) for each in watches]))

@@ -20,7 +20,7 @@ import pytest
 from benchmarks import REFERENCE_DATA
 from reportgen.core.measures import Level
 from reportgen.core.signals import Signal
-from reportgen.forecast.members.inputs import Inputs
+from reportgen.forecast.members.inputs import MemberInputs
 from tests.forecast.given import inputs_of, recent_of
 from tests.support import boundaries, outbreak, read, table_of
 
@@ -188,7 +188,7 @@ def test_the_architectures_examples_work(reader):
     built_in = tomllib.loads(strings)["signals"]["intensive_care"]
     assert tomllib.loads(words.text)["signals"]["ventilated"].keys() == built_in.keys()
     reader.toml(source._replace(text=source.text.replace("https://example.org/measles.csv", "any.csv")))
-    exec(member.text, names := {"Inputs": Inputs, "Floats": np.ndarray})
+    exec(member.text, names := {"Inputs": MemberInputs, "Floats": np.ndarray})
     assert names["recent_mean"](inputs_of(recent_of([[9, 1, 2, 6]]))).tolist() == [[[3] * 4]]
     reader.sh(commands)
 

@@ -7,8 +7,8 @@ import numpy as np
 from reportgen.core.arrays import Floats, Ints, or_else
 from reportgen.core.period import STEP
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import Known
-from reportgen.forecast.nowcast import to_come
+from reportgen.dataset.history import DataAsOf
+from reportgen.forecast.nowcast import pending_reports
 from reportgen.forecast.quantiles import weekly_origins
 
 RECENT_DAYS = 12 * STEP
@@ -37,17 +37,17 @@ def chart_days(dataset: Dataset) -> Ints:
     return weeks if dataset.weekly else np.union1d(weeks, recent)
 
 
-def course_of(known: Known, name: str, days: Ints) -> Course:
-    reported, filled = known.weeks(name, days)
-    windows = known.recent(name, days[-1:], RECENT_DAYS + STEP)
+def course_of(data: DataAsOf, name: str, days: Ints) -> Course:
+    reported, filled = data.weeks(name, days)
+    windows = data.recent(name, days[-1:], RECENT_DAYS + STEP)
     end = windows.end
-    if known.is_summed(name) and windows.reporting[-1, 0]:  # its window also has the parts that are late
-        weekly = known.measure(name).of_each_step(windows.daily[-1, 0])
+    if data.is_summed(name) and windows.reporting[-1, 0]:  # its window also has the parts that are late
+        weekly = data.measure(name).of_each_step(windows.daily[-1, 0])
         position = days - end[-1, 0] + len(weekly) - 1
         lacking = np.isnan(filled[-1]) & (position >= 0) & (position < len(weekly))
         filled[-1, lacking] = weekly[position[lacking]]
     is_long_past = ~windows.reporting & (days[-1] - days > RECENT_DAYS)
-    revised, low, high = np.moveaxis(to_come(known, name, days).with_range(), -1, 0)
+    revised, low, high = np.moveaxis(pending_reports(data, name, days).with_range(), -1, 0)
     settled = ((days <= end) | is_long_past) & np.isnan(revised)
     return Course(
         observed=np.where(settled, reported, np.nan),

@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from reportgen.analysis.alerts.table import Test, Untested, as_tests
-from reportgen.analysis.alerts.usual import Usual
-from reportgen.analysis.alerts.watch import Watch
+from reportgen.analysis.alerts.usual import UsualRange
+from reportgen.analysis.alerts.watch import AlertDetector
 from reportgen.analysis.course import Course, chart_days, course_of
 from reportgen.analysis.groups import GroupAnalysis, analyse_groups
 from reportgen.analysis.paper.table_one import Reproduction, reproduce
 from reportgen.analysis.skill.record import TrackRecord, track_record
 from reportgen.analysis.trend.agreement import turn_of
 from reportgen.analysis.trend.growth import Growth, estimate_growth
-from reportgen.analysis.trend.outlook import Outlook, assess, assess_as_known
+from reportgen.analysis.trend.outlook import TrendEstimate, assess, assess_as_known
 from reportgen.analysis.years.long_view import LongView, events_until, long_view
 from reportgen.analysis.years.seasons import SeasonOutlook
 from reportgen.analysis.years.story import Story
@@ -25,7 +25,7 @@ from reportgen.core.arrays import Floats, Ints
 from reportgen.core.columns import Columns
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
-from reportgen.forecast.backtest import HEADLINE, Backtest, forecast_on, lay_groundwork
+from reportgen.forecast.backtest import HEADLINE, Backtest, forecast_from, prepare_origins
 from reportgen.forecast.last_week import forecast_last_week
 from reportgen.forecast.paper import refit
 from reportgen.forecast.quantiles import IN_TWO_WEEKS, MEDIAN, weekly_origins
@@ -44,7 +44,7 @@ _DAILY_HISTORY = 150  # days; parameters of a longer series are refitted weekly
 class RegionAnalysis:
     row: int
     name: str
-    outlook: Outlook
+    outlook: TrendEstimate
     fit: RegionFit
     season: SeasonOutlook | None
     story: Story | None
@@ -78,7 +78,7 @@ class Analysis:
     groups: list[GroupAnalysis]
     alerts: Columns  # the last step's tests
     untested: list[Untested]
-    usual: Usual | None  # the headline's range on `days`, for weekly and monthly data
+    usual: UsualRange | None  # the headline's range on `days`, for weekly and monthly data
 
     @property
     def lead(self) -> RegionAnalysis | None:
@@ -94,7 +94,7 @@ class Analysis:
         if (dataset.last_date - dataset.dates[end].item()).days > dataset.period.old_after:
             return region
         known, name = self.history.today, dataset.headline.name
-        revisions = self.backtest.situation.revisions[name].at(-1).without_growth()
+        revisions = self.backtest.inputs.revisions[name].at(-1).without_growth()
         growth = estimate_growth(known, name, np.array([end]), revisions, dataset.period)
         outlook = assess_as_known(dataset, known, end, growth, revisions)[row]
         return replace(region, outlook=outlook, test=None, turn=None)
@@ -126,22 +126,22 @@ def analyse(
     series = series_of(history.today)
     rows, days, headline = range(len(dataset.regions)), chart_days(dataset), dataset.headline.name
     announce("Forecasting")
-    groundwork = lay_groundwork(history, weekly_origins(dataset.last_day), jobs=jobs)
+    prepared = prepare_origins(history, weekly_origins(dataset.last_day), jobs=jobs)
     with map_in_background(partial(fit_region, series, dataset=dataset), rows, jobs) as fitting:
-        backtest = forecast_on(groundwork, history)
-        revisions = backtest.situation.revisions[headline].at(-1)
+        backtest = forecast_from(prepared, history)
+        revisions = backtest.inputs.revisions[headline].at(-1)
         growth = estimate_growth(history.today, headline, days, revisions, dataset.period)
         outlooks = assess(history, growth, revisions)
         courses = {name: course_of(history.today, name, days) for name in dataset.targets}
         age = 0 if as_of or dataset.simulated else (today - dataset.last_date).days
         years = long_view(history, config, days, courses[headline], backtest, outlooks, age)
         record, reproduction = track_record(history, backtest), reproduce(dataset)
-        watch = Watch(dataset, config, name)
+        watch = AlertDetector(dataset, config, name)
         alerts, usual = watch.latest(), watch.usual(history.today, days) if dataset.weekly else None
         fits = list(track(fitting, "Fitting regions", len(rows)))
     tests = {each.region: each for each in as_tests(alerts) if not each.group and each.signal == headline}
     last_weeks = {
-        name: forecast_last_week(backtest.situation, name)[:, -1, 0].copy() for name in dataset.targets
+        name: forecast_last_week(backtest.inputs, name)[:, -1, 0].copy() for name in dataset.targets
     }
     now = np.fmax([each.week.estimate for each in outlooks], last_weeks[headline][:, MEDIAN])
     ahead = backtest.forecasts[HEADLINE].values[headline][:, -1, IN_TWO_WEEKS, MEDIAN]
@@ -187,7 +187,7 @@ def _events(dataset: Dataset, config: Config) -> list[Event]:
 
 
 def _parameter_history(dataset: Dataset, series: Series, backtest: Backtest) -> ParameterHistory:
-    days, refits = backtest.situation.origins, backtest.refits
+    days, refits = backtest.inputs.origins, backtest.refits
     if refits is None:
         return ParameterHistory(days, {}, {})
     if dataset.last_day < _DAILY_HISTORY and not dataset.weekly:

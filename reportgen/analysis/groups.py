@@ -7,13 +7,13 @@ import numpy as np
 
 from reportgen.analysis.course import Course, course_of
 from reportgen.analysis.trend.growth import estimate_growth
-from reportgen.analysis.trend.outlook import Outlook, assess
+from reportgen.analysis.trend.outlook import TrendEstimate, assess
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Floats, Ints
 from reportgen.core.period import SILENCE
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
-from reportgen.forecast.backtest import lay_groundwork
+from reportgen.forecast.backtest import prepare_origins
 from reportgen.forecast.ensemble import forecast_ensemble
 from reportgen.forecast.quantiles import Forecast, weekly_origins
 from reportgen.system.parallel import parallel_map
@@ -23,7 +23,7 @@ from reportgen.system.parallel import parallel_map
 class GroupAnalysis:
     dataset: Dataset
     course: Course  # of its headline, on the report's days
-    outlooks: list[Outlook]  # by region
+    outlooks: list[TrendEstimate]  # by region
     forecast: Forecast  # from the last day
 
     @property
@@ -66,13 +66,13 @@ def _is_current(group: Dataset) -> bool:
 
 def _analyse(
     groups: list[Dataset], settings: ModelSettings, days: Ints, position: int
-) -> tuple[Course, list[Outlook], Forecast]:
+) -> tuple[Course, list[TrendEstimate], Forecast]:
     group = groups[position]
     history, name = History(group, settings), group.headline.name
     origins = weekly_origins(group.last_day)  # of which a band that came years later needs few
     began = min(own.first_report.min() for own in group.latest.timelines.values())
-    situation = lay_groundwork(history, origins[origins >= began]).situation
-    revisions = situation.revisions[name].at(-1)
+    inputs = prepare_origins(history, origins[origins >= began]).inputs
+    revisions = inputs.revisions[name].at(-1)
     growth = estimate_growth(history.today, name, days[-1:], revisions, group.period)
-    forecast = forecast_ensemble(situation).at([group.last_day])
+    forecast = forecast_ensemble(inputs).at([group.last_day])
     return course_of(history.today, name, days), assess(history, growth, revisions), forecast

@@ -11,7 +11,7 @@ from reportgen.checks.atlas import Atlas, atlas
 from reportgen.config import Config
 from reportgen.core.arrays import Bools, Floats, Ints
 from reportgen.core.faults import Fault
-from reportgen.core.keys import count_keys, first_rows, numbered
+from reportgen.core.keys import count_keys, first_rows, number_keys
 from reportgen.core.period import STEP
 from reportgen.tables.column import Column
 from reportgen.tables.long_table import LongTable
@@ -193,7 +193,7 @@ def _total_continues(long: LongTable, names: Column, spans: Spans) -> Bools:
 def _other_names(long: LongTable, units: list[str], codes: Ints) -> dict[str, str]:
     if long.is_line_list:
         return {}
-    rows = first_rows(numbered(codes))
+    rows = first_rows(number_keys(codes))
     columns = [*_code_columns(long, codes, len(units)), *([long.places] if long.places else [])]
     names = {
         column.text_at(row).strip(): unit for column in columns for row, unit in zip(rows, units, strict=True)

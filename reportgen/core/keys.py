@@ -5,7 +5,7 @@ import numpy as np
 from reportgen.core.arrays import Ints
 
 
-def numbered(*keys: Ints) -> Ints:
+def number_keys(*keys: Ints) -> Ints:
     """For each row, the number of its combination of `keys`, from 0 up and in their sorted order."""
     combined, size = np.zeros(len(keys[0]), dtype=np.int64), 1
     if not len(combined):
@@ -24,7 +24,7 @@ def numbered(*keys: Ints) -> Ints:
 
 
 def count_keys(*keys: Ints) -> int:
-    return int(numbered(*keys).max(initial=-1)) + 1
+    return int(number_keys(*keys).max(initial=-1)) + 1
 
 
 def first_rows(numbers: Ints) -> Ints:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.core.arrays import Bools, Floats, Ints, ratio
-from reportgen.core.keys import first_rows, numbered
+from reportgen.core.keys import first_rows, number_keys
 
 
 def add_up(values: Floats, weights: Floats | Bools) -> Floats:
@@ -65,7 +65,7 @@ def add_running_totals(parts: Parts, cells: int) -> Floats:
 
     Each part's increases are added up by cell, and then accumulated along each place.
     """
-    series = numbered(parts.place, parts.breadth, parts.part)
+    series = number_keys(parts.place, parts.breadth, parts.part)
     in_order = np.lexsort((parts.cell, series))
     known = in_order[~np.isnan(parts.values[in_order])]
     begins_a_series = np.diff(series[known], prepend=-1) != 0
@@ -89,7 +89,7 @@ def add_running_totals(parts: Parts, cells: int) -> Floats:
 def accumulated(added: Floats, series: Ints) -> Floats:
     """A cumulative sum in the order of the rows, which starts anew for each series. An unknown lasts."""
     by_series = np.argsort(series, kind="stable")
-    number = numbered(series[by_series])
+    number = number_keys(series[by_series])
 
     def so_far(terms: Floats) -> Floats:
         sums = np.cumsum(terms)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.core.arrays import Bools, Ints, ratio, select
-from reportgen.core.keys import first_rows, numbered
+from reportgen.core.keys import first_rows, number_keys
 from reportgen.core.measures import Measure
 from reportgen.core.totals import Parts, accumulated, add_parts, average_parts
 
@@ -19,9 +19,9 @@ class Cells(NamedTuple):
 
 def reported_so_far(parts: Parts, cells: Cells, measure: Measure) -> Parts:
     """Rows that add to the earlier ones of their place, date and part, as rows that replace them."""
-    key = numbered(parts.cell, parts.part)
+    key = number_keys(parts.cell, parts.part)
     size, merged = int(key.max(initial=-1)) + 1, select(parts, first_rows(key))
-    series = numbered(cells.subject[merged.cell], merged.part)
+    series = number_keys(cells.subject[merged.cell], merged.part)
     if np.isnan(parts.denominators).all():
         if not measure.is_flow:  # a later level or mean is no addition to an earlier
             return merged._replace(values=average_parts(key, parts.values, np.ones(len(key)), size))

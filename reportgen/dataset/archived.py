@@ -17,7 +17,7 @@ import numpy as np
 from reportgen.checks.restatements import restatement
 from reportgen.core.arrays import Floats, Ints
 from reportgen.core.columns import Columns, spreadsheet_safe
-from reportgen.core.keys import first_rows, numbered
+from reportgen.core.keys import first_rows, number_keys
 from reportgen.core.observations import Observations
 from reportgen.core.period import STEP
 from reportgen.tables.shapes.groups import POPULATION
@@ -48,7 +48,7 @@ def file_of(signal: str) -> str:
 def recent_rows(rows: Observations) -> Columns:
     """What an entry keeps: the latest version of the last `KEPT_TICKS`."""
     last_published_first = np.flatnonzero(rows.ticks > rows.ticks.max() - KEPT_TICKS)[::-1]
-    cells = numbered(rows.ticks[last_published_first], rows.place[last_published_first])
+    cells = number_keys(rows.ticks[last_published_first], rows.place[last_published_first])
     latest = last_published_first[first_rows(cells)]
     return {
         "date": rows.dates[latest],
@@ -150,7 +150,7 @@ class ArchivedVersions:
             values[key] = np.where(inside, then[rows.place, np.maximum(position, 0)], today)
             if self._is_running(key):
                 comparable = np.flatnonzero(inside & ~np.isnan(values[key] + today))
-                earliest = comparable[first_rows(numbered(rows.place[comparable]))]  # for each place
+                earliest = comparable[first_rows(number_keys(rows.place[comparable]))]  # for each place
                 revision = np.zeros(len(rows.places))
                 revision[rows.place[earliest]] = (today - values[key])[earliest]
                 values[key] = np.where(inside, values[key], np.maximum(today - revision[rows.place], 0))

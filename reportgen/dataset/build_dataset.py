@@ -23,7 +23,7 @@ from reportgen.core.totals import add_up
 from reportgen.dataset.combine_rows import Combined
 from reportgen.dataset.dataset import BySignal, Dataset, HowRead, SeasonFacts, Version
 from reportgen.dataset.disease_facts import facts_of
-from reportgen.dataset.feeds import Feed, Feeds, beside
+from reportgen.dataset.feeds import Feed, Feeds, align_signal_source
 from reportgen.dataset.newest_gaps import find_gaps
 from reportgen.errors import DataError
 from reportgen.tables.declared import signals_of, unless_optional, with_leaders
@@ -71,7 +71,9 @@ def build_dataset(source: Source, others: list[Source], config: Config) -> Datas
     for other in others:
         with unless_optional(other.headline, config):
             is_named = bool(other.places.atlas)
-            all_feeds.append(beside(own, other.feed, population, bool(config.regions), is_named, faults))
+            all_feeds.append(
+                align_signal_source(own, other.feed, population, bool(config.regions), is_named, faults)
+            )
             faults += other.faults
     archive = config.archive and config.archive.absolute()
     signals = _signals(source, all_feeds[1:], config)

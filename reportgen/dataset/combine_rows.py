@@ -10,7 +10,7 @@ from reportgen.config import Config, Settings
 from reportgen.core import versions
 from reportgen.core.arrays import Bools, Floats, Ints, ratio, select
 from reportgen.core.faults import Fault
-from reportgen.core.keys import first_rows, numbered
+from reportgen.core.keys import first_rows, number_keys
 from reportgen.core.observations import ALWAYS, Observations
 from reportgen.core.period import DAY
 from reportgen.core.totals import Parts
@@ -89,17 +89,17 @@ class _RowsByCell:
     def of(cls, long: LongTable, places: Places, config: Config, faults: list[Fault]) -> "_RowsByCell":
         days = long.dates.astype(np.int64)
         published = np.zeros_like(days) if long.published is None else long.published.astype(np.int64)
-        cell = numbered(published, days, places.codes)
+        cell = number_keys(published, days, places.codes)
         first = first_rows(cell)
         is_read = np.any([column.rows for column in long.columns], axis=0)
         if len(first) < len(cell) and config.duplicates != "sum":
             is_copy = long.exact_copies & is_read
             faults += _copies(long, is_copy)
             is_read &= ~is_copy
-        part = numbered(np.zeros_like(days), *(column.codes for column in long.parts))
+        part = number_keys(np.zeros_like(days), *(column.codes for column in long.parts))
         unknown = np.full(len(cell), np.nan)
         rows = Parts(cell, places.codes, part, long.breadth, unknown, unknown, np.arange(len(cell)))
-        cells = versions.Cells(numbered(published[first]), numbered(days[first], places.codes[first]))
+        cells = versions.Cells(number_keys(published[first]), number_keys(days[first], places.codes[first]))
         return cls(long, places, config, rows, is_read, first, cells)
 
     def standing(self, values: dict[str, Floats]) -> dict[str, Parts]:
@@ -151,7 +151,7 @@ def _one_for_each_part(
     is_replicated = column.signal.measure.has_replicates and not config.duplicates
     if config.duplicates == "sum" or are_cases or is_replicated:
         return np.ones(len(parts.row), dtype=bool)
-    key, positions = numbered(parts.cell, parts.part), np.arange(len(parts.row))
+    key, positions = number_keys(parts.cell, parts.part), np.arange(len(parts.row))
     if config.duplicates == "last":
         last = positions[-1:] - first_rows(key[::-1])[key]
         return positions == last

@@ -202,7 +202,7 @@ def _with_tail(
     return provisional.with_tail_of_total(course) if has_total else course
 
 
-def beside(
+def align_signal_source(
     own: Feed, other: Feed, population: Floats, has_chosen_regions: bool, is_named: bool, faults: list[Fault]
 ) -> Feed:
     """A signal's own source on the axis and in the regions of the report's, whose `population` it takes.

@@ -1,6 +1,6 @@
 """What was known on a given day. Fits, forecasts and scores see the data in no other way.
 
-`History` says which version of the source stood on a day, and `Known` reads one version as of any origin.
+`History` says which version of the source stood on a day, and `DataAsOf` reads one version as of any origin.
 """
 
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ ESTIMATED_ACTIVE = "active_estimated"
 
 
 @dataclass(frozen=True)
-class Known:
+class DataAsOf:
     """One version. No method's result for an origin depends on anything dated after that origin."""
 
     version: Version
@@ -57,7 +57,7 @@ class Known:
         courses = self.version.timelines | {ESTIMATED_ACTIVE: recent_cases}
         for first_tick in self.definition_ticks.tolist():
             for name in courses.keys() & {*self.version.signals, ESTIMATED_ACTIVE}:
-                courses[name] = timeline.begun_anew(courses[name], first_tick, self.measure(name))
+                courses[name] = timeline.restart_season(courses[name], first_tick, self.measure(name))
         return courses
 
     def nowcast(self, name: str) -> Nowcast | None:
@@ -66,7 +66,7 @@ class Known:
         return self.timelines[ESTIMATED_ACTIVE if is_estimated else name].nowcast
 
     @cached_property
-    def expected(self) -> "Known":
+    def expected(self) -> "DataAsOf":
         """With the reports that are still to come, as far as there are nowcasts."""
         own = self.version.timelines
         completed = {name: course.nowcast.expected for name, course in own.items() if course.nowcast}
@@ -135,7 +135,7 @@ class Known:
         weights = partial(self.weights, name, windows.reporting, origins)
         return with_total(windows, weights(), weights if self.denominator(name) else None)
 
-    def evened(self, name: str, origins: Ints, days: int) -> Windows:
+    def recent_per_mean_period(self, name: str, origins: Ints, days: int) -> Windows:
         """As `recent`, but as if every month were of one length."""
         windows, axis = self.recent(name, origins, days), self.version.axis
         if axis.calendar.has_days or not self.measure(name).accumulates:
@@ -232,11 +232,11 @@ class History:
         return self.dataset.facts.fill(self.given)
 
     @cached_property
-    def today(self) -> Known:
+    def today(self) -> DataAsOf:
         """The latest version."""
-        return Known(self.dataset.latest, self.settings, self.dataset.seasons.definition_changes)
+        return DataAsOf(self.dataset.latest, self.settings, self.dataset.seasons.definition_changes)
 
-    def at(self, origins: Ints, first_published: bool) -> Iterator[tuple[Known, Ints]]:
+    def at(self, origins: Ints, first_published: bool) -> Iterator[tuple[DataAsOf, Ints]]:
         """The ascending `origins` in groups, each with the first version of the source that reached them.
 
         The dataset's last day is read from the latest version instead, unless `first_published`.

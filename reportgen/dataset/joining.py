@@ -8,7 +8,7 @@ import numpy as np
 from reportgen.checks.places import Places
 from reportgen.config import Config
 from reportgen.core.arrays import Floats, Ints
-from reportgen.core.keys import first_rows, numbered
+from reportgen.core.keys import first_rows, number_keys
 from reportgen.core.observations import Observations
 from reportgen.core.period import DAY, STEP, Axis, share_a_weekday
 from reportgen.dataset.reading import Rows
@@ -112,7 +112,7 @@ def _best_figures(ranked: list[Observations], units: list[str], axis: Axis) -> O
         [np.array([position[fold(name)] for name in own.places])[own.place] for own in ranked]
     )
     dates = np.concatenate([own.dates for own in ranked])
-    cell = numbered(dates.astype(np.int64), place)
+    cell = number_keys(dates.astype(np.int64), place)
     first = first_rows(cell)
 
     def stacked(key: str) -> Floats:

@@ -10,7 +10,7 @@ from reportgen.core import totals
 from reportgen.core.ages import OLDEST, AgeBand, widest_apart, years_in
 from reportgen.core.arrays import ONE_DAY, Bools, Floats, or_else, ratio, select
 from reportgen.core.faults import Fault
-from reportgen.core.keys import count_keys, first_rows, numbered
+from reportgen.core.keys import count_keys, first_rows, number_keys
 from reportgen.core.observations import ALWAYS, Observations
 from reportgen.core.totals import Parts, broadest
 from reportgen.tables.column import Column
@@ -142,7 +142,7 @@ def _not_counted_twice(
     codes = group.codes[parts.row]
     is_withdrawn = (parts.values == 0) & (is_running and stopped_rows == "withdrawn")
     at = np.flatnonzero(broadest(parts) & np.isin(codes, list(bands)) & ~is_withdrawn)
-    cell = numbered(parts.cell[at])
+    cell = number_keys(parts.cell[at])
     is_present = np.zeros((int(cell.max(initial=-1)) + 1, len(group.texts)), dtype=bool)
     is_present[cell, codes[at]] = True
     sets, number = np.unique(is_present, axis=0, return_inverse=True)
@@ -208,7 +208,9 @@ def observations_of(label: str, group: OfGroup, is_kept: Bools, everyone: Observ
     """
     values, has_a_row = {key: each[is_kept] for key, each in group.values.items()}, group.has_a_row[is_kept]
     if everyone.published is not None:  # a row that was withdrawn must give way
-        has_a_row = totals.accumulated(has_a_row.astype(float), numbered(everyone.place, everyone.ticks)) > 0
+        has_a_row = (
+            totals.accumulated(has_a_row.astype(float), number_keys(everyone.place, everyone.ticks)) > 0
+        )
     signals = {
         name: signal for name, signal in everyone.signals.items() if {name, signal.new_key} & values.keys()
     }

@@ -168,7 +168,7 @@ def of_recent_cases(cases: Timeline, days: int) -> Timeline:
     return replace(cases, daily=daily, weekly=weekly, running=level, nowcast=nowcast)
 
 
-def begun_anew(course: Timeline, first_tick: int, measure: Measure) -> Timeline:
+def restart_season(course: Timeline, first_tick: int, measure: Measure) -> Timeline:
     """With a new season from `first_tick`, so that no report from then on is set against one from before.
 
     The season has the whole steps since then, counted back from each report. Until there is one, it has the

@@ -1,7 +1,7 @@
 """The weekly forecasts and their scores. `backtest` runs these steps for all origins at once:
 
 1. `cleaning` and `recent` give each signal's last weeks, and `nowcast` or `revisions` what they will
-   become. Together they are the `situation`.
+   become. Together they are the `inputs`.
 2. The `members` each make a point forecast from it. One more is `learning` from the signal's past.
 3. `ensemble` combines them, with the weights and the ranges of `calibration`.
 4. `scores` sets the forecasts against their `outcomes`.

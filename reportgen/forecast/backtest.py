@@ -12,10 +12,16 @@ from reportgen.core.period import STEP
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
 from reportgen.forecast.ensemble import forecast_baseline, forecast_ensemble
+from reportgen.forecast.inputs import (
+    ForecastInputs,
+    VersionInputs,
+    in_chunks,
+    inputs_of_version,
+    join_origins,
+)
 from reportgen.forecast.outcomes import final_outcomes
 from reportgen.forecast.paper import Refits, refit
 from reportgen.forecast.quantiles import Forecast, weekly_origins
-from reportgen.forecast.situation import Situation, Snapshot, in_chunks, join_origins, take_snapshot
 from reportgen.model.series import Series, series_of
 from reportgen.system.parallel import parallel_map
 
@@ -25,14 +31,14 @@ _VERSIONS_AT_ONCE = 4
 
 @dataclass(frozen=True)
 class Backtest:
-    situation: Situation
+    inputs: ForecastInputs
     forecasts: dict[str, Forecast]
     observed: dict[str, Floats]  # in the latest version
     refits: Refits | None  # of the paper's model, where the source has cases
 
 
-class Groundwork(NamedTuple):
-    situation: Situation
+class PreparedOrigins(NamedTuple):
+    inputs: ForecastInputs
     refits: Refits | None
 
 
@@ -41,35 +47,35 @@ def run_backtest(history: History, last: int, first_published: bool = False, job
 
     The ensemble learns from its earlier errors, so today's forecast needs them all.
     """
-    return forecast_on(lay_groundwork(history, weekly_origins(last), first_published, jobs), history)
+    return forecast_from(prepare_origins(history, weekly_origins(last), first_published, jobs), history)
 
 
-def lay_groundwork(
+def prepare_origins(
     history: History, origins: Ints, first_published: bool = False, jobs: int = 1
-) -> Groundwork:
+) -> PreparedOrigins:
     """The part in which the weekly `origins` do not depend on each other, and so can share the cores."""
     dataset, today = history.dataset, series_of(history.today)
-    work = partial(_look_back_and_refit, history, today, first_published)
+    work = partial(_prepare_versions, history, today, first_published)
     snapshots, fits = zip(*chain(*parallel_map(work, _shares_of_work(origins, dataset), jobs)), strict=True)
-    situation = Situation.of(origins, snapshots, dataset, history.settings)
-    return Groundwork(situation, join_origins(fits) if dataset.has_model else None)
+    inputs = ForecastInputs.of(origins, snapshots, dataset, history.settings)
+    return PreparedOrigins(inputs, join_origins(fits) if dataset.has_model else None)
 
 
-def forecast_on(groundwork: Groundwork, history: History) -> Backtest:
-    situation, refits = groundwork
-    dataset, origins = history.dataset, situation.origins
+def forecast_from(prepared: PreparedOrigins, history: History) -> Backtest:
+    inputs, refits = prepared
+    dataset, origins = history.dataset, inputs.origins
     points = {
-        target: situation.publishable(target, values[..., None])
+        target: inputs.publishable(target, values[..., None])
         for target, values in (refits.predicted if refits else {}).items()
         if target in dataset.targets
     }
     forecasts = {
-        HEADLINE: forecast_ensemble(situation),
-        PAPER: Forecast(origins, points, situation.estimated),
-        BASELINE: forecast_baseline(situation),
+        HEADLINE: forecast_ensemble(inputs),
+        PAPER: Forecast(origins, points, inputs.estimated),
+        BASELINE: forecast_baseline(inputs),
     }
-    observed = final_outcomes(history.today, dataset.targets, origins, situation.estimated, situation.weights)
-    return Backtest(situation, forecasts, observed, refits)
+    observed = final_outcomes(history.today, dataset.targets, origins, inputs.estimated, inputs.weights)
+    return Backtest(inputs, forecasts, observed, refits)
 
 
 def _shares_of_work(origins: Ints, dataset: Dataset) -> list[Ints]:
@@ -80,15 +86,15 @@ def _shares_of_work(origins: Ints, dataset: Dataset) -> list[Ints]:
     return [*in_chunks(shared, len(dataset.regions)), *by_version]
 
 
-def _look_back_and_refit(
+def _prepare_versions(
     history: History, today: Series, first_published: bool, origins: Ints
-) -> list[tuple[Snapshot, Refits | None]]:
+) -> list[tuple[VersionInputs, Refits | None]]:
     """For each version that the `origins` see."""
     dataset, results = history.dataset, []
     for known, days in history.at(origins, first_published):
         series = today if known is history.today else series_of(known)
         results.append(
-            (take_snapshot(known, days, dataset), refit(series, days) if dataset.has_model else None)
+            (inputs_of_version(known, days, dataset), refit(series, days) if dataset.has_model else None)
         )
     return results
 
@@ -104,7 +110,7 @@ def forecasts_of(runs: list[tuple[Backtest, Ints]]) -> tuple[dict[str, Forecast]
     parts, outcomes = [], []
     for run, wanted in runs:
         parts.append({model: forecast.at(wanted) for model, forecast in run.forecasts.items()})
-        columns = np.searchsorted(run.situation.origins, wanted)
+        columns = np.searchsorted(run.inputs.origins, wanted)
         outcomes.append({target: values[:, columns] for target, values in run.observed.items()})
     forecasts = {model: Forecast.joined([part[model] for part in parts]) for model in MODELS}
     in_order = np.argsort(forecasts[HEADLINE].origins)

@@ -12,8 +12,8 @@ from reportgen.core.arrays import Floats, Ints, fading_sum, ratio
 from reportgen.core.period import STEP
 from reportgen.forecast import constants
 from reportgen.forecast.cleaning import FORTNIGHT
-from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, MEDIAN, once_known
-from reportgen.forecast.recent import Recent, weekly_growth
+from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, MEDIAN, shift_by_horizon
+from reportgen.forecast.recent import RecentWeeks, weekly_growth
 
 # Chosen on `benchmarks.trials`, like the `constants`.
 _LARGEST_LOG_ERROR = 1.5
@@ -53,7 +53,7 @@ class Errors:
         nothing, so a week counts only as far as some region's `median` is more than a handful.
         """
         weights = self._weights(median).max(axis=0, keepdims=True)
-        weeks = once_known(weights, self.weeks_to_settle)[..., :1].cumsum(axis=1)
+        weeks = shift_by_horizon(weights, self.weeks_to_settle)[..., :1].cumsum(axis=1)
         return constants.HEAD_START ** (constants.LONG_MEMORY**weeks)
 
     def width(self, median: Floats, delay: Ints, surge: Floats) -> Floats:
@@ -68,7 +68,7 @@ class Errors:
         errors = np.nan_to_num(np.minimum(np.abs(self._of(median)) / expected, constants.LARGEST_ERROR))
         weights = self._weights(median)
         total, count = (
-            fading_sum(once_known(each, self.weeks_to_settle), constants.MEMORY)
+            fading_sum(shift_by_horizon(each, self.weeks_to_settle), constants.MEMORY)
             for each in (errors * weights, weights)
         )
         shared = (total.sum(axis=0) + _FIRST_ERROR) / (count.sum(axis=0) + 1)
@@ -109,11 +109,11 @@ class Errors:
     def _pooled_so_far(self, values: Floats) -> Floats:
         """At each origin, the fading sum over all regions of the `values` whose outcome is known."""
         return fading_sum(
-            once_known(values.sum(axis=0, keepdims=True), self.weeks_to_settle), constants.LONG_MEMORY
+            shift_by_horizon(values.sum(axis=0, keepdims=True), self.weeks_to_settle), constants.LONG_MEMORY
         )
 
 
-def surge(own: Recent, followed: list[Recent]) -> Floats:
+def surge(own: RecentWeeks, followed: list[RecentWeeks]) -> Floats:
     """How many times harder than usual it is to forecast: in steep growth, and before growth can be told."""
     rise = np.zeros(own.last.shape)
     for recent in (own, *followed):
@@ -122,7 +122,7 @@ def surge(own: Recent, followed: list[Recent]) -> Floats:
     return 1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (own.days_of_data < FORTNIGHT)
 
 
-def upper_stretch(share_of_peak: Floats, followed: list[Recent]) -> Floats:
+def upper_stretch(share_of_peak: Floats, followed: list[RecentWeeks]) -> Floats:
     """How far the upper half of a range is stretched. A wave surprises upward less, the higher it stands.
 
     A signal that follows another has its surprises from that one, and is not stretched.

@@ -14,16 +14,16 @@ from reportgen.core.signals import leaders_first
 from reportgen.forecast import constants
 from reportgen.forecast.calibration import Errors, spread_quantiles, surge, upper_stretch
 from reportgen.forecast.cleaning import WEEKS
+from reportgen.forecast.inputs import ForecastInputs
 from reportgen.forecast.jumps import trim_lone_jumps
-from reportgen.forecast.learning.leading import led
+from reportgen.forecast.learning.leading import adjust_for_leaders
 from reportgen.forecast.learning.member import learnt_growth
-from reportgen.forecast.learning.past import Past, rescaling_of
+from reportgen.forecast.learning.training_set import TrainingSet, rescaling_of
 from reportgen.forecast.members import TREND, members_following
-from reportgen.forecast.members.inputs import Inputs, Leader
-from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, OnDemand, when_settled
-from reportgen.forecast.recent import Recent
+from reportgen.forecast.members.inputs import Leader, MemberInputs
+from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast, OnDemand, at_settling_origin
+from reportgen.forecast.recent import RecentWeeks
 from reportgen.forecast.revisions import REVISED_WEEKS
-from reportgen.forecast.situation import Situation
 
 _LAST_WEEK = np.array([0])  # as a horizon
 
@@ -31,14 +31,14 @@ _LAST_WEEK = np.array([0])  # as a horizon
 class RangeInputs(NamedTuple):
     """Where a forecast sets out from."""
 
-    recent: Recent
+    recent: RecentWeeks
     upper_stretch: Floats  # (regions, origins): stretches the upper half of its ranges
 
 
 class Ranges(NamedTuple):
     """One signal's calibrated forecasts. See `calibration` for the fields."""
 
-    situation: Situation
+    inputs: ForecastInputs
     target: str
     median: Floats
     width: Floats
@@ -47,66 +47,76 @@ class Ranges(NamedTuple):
 
     def quantiles(self, cells: tuple[Ints, ...]) -> Floats:
         """As published, for a mesh of regions and origins."""
-        situation, (_, origins) = self.situation, cells
+        inputs, (_, origins) = self.inputs, cells
         stretch, distances = self.upper_stretch[cells][..., None], self.distances[origins, None]
         quantiles = spread_quantiles(self.median[cells], self.width[cells], stretch, distances)
-        scale = situation.recent[self.target].unit[cells][..., None] * situation.lengths(self.target)[origins]
-        return situation.publishable(self.target, quantiles * scale[..., None], cells)
+        scale = inputs.recent[self.target].unit[cells][..., None] * inputs.lengths(self.target)[origins]
+        return inputs.publishable(self.target, quantiles * scale[..., None], cells)
 
 
-def forecast_ensemble(situation: Situation) -> Forecast:
+def forecast_ensemble(inputs: ForecastInputs) -> Forecast:
     """From the last weeks as they are expected to become."""
-    pasts = {target: past_of(situation, target) for target in situation.recent}
+    training_sets = {target: training_set_of(inputs, target) for target in inputs.recent}
     medians: dict[str, Floats] = {}
-    for target in leaders_first({name: situation.signals[name] for name in pasts}):
-        medians[target] = _median(situation, target, pasts, medians)
+    for target in leaders_first({name: inputs.signals[name] for name in training_sets}):
+        medians[target] = _median(inputs, target, training_sets, medians)
     starts = {}
-    for target, past in pasts.items():
-        followed = [pasts[name].recent for name in situation.signals[target].follows if name in pasts]
-        starts[target] = RangeInputs(past.recent, upper_stretch(past.share_of_peak, followed))
-    return _with_quantiles(situation, starts, {target: medians[target] for target in starts})
+    for target, training in training_sets.items():
+        followed = [
+            training_sets[name].recent for name in inputs.signals[target].follows if name in training_sets
+        ]
+        starts[target] = RangeInputs(training.recent, upper_stretch(training.share_of_peak, followed))
+    return _with_quantiles(inputs, starts, {target: medians[target] for target in starts})
 
 
-def forecast_baseline(situation: Situation) -> Forecast:
+def forecast_baseline(inputs: ForecastInputs) -> Forecast:
     """No change from the last week as reported or nowcast, with intervals calibrated like the ensemble's."""
-    recent = {name: situation.completed(name) for name in situation.recent}
+    recent = {name: inputs.completed(name) for name in inputs.recent}
     starts = {name: RangeInputs(own, upper_stretch=np.ones(own.last.shape)) for name, own in recent.items()}
     medians = {
-        name: own.last[..., None] * situation.lengths(name, _LAST_WEEK) / situation.lengths(name)
+        name: own.last[..., None] * inputs.lengths(name, _LAST_WEEK) / inputs.lengths(name)
         for name, own in recent.items()
     }
-    return _with_quantiles(situation, starts, medians)
+    return _with_quantiles(inputs, starts, medians)
 
 
-def past_of(situation: Situation, target: str) -> Past:
+def training_set_of(inputs: ForecastInputs, target: str) -> TrainingSet:
     """Daily data need no trimming here, as cleaning has cut their single days of backlog."""
-    recent = trim_lone_jumps(situation.revised(target), situation.has_whole_steps)
+    recent = trim_lone_jumps(inputs.revised(target), inputs.has_whole_steps)
     rescaling = rescaling_of(recent)
-    outcomes = _outcomes_as_expected(situation, target) / when_settled(rescaling, situation.weeks_to_settle)
-    return Past(recent, outcomes, situation.axis.calendar, rescaling)
+    outcomes = _outcomes_as_expected(inputs, target) / at_settling_origin(rescaling, inputs.weeks_to_settle)
+    return TrainingSet(recent, outcomes, inputs.axis.calendar, rescaling)
 
 
-def _median(situation: Situation, target: str, pasts: dict[str, Past], medians: dict[str, Floats]) -> Floats:
+def _median(
+    inputs: ForecastInputs, target: str, training_sets: dict[str, TrainingSet], medians: dict[str, Floats]
+) -> Floats:
     """`medians` has those of the signals that the target follows."""
-    signal, past, errors = situation.signals[target], pasts[target], _errors(situation, target)
-    own, wait = past.recent, situation.weeks_to_settle
+    signal, training, errors = inputs.signals[target], training_sets[target], _errors(inputs, target)
+    own, wait = training.recent, inputs.weeks_to_settle
     steps = len(HORIZONS) + math.ceil(own.overdue.max() / STEP)
-    population = np.where((target == "cases") & own.counts_people, situation.population, np.nan)
-    given = Inputs(signal, past.period, own, steps, population, situation.settings)
+    population = np.where((target == "cases") & own.counts_people, inputs.population, np.nan)
+    given = MemberInputs(signal, training.period, own, steps, population, inputs.settings)
 
     path = _geometric_mean([(member(given), weight) for member, weight in TREND.items()])
-    trend, learning = _stepped_on(own, path), _learning_member(past, path, wait)
+    trend, learning = _shift_to_horizons(own, path), _learning_member(training, path, wait)
     # Only daily rows tell the trend how the last days went; the learning member's priors are of weekly ones.
-    odds = np.where(situation.has_whole_steps, constants.TREND_ODDS, 1)[..., None] * errors.head_start(trend)
-    median = errors.better_of(trend, learning, past.share_of_peak, odds)
+    odds = np.where(inputs.has_whole_steps, constants.TREND_ODDS, 1)[..., None] * errors.head_start(trend)
+    median = errors.better_of(trend, learning, training.share_of_peak, odds)
 
-    leaders = [pasts[name] for name in dict.fromkeys(signal.follows + signal.led_by) if name in pasts]
+    leaders = [
+        training_sets[name] for name in dict.fromkeys(signal.follows + signal.led_by) if name in training_sets
+    ]
     if leaders:
-        median = led(median, past, [_growth_in_the_weeks_of(own, leader) for leader in leaders], wait)
-    if followed := [name for name in signal.follows if name in pasts]:
-        following = _following(given, {name: (pasts[name].recent, medians[name]) for name in followed})
+        median = adjust_for_leaders(
+            median, training, [_growth_in_the_weeks_of(own, leader) for leader in leaders], wait
+        )
+    if followed := [name for name in signal.follows if name in training_sets]:
+        following = _following(
+            given, {name: (training_sets[name].recent, medians[name]) for name in followed}
+        )
         median = errors.better_of(
-            _stepped_on(own, following), median, past.share_of_peak, constants.FOLLOWING_ODDS
+            _shift_to_horizons(own, following), median, training.share_of_peak, constants.FOLLOWING_ODDS
         )
     return np.where(own.reporting[..., None], median, 0)
 
@@ -116,17 +126,19 @@ def _geometric_mean(members: list[tuple[Floats, float]]) -> Floats:
     return np.expm1(np.average(np.log1p(paths), axis=0, weights=weights))
 
 
-def _learning_member(past: Past, trend: Floats, weeks_to_settle: int) -> Floats:
+def _learning_member(training: TrainingSet, trend: Floats, weeks_to_settle: int) -> Floats:
     """The learning member, at the horizons after the origin.
 
     It reaches only four weeks beyond the last report, so a late region has the trend, times their ratio.
     """
-    own, learnt = past.recent, learnt_growth(past, weeks_to_settle)
-    correction = (1 + _stepped_on(own, learnt)) / (1 + _stepped_on(own, trend[..., : len(HORIZONS)]))
-    return np.maximum((1 + _stepped_on(own, trend)) * correction - 1, 0)
+    own, learnt = training.recent, learnt_growth(training, weeks_to_settle)
+    correction = (1 + _shift_to_horizons(own, learnt)) / (
+        1 + _shift_to_horizons(own, trend[..., : len(HORIZONS)])
+    )
+    return np.maximum((1 + _shift_to_horizons(own, trend)) * correction - 1, 0)
 
 
-def _following(given: Inputs, followed: dict[str, tuple[Recent, Floats]]) -> Floats:
+def _following(given: MemberInputs, followed: dict[str, tuple[RecentWeeks, Floats]]) -> Floats:
     """A region follows the first of these signals that it reports, each given with its median.
 
     NaN without any.
@@ -142,25 +154,25 @@ def _following(given: Inputs, followed: dict[str, tuple[Recent, Floats]]) -> Flo
     return path
 
 
-def _growth_in_the_weeks_of(own: Recent, leader: Past) -> Floats:
+def _growth_in_the_weeks_of(own: RecentWeeks, leader: TrainingSet) -> Floats:
     """The leader's, up to the signal's last week or any later one. NaN for weeks that it has not reported."""
     weeks_ahead = np.round((own.delay - leader.recent.delay) / STEP).astype(np.int64)
     positions = np.arange(WEEKS - 1) - np.minimum(weeks_ahead, 0)[..., None]
     return np.where(positions < WEEKS - 1, pick(leader.growth, positions), np.nan)
 
 
-def _outcomes_as_expected(situation: Situation, target: str) -> Floats:
+def _outcomes_as_expected(inputs: ForecastInputs, target: str) -> Floats:
     """Each outcome as it was first known, raised by the revision that was then expected, for a mean month."""
-    age = min(situation.weeks_to_settle, REVISED_WEEKS - 1)
-    revision = situation.revisions[target].growth[..., -1 - age]
+    age = min(inputs.weeks_to_settle, REVISED_WEEKS - 1)
+    revision = inputs.revisions[target].growth[..., -1 - age]
     return (
-        situation.first_outcomes[target]
-        / situation.lengths(target)
-        * np.exp(when_settled(revision, situation.weeks_to_settle))
+        inputs.first_outcomes[target]
+        / inputs.lengths(target)
+        * np.exp(at_settling_origin(revision, inputs.weeks_to_settle))
     )
 
 
-def _stepped_on(own: Recent, paths: Floats) -> Floats:
+def _shift_to_horizons(own: RecentWeeks, paths: Floats) -> Floats:
     """Weeks after the last report, read off at the horizons after the origin."""
     stepped, is_late = paths[..., : len(HORIZONS)].copy(), own.overdue > 0
     positions = HORIZONS - 1 + own.overdue[is_late, None] / STEP
@@ -168,7 +180,7 @@ def _stepped_on(own: Recent, paths: Floats) -> Floats:
     return stepped
 
 
-def _in_the_weeks_of(given: Inputs, name: str, leader: Recent, median: Floats) -> Leader:
+def _in_the_weeks_of(given: MemberInputs, name: str, leader: RecentWeeks, median: Floats) -> Leader:
     """The leader's past and forecast, in weeks that end when the follower's do."""
     weeks_after_origin = np.arange(1 - WEEKS, given.steps + 1) - given.own.overdue[..., None] / STEP
     delay = leader.overdue[..., None] / STEP
@@ -188,24 +200,24 @@ def _between_weeks(path: Floats, positions: Floats) -> Floats:
     return np.expm1((1 - fraction) * pick(logs, before) + fraction * pick(logs, before + 1))
 
 
-def _errors(situation: Situation, target: str) -> Errors:
-    own = situation.recent[target]
+def _errors(inputs: ForecastInputs, target: str) -> Errors:
+    own = inputs.recent[target]
     with np.errstate(over="ignore"):  # a rate that has been zero throughout has no unit to speak of
         observed = np.where(
-            own.reporting[..., None], _outcomes_as_expected(situation, target) / own.unit[..., None], np.nan
+            own.reporting[..., None], _outcomes_as_expected(inputs, target) / own.unit[..., None], np.nan
         )
-    return Errors(np.log1p(np.maximum(observed, 0)), situation.weeks_to_settle)
+    return Errors(np.log1p(np.maximum(observed, 0)), inputs.weeks_to_settle)
 
 
 def _with_quantiles(
-    situation: Situation, starts: dict[str, RangeInputs], medians: dict[str, Floats]
+    inputs: ForecastInputs, starts: dict[str, RangeInputs], medians: dict[str, Floats]
 ) -> Forecast:
     values = {}
     for target, median in medians.items():
         own, stretch = starts[target]
-        followed = [starts[name].recent for name in situation.signals[target].follows if name in starts]
-        errors = _errors(situation, target)
+        followed = [starts[name].recent for name in inputs.signals[target].follows if name in starts]
+        errors = _errors(inputs, target)
         width = errors.width(median, own.delay, surge(own, followed))
-        ranges = Ranges(situation, target, median, width, stretch, errors.distances(median, width, stretch))
+        ranges = Ranges(inputs, target, median, width, stretch, errors.distances(median, width, stretch))
         values[target] = OnDemand((*median.shape, len(LEVELS)), ranges.quantiles)
-    return Forecast(situation.origins, values, situation.estimated)
+    return Forecast(inputs.origins, values, inputs.estimated)

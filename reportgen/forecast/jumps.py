@@ -4,14 +4,14 @@ import numpy as np
 
 from reportgen.core.arrays import Bools, known_median, ratio
 from reportgen.forecast import constants
-from reportgen.forecast.recent import Recent
+from reportgen.forecast.recent import RecentWeeks
 
 # Set by judgement, and scored on the six hubs of `benchmarks.real_time`.
 _FEWEST_REGIONS = 5
 _LEAST_DEPARTURE = 0.06  # of growth, which counts as usual however smooth the data are
 
 
-def trim_lone_jumps(recent: Recent, applies: Bools | bool = True) -> Recent:
+def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> RecentWeeks:
     """The weeks with the last one pulled in.
 
     A jump j beyond the limit l is cut to l²/j. One that goes on for a second week is believed. It `applies`

@@ -5,21 +5,21 @@ import numpy as np
 from reportgen.core.arrays import Floats
 from reportgen.forecast import constants
 from reportgen.forecast.calibration import spread_quantiles
+from reportgen.forecast.inputs import ForecastInputs
 from reportgen.forecast.quantiles import LEVELS
-from reportgen.forecast.situation import Situation
 
 _LAST_WEEK = np.array([0])  # as a horizon
 
 
-def forecast_last_week(situation: Situation, target: str) -> Floats:
+def forecast_last_week(inputs: ForecastInputs, target: str) -> Floats:
     """(regions, origins, 1, levels): by the nowcast, or else the usual revision. NaN without versions."""
-    own, error = situation.revised(target), situation.revisions[target].error
+    own, error = inputs.revised(target), inputs.revisions[target].error
     if np.isnan(error).all():
         return np.full((*error.shape, 1, len(LEVELS)), np.nan)
     width = np.hypot(constants.REVISION_WIDTH * error, constants.REVISION_COUNTS / (own.last + 1))
     quantiles = spread_quantiles(own.last[..., None], width[..., None])
-    quantiles *= (own.unit[..., None] * situation.lengths(target, _LAST_WEEK))[..., None]
-    nowcasts = situation.nowcasts[target]
+    quantiles *= (own.unit[..., None] * inputs.lengths(target, _LAST_WEEK))[..., None]
+    nowcasts = inputs.nowcasts[target]
     quantiles[nowcasts.exist, 0] = nowcasts.last_week.quantiles(LEVELS)[nowcasts.exist]
     quantiles[own.delay != 0] = np.nan
-    return situation.publishable(target, quantiles)
+    return inputs.publishable(target, quantiles)

@@ -7,14 +7,14 @@ import numpy as np
 from reportgen.core.arrays import Bools, Floats, Ints
 from reportgen.core.period import STEP
 from reportgen.core.signals import Signals
-from reportgen.dataset.history import ESTIMATED_ACTIVE, Known
+from reportgen.dataset.history import ESTIMATED_ACTIVE, DataAsOf
 from reportgen.forecast.quantiles import HORIZONS
 
 
-def series_for(known: Known, targets: Iterable[str]) -> list[str]:
+def series_for(data: DataAsOf, targets: Iterable[str]) -> list[str]:
     """The timelines that the targets' outcomes come from: active cases have one for each basis."""
     names = list(targets)
-    denominators = [known.version.signals[name].denominator_key for name in names if known.denominator(name)]
+    denominators = [data.version.signals[name].denominator_key for name in names if data.denominator(name)]
     return [*names, *denominators, *([ESTIMATED_ACTIVE] if "active" in names else [])]
 
 
@@ -37,12 +37,12 @@ def on_the_basis_of_the_origin(
 
 
 def final_outcomes(
-    known: Known, targets: Iterable[str], origins: Ints, estimated: Bools, weights: dict[str, Floats]
+    data: DataAsOf, targets: Iterable[str], origins: Ints, estimated: Bools, weights: dict[str, Floats]
 ) -> dict[str, Floats]:
     """As the version `known` has them on its last day."""
     ends = origins[:, None] + STEP * HORIZONS
     weeks = {
-        name: known.outcomes(name, ends.ravel(), np.array([-1])).reshape(-1, *ends.shape)
-        for name in series_for(known, targets)
+        name: data.outcomes(name, ends.ravel(), np.array([-1])).reshape(-1, *ends.shape)
+        for name in series_for(data, targets)
     }
-    return on_the_basis_of_the_origin(weeks, known.version.signals, estimated, weights)
+    return on_the_basis_of_the_origin(weeks, data.version.signals, estimated, weights)

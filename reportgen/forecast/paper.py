@@ -6,8 +6,8 @@ import numpy as np
 
 from reportgen.core.arrays import Floats, Ints, select
 from reportgen.core.period import STEP
+from reportgen.forecast.inputs import in_chunks, join_origins
 from reportgen.forecast.quantiles import HORIZONS
-from reportgen.forecast.situation import in_chunks, join_origins
 from reportgen.model.bands import half_widths
 from reportgen.model.dynamics import RATES, State
 from reportgen.model.fitting import Fits, fit_many

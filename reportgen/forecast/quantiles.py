@@ -73,7 +73,7 @@ def weekly_origins(last: int) -> Ints:
     return np.arange(last % STEP, last + 1, STEP)
 
 
-def once_known(values: Floats, weeks_to_settle: int) -> Floats:
+def shift_by_horizon(values: Floats, weeks_to_settle: int) -> Floats:
     """`values` (regions, origins, horizons, …), each moved to the origin at which its outcome is known."""
     known = np.zeros_like(values)
     for column, wait in enumerate(HORIZONS + weeks_to_settle):
@@ -81,7 +81,7 @@ def once_known(values: Floats, weeks_to_settle: int) -> Floats:
     return known
 
 
-def when_settled(values: Floats, weeks_to_settle: int) -> Floats:
+def at_settling_origin(values: Floats, weeks_to_settle: int) -> Floats:
     """For each origin and horizon, `values` (regions, origins) at the origin that first knows its outcome."""
     origins = values.shape[1]
     known_at = np.arange(origins)[:, None] + HORIZONS + weeks_to_settle

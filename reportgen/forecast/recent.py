@@ -19,7 +19,7 @@ _DECIMALS = 7
 _LARGEST_GROWTH = 1.2  # beyond which a week counts as an outlier
 
 
-class Recent(NamedTuple):
+class RecentWeeks(NamedTuple):
     """One signal's last weeks, up to its last complete report."""
 
     weekly: Floats  # (regions, origins, weeks): cleaned, in multiples of `unit`
@@ -50,11 +50,11 @@ class Recent(NamedTuple):
         return np.where(counted.any(axis=0), known_median(np.where(counted, values, np.nan).T), values)
 
 
-def look_back(windows: Windows, measure: Measure, origins: Ints) -> Recent:
+def recent_weeks_of(windows: Windows, measure: Measure, origins: Ints) -> RecentWeeks:
     counts, unit = in_counts(windows, measure)
     daily, silent_days, usual_pause = cleaning.clean(counts, measure)
     delay = np.where(windows.reporting, origins - windows.end + silent_days, 0)
-    return Recent(
+    return RecentWeeks(
         weekly=cleaning.by_week(daily, measure),
         acceleration=_acceleration(daily) * (not measure.is_mean),  # whose days are already weeks
         delay=delay,

@@ -12,7 +12,7 @@ from reportgen.core.arrays import Bools, Floats, earlier, known_median, ratio
 from reportgen.core.period import STEP
 from reportgen.forecast import constants
 from reportgen.forecast.cleaning import WEEKS
-from reportgen.forecast.recent import Recent
+from reportgen.forecast.recent import RecentWeeks
 
 REVISED_WEEKS = REVISED_STEPS
 # Set by judgement, and scored on the six hubs' versions in `benchmarks.real_time`.
@@ -32,13 +32,13 @@ class Revisions(NamedTuple):
         """For weeks that have their nowcast in them already."""
         return self._replace(growth=np.zeros_like(self.growth))
 
-    def applied_to(self, recent: Recent) -> Recent:
+    def applied_to(self, recent: RecentWeeks) -> RecentWeeks:
         weekly = recent.weekly.copy()
         weekly[..., -REVISED_WEEKS:] *= np.exp(self.growth)
         return recent._replace(weekly=weekly)
 
 
-def estimate_revisions(recent: Recent, is_version: Bools, is_summed: bool = False) -> Revisions:
+def estimate_revisions(recent: RecentWeeks, is_version: Bools, is_summed: bool = False) -> Revisions:
     """For each age a of a week, the median over earlier versions of log(final value / value at the age a).
 
     Weeks that are still young today are not final yet. So the oldest ages are estimated first, and stand in
@@ -58,7 +58,7 @@ def estimate_revisions(recent: Recent, is_version: Bools, is_summed: bool = Fals
     return Revisions(growth, _mean_surprise(seen))
 
 
-def _on_one_scale(recent: Recent, is_version: Bools, is_summed: bool) -> Recent:
+def _on_one_scale(recent: RecentWeeks, is_version: Bools, is_summed: bool) -> RecentWeeks:
     """With every restatement undone, as it is no revision to expect again.
 
     Between two versions, the source has been restated if the settled weeks of most regions have changed, as
@@ -76,7 +76,7 @@ def _on_one_scale(recent: Recent, is_version: Bools, is_summed: bool) -> Recent:
     return recent._replace(unit=recent.unit / np.exp(np.cumsum(change * is_restated, axis=1)))
 
 
-def _revisions_seen(recent: Recent, expected: Recent, is_version: Bools, age: int) -> Floats:
+def _revisions_seen(recent: RecentWeeks, expected: RecentWeeks, is_version: Bools, age: int) -> Floats:
     """(regions, origins, earlier versions): from each one's week of that `age` to what is now expected."""
     published = np.where(recent.reporting & is_version, recent.in_units[..., -1 - age], np.nan)
     seen = []

@@ -81,7 +81,7 @@ def fit_region(series: Series, row: int, dataset: Dataset) -> RegionFit:
     figures = _rates_and_peak(series, row, fits, window)
     population, pin = series.population[row, -1], None
     if series.settings.alpha is None:
-        pin = pin_alpha(dataset, series.known, row, int(window.start[0]), int(window.end[0]))
+        pin = pin_alpha(dataset, series.data, row, int(window.start[0]), int(window.end[0]))
     if pin:
         alpha, pool = _pinned(pin, fits, population, figures["pool"])
     else:

@@ -10,7 +10,7 @@ from reportgen.config import Serosurvey
 from reportgen.core.arrays import Floats
 from reportgen.core.totals import add_up
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import Known
+from reportgen.dataset.history import DataAsOf
 from reportgen.model.uncertainty import Estimate
 from reportgen.sources.serosurvey import survey_of
 from reportgen.tables.values.names import fold
@@ -35,13 +35,13 @@ class Pin(NamedTuple):
         return max(self.alpha.value * (factor if self.kind == "survey" else 1 / factor), 1)
 
 
-def pin_alpha(dataset: Dataset, known: Known, row: int, start: int, end: int) -> Pin | None:
+def pin_alpha(dataset: Dataset, data: DataAsOf, row: int, start: int, end: int) -> Pin | None:
     """For the wave from the day `start` to `end`. A survey that ended before it says nothing about it."""
-    if survey := survey_of(known.settings):
+    if survey := survey_of(data.settings):
         return from_survey(survey, dataset, row) if dataset.day(survey.date) >= start else None
-    if fatality := known.settings.infection_fatality:
-        cases, deaths = (_running_total(known, name, row, end) for name in ("cases", "deaths"))
-        return from_fatality(fatality, cases, deaths, start, known.settings.death_delay_days)
+    if fatality := data.settings.infection_fatality:
+        cases, deaths = (_running_total(data, name, row, end) for name in ("cases", "deaths"))
+        return from_fatality(fatality, cases, deaths, start, data.settings.death_delay_days)
     return None
 
 
@@ -105,9 +105,9 @@ def from_fatality(
     return Pin("fatality", Estimate.of(alpha), Estimate(middle, low, high), float(per_case[0]))
 
 
-def _running_total(known: Known, name: str, row: int, end: int) -> Floats:
+def _running_total(data: DataAsOf, name: str, row: int, end: int) -> Floats:
     """A summed total's is over the parts that report deaths."""
-    running = known.timelines[name].running[:, : end + 1]
-    if known.is_summed("cases") and row == len(running) - 1:
-        return np.nan_to_num(add_up(running[:-1], known.timelines["deaths"].last_report[:-1, [end]] >= 0))
+    running = data.timelines[name].running[:, : end + 1]
+    if data.is_summed("cases") and row == len(running) - 1:
+        return np.nan_to_num(add_up(running[:-1], data.timelines["deaths"].last_report[:-1, [end]] >= 0))
     return running[row]

@@ -9,7 +9,7 @@ import numpy as np
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Bools, Floats, Ints, change, pick
 from reportgen.core.period import STEP
-from reportgen.dataset.history import Known
+from reportgen.dataset.history import DataAsOf
 from reportgen.dataset.windows import VOLUME_DAYS
 from reportgen.model.dynamics import State
 
@@ -46,13 +46,13 @@ class Window(NamedTuple):
 class Series:
     """The model's view of one version of the data. A place in it is given as paired `rows` and `origins`."""
 
-    known: Known
+    data: DataAsOf
     t0: int | None  # as a day of the dataset, if it is set by hand
     thin_days: int = 0  # the newest, whose nowcast is too much of an estimate to be fitted like a report
 
     @property
     def settings(self) -> ModelSettings:
-        return self.known.settings
+        return self.data.settings
 
     @property
     def last_day(self) -> int:
@@ -61,7 +61,7 @@ class Series:
     @property
     def population(self) -> Floats:
         """(regions, days)."""
-        return self.known.version.population
+        return self.data.version.population
 
     @cached_property
     def ends(self) -> Ints:
@@ -69,14 +69,14 @@ class Series:
 
         A summed total waits for its parts, as one that is late would look like a day without infections.
         """
-        cases = self.known.timelines["cases"]
+        cases = self.data.timelines["cases"]
         last = max(cases.last_complete.shape[1] - 1 - self.thin_days, 0)
         ends = np.minimum(cases.last_complete, cases.last_complete[:, [last]])
-        if not self.known.version.axis.calendar.has_days:
+        if not self.data.version.axis.calendar.has_days:
             return np.full_like(ends, -1)
-        if self.known.is_summed("cases"):
+        if self.data.is_summed("cases"):
             days = np.arange(ends.shape[1])
-            volume = pick(np.abs(change(cases.running, VOLUME_DAYS)), ends) * self.known.is_current(
+            volume = pick(np.abs(change(cases.running, VOLUME_DAYS)), ends) * self.data.is_current(
                 "cases", days
             )
             ends[-1] = _reached_by_nearly_all(ends[:-1], volume[:-1], otherwise=ends[-1])
@@ -85,7 +85,7 @@ class Series:
     @cached_property
     def _starts(self) -> Ints:
         """(regions, days): t₀ if the last report were on that day. It never lies in an earlier season."""
-        cases = self.known.timelines["cases"]
+        cases = self.data.timelines["cases"]
         earliest = np.maximum(cases.season_start - 1, cases.first_report[:, None])
         if self.t0 is not None:
             return np.maximum(self.t0, earliest)
@@ -93,7 +93,7 @@ class Series:
 
     @cached_property
     def _estimated(self) -> Bools:
-        return self.known.estimated(np.arange(self.last_day + 1))
+        return self.data.estimated(np.arange(self.last_day + 1))
 
     def window(self, rows: Ints, origins: Ints, length: int | None = None) -> Window:
         """The days from t₀ to the last report, or the last `length` of them."""
@@ -101,23 +101,23 @@ class Series:
         start = np.minimum(self._starts[rows, end], end)
         length = length or int((end - start).max()) + 1
         days = np.maximum(end[:, None] + np.arange(1 - length, 1), start[:, None])
-        with_start = State(*self.known.compartments(rows, origins, np.hstack([start[:, None], days])))
+        with_start = State(*self.data.compartments(rows, origins, np.hstack([start[:, None], days])))
         before, state = with_start.at(0), with_start.last(length)
         # From the first report on, the paper's own case, nothing is subtracted unless the file starts late.
-        first_report = self.known.timelines["cases"].first_report[rows]
+        first_report = self.data.timelines["cases"].first_report[rows]
         file_starts_late = before.recovered > np.maximum(before.active, _FEW_RECOVERED)
         is_subtracted = (start > first_report) | file_starts_late
         offset = State(np.zeros(len(rows)), before.recovered * is_subtracted, before.deaths * is_subtracted)
         counted = State(*(series - base[:, None] for series, base in zip(state, offset, strict=True)))
-        has_deaths = self.known.timelines["deaths"].last_report[rows, origins] >= start
+        has_deaths = self.data.timelines["deaths"].last_report[rows, origins] >= start
         return Window(counted, offset, start, end, self._estimated[rows, origins], has_deaths)
 
 
-def series_of(known: Known) -> Series:
+def series_of(data: DataAsOf) -> Series:
     """With the reports that are still to come."""
-    t0, nowcast = known.settings.t0, known.nowcast("cases")
-    day = int(known.version.axis.tick_of(np.array(t0, dtype="datetime64[D]"))) if t0 else None
-    return Series(known.expected, day, nowcast.thin_days if nowcast else 0)
+    t0, nowcast = data.settings.t0, data.nowcast("cases")
+    day = int(data.version.axis.tick_of(np.array(t0, dtype="datetime64[D]"))) if t0 else None
+    return Series(data.expected, day, nowcast.thin_days if nowcast else 0)
 
 
 def _reached_by_nearly_all(ends: Ints, volume: Floats, otherwise: Ints) -> Ints:

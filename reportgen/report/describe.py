@@ -12,7 +12,7 @@ from reportgen.core.faults import Fault
 from reportgen.core.period import SILENCE
 from reportgen.core.signals import COLUMNS, Signals
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import History, Known
+from reportgen.dataset.history import DataAsOf, History
 from reportgen.maps.region_map import RegionMap
 
 _MOST_NAMES = 12
@@ -116,9 +116,9 @@ def _listed(names: list[str], most: int = _MOST_NAMES) -> str:
     return f"{shown} and {len(names) - most} more" if len(names) > most else shown
 
 
-def _latest_figures(data: Dataset, known: Known, name: str) -> str:
+def _latest_figures(data: Dataset, latest: DataAsOf, name: str) -> str:
     """Of the total, or of the only region."""
-    (week,) = last_weeks(known, name, data.last_day, [len(data.regions) - 1])
+    (week,) = last_weeks(latest, name, data.last_day, [len(data.regions) - 1])
     if week.value >= 0:
         figure, day = (
             f"{week.value:,.10g}" if data.catalogue[name].measure.adds_up else f"{week.value:,.6g}",
@@ -135,7 +135,9 @@ def _latest_figures(data: Dataset, known: Known, name: str) -> str:
     when = "on" if measure.is_stock else f"in the {span} to"
     to_come = f", and about {week.estimate:,.0f} once the late reports are in" if week.nowcast else ""
     newest = (
-        known.timelines[name].weekly[-1, -1] if day < data.last_day and not known.is_summed(name) else np.nan
+        latest.timelines[name].weekly[-1, -1]
+        if day < data.last_day and not latest.is_summed(name)
+        else np.nan
     )
     to_come += f"; provisionally {newest:,.6g} {when} {data.last_date}" if newest >= 0 else ""
     return f"  {name}: {so_far}{figure}{unit} {when} {data.dates[day]}{to_come}"

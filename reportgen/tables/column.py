@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.core.arrays import Bools, Ints
-from reportgen.core.keys import first_rows, numbered
+from reportgen.core.keys import first_rows, number_keys
 from reportgen.errors import DataError
 from reportgen.tables.values.names import fold, header_key
 
@@ -106,5 +106,5 @@ def stacked(
 
 def combinations(columns: list[Column]) -> tuple[Ints, list[list[str]]]:
     """Each row's number among the distinct combinations of texts, and those combinations."""
-    group = numbered(*(column.codes for column in columns))
+    group = number_keys(*(column.codes for column in columns))
     return group, [[column.text_at(row) for column in columns] for row in first_rows(group)]

@@ -10,7 +10,7 @@ import numpy as np
 from reportgen.config import Config, Settings, as_list, merged
 from reportgen.core.arrays import Bools, Floats, Ints, select
 from reportgen.core.faults import Fault
-from reportgen.core.keys import numbered
+from reportgen.core.keys import number_keys
 from reportgen.core.period import MONTH, month_ends
 from reportgen.core.signals import BUILT_IN, COLUMNS, Signals
 from reportgen.errors import DataError
@@ -116,7 +116,7 @@ def _read(
     days, versions = dated.as_numbers
     rows, counts = columns[0].rows, by_name[columns[0].name]
     try:
-        sample = Sample(table.take(rows), numbered(versions, days, dated.strays)[rows], counts[rows])
+        sample = Sample(table.take(rows), number_keys(versions, days, dated.strays)[rows], counts[rows])
         keys = find_row_keys(sample, taken, config, is_line_list)
     except OtherDate as other:
         raise _second_date(table, when, dated, other.title, config) from None
@@ -127,14 +127,14 @@ def _read(
 
     # In which unit; new counts or running totals; and what a later report does to an earlier
     labels = [*as_list(places), *(part for part in parts if not is_identifier(part))]
-    series = numbered(versions, *(column.codes for column in labels))
+    series = number_keys(versions, *(column.codes for column in labels))
     columns = with_units(columns, by_name, dated.usual_gap, config)
     columns = _with_forms(columns, by_name, matching_rows(table, keys.where), series, days, faults)
     if dated.strays.any() and all(column.form == "new" for column in columns):  # they add to their new week
         parts.append(Column("week 53", [each.name for each in Stray], dated.strays, table.origin))
     reports_add_up = False
     if when.as_of:
-        subjects = numbered(days, *(column.codes for column in (*as_list(places), *parts)))
+        subjects = number_keys(days, *(column.codes for column in (*as_list(places), *parts)))
         reports = select(report_dates.ReportRows(subjects, versions, counts), columns[0].rows)
         reports_add_up = report_dates.reports_add_up(reports, columns[0], config, is_open, faults)
 

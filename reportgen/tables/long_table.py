@@ -6,7 +6,7 @@ import numpy as np
 
 from reportgen.config import Settings, as_list
 from reportgen.core.arrays import Bools, Dates, Floats, Ints
-from reportgen.core.keys import count_keys, first_rows, numbered
+from reportgen.core.keys import count_keys, first_rows, number_keys
 from reportgen.core.period import Period
 from reportgen.core.signals import Signals
 from reportgen.tables.column import Column
@@ -75,7 +75,7 @@ class LongTable:
         """Numbered so that a place has at most one row in each: by version, date, part and signal."""
         when = [dates.astype(np.int64) for dates in (self.published, self.dates) if dates is not None]
         parts = [part.codes for part in self.parts]
-        return numbered(*when, *parts, *(column.rows.astype(np.int64) for column in self.columns))
+        return number_keys(*when, *parts, *(column.rows.astype(np.int64) for column in self.columns))
 
     @property
     def counts_single_cases(self) -> bool:
@@ -89,7 +89,7 @@ class LongTable:
         Where each row is a case and none has an identifier, those are different people.
         """
         columns = [column for column in self.table.columns if column.title != FILE]
-        key = numbered(self.dates.astype(np.int64), *(column.codes for column in columns))
+        key = number_keys(self.dates.astype(np.int64), *(column.codes for column in columns))
         is_copy = first_rows(key)[key] != np.arange(len(key))
         if not self.is_line_list and not self.counts_single_cases:
             return is_copy
@@ -100,4 +100,6 @@ class LongTable:
     def breadth(self) -> Ints:
         """Higher for rows such as "all ages"."""
         flags = [column.where(means_all) for column in self.parts if len(column.texts) < MOST_PARTS]
-        return numbered(np.zeros(len(self.dates), dtype=np.int64), *(flag.astype(np.int64) for flag in flags))
+        return number_keys(
+            np.zeros(len(self.dates), dtype=np.int64), *(flag.astype(np.int64) for flag in flags)
+        )

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from reportgen.core import arrays
 from reportgen.core.ages import AgeBand, widest_apart
-from reportgen.core.keys import count_keys, first_rows, numbered
+from reportgen.core.keys import count_keys, first_rows, number_keys
 
 MASK = np.array([False, True, True, False, False, True, False])
 GAPPY = np.array([[nan, 2, nan, nan, 8, nan], [nan] * 6, [1, 2, 3, 4, 5, 6]])
@@ -88,7 +88,7 @@ def test_selecting_reaches_into_nested_tuples():
 def test_keys_are_numbered_in_sorted_order_however_far_apart(scale):
     keys = (np.random.default_rng(0).integers(-2, 3, (4, 200)) * [[scale], [1], [scale], [scale]]).tolist()
     rows = list(zip(*keys, strict=True))
-    in_order, numbers = sorted(set(rows)), numbered(*np.array(keys))
+    in_order, numbers = sorted(set(rows)), number_keys(*np.array(keys))
     assert numbers.tolist() == [in_order.index(row) for row in rows]
     assert first_rows(numbers).tolist() == [rows.index(row) for row in in_order]
     assert count_keys(*np.array(keys)) == len(in_order)

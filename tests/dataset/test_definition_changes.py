@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reportgen.forecast.ensemble import past_of
+from reportgen.forecast.ensemble import training_set_of
 from tests.forecast.given import backtest_of
 from tests.support import Page, medians, outlooks, read, site_of
 
@@ -71,14 +71,14 @@ def test_forecasts_from_before_the_change_do_not_know_of_it():
 @pytest.mark.parametrize("incomplete_days", [0, 7])
 def test_the_forecast_learns_from_weeks_and_outcomes_on_one_scale(incomplete_days):
     data = read(tripled(70), incomplete_days=incomplete_days, **DECLARED)
-    past = past_of(backtest_of(data).situation, "cases")
+    past = training_set_of(backtest_of(data).inputs, "cases")
     assert past.last[0, 5:] == pytest.approx(700, rel=0.02)
     assert past.changes[0, 5:-5] == pytest.approx(0, abs=0.02)
 
 
 def test_the_scale_is_taken_to_hold_across_a_pause():
     rows = tripled(21).query("date < '2024-06-01' or date >= @CHANGE")
-    assert past_of(backtest_of(read(rows, **DECLARED)).situation, "cases").last[0, -1] == 2100
+    assert training_set_of(backtest_of(read(rows, **DECLARED)).inputs, "cases").last[0, -1] == 2100
 
 
 def test_a_rate_that_was_zero_before_the_change_is_forecast():
@@ -89,7 +89,7 @@ def test_a_rate_that_was_zero_before_the_change_is_forecast():
 def test_the_step_is_no_revision():
     rows = tripled(21)
     versions = pd.concat([rows[rows["date"] <= day].assign(as_of=day) for day in rows["date"][-15:]])
-    assert not backtest_of(read(versions, **DECLARED)).situation.revisions["cases"].growth.any()
+    assert not backtest_of(read(versions, **DECLARED)).inputs.revisions["cases"].growth.any()
 
 
 @pytest.mark.parametrize(("weeks", "is_said"), [(1, True), (8, False)])

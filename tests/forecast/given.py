@@ -9,8 +9,8 @@ from reportgen.core.period import WEEK
 from reportgen.core.signals import BUILT_IN
 from reportgen.dataset.history import History
 from reportgen.forecast.backtest import run_backtest
-from reportgen.forecast.members.inputs import Inputs
-from reportgen.forecast.recent import Recent
+from reportgen.forecast.members.inputs import MemberInputs
+from reportgen.forecast.recent import RecentWeeks
 
 
 def recent_of(weekly, **fields):
@@ -19,7 +19,7 @@ def recent_of(weekly, **fields):
     weekly = weekly[:, None] if weekly.ndim == 2 else weekly
     usual = {"acceleration": 0.0, "delay": 0, "overdue": 0, "reporting": True, "days_of_data": 90}
     fields = usual | {"unit": 1.0, "counts_people": True} | fields
-    return Recent(
+    return RecentWeeks(
         weekly, **{name: np.broadcast_to(each, weekly.shape[:2]).copy() for name, each in fields.items()}
     )
 
@@ -31,7 +31,7 @@ def windows_of(*series):
 
 def inputs_of(own, signal="cases", population=np.nan, period=WEEK, **settings):
     people = np.full(own.last.shape, population)
-    return Inputs(BUILT_IN[signal], period, own, 4, people, reportgen.Config(model=settings).model)
+    return MemberInputs(BUILT_IN[signal], period, own, 4, people, reportgen.Config(model=settings).model)
 
 
 def backtest_of(data):

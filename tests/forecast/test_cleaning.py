@@ -9,7 +9,7 @@ from numpy import nan
 from reportgen.core.measures import Concentration, Count, Level, Rate, Share
 from reportgen.dataset.windows import Windows
 from reportgen.forecast.cleaning import by_week, clean
-from reportgen.forecast.recent import look_back, roughness, weekly_growth
+from reportgen.forecast.recent import recent_weeks_of, roughness, weekly_growth
 from tests.forecast import given
 
 
@@ -63,7 +63,7 @@ def looked_back(days, measure, late=0, fractional=False, denominator=nan):
     end, reporting, fractional, denominator = (
         np.array([[each]]) for each in (100, True, fractional, denominator)
     )
-    return look_back(
+    return recent_weeks_of(
         Windows(days[None], 0 * days[None], end, reporting, fractional, denominator),
         measure,
         np.array([100 + late]),

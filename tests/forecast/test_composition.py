@@ -15,7 +15,7 @@ from reportgen.forecast.calibration import spread_quantiles
 from reportgen.forecast.learning.member import learnt_growth
 from reportgen.forecast.members import following
 from reportgen.forecast.members.growth import damped_growth, pooled_growth
-from reportgen.forecast.nowcast import Nowcasts, ToCome
+from reportgen.forecast.nowcast import Nowcasts, PendingReports
 from reportgen.forecast.quantiles import LEVELS, MEDIAN
 from reportgen.forecast.revisions import Revisions
 from tests.forecast.given import backtest_of, inputs_of, recent_of
@@ -33,10 +33,10 @@ def geometric(*weighted):
 
 
 def without_outcomes(data):
-    situation = backtest_of(data).situation
-    for values in situation.first_outcomes.values():
+    inputs = backtest_of(data).inputs
+    for values in inputs.first_outcomes.values():
         values[:] = nan
-    return situation, ensemble.forecast_ensemble(situation)
+    return inputs, ensemble.forecast_ensemble(inputs)
 
 
 @pytest.mark.parametrize(("days", "odds"), [(1, 10), (7, 1)], ids=["daily", "weekly"])
@@ -53,8 +53,8 @@ def test_before_any_outcome_the_members_have_their_first_weights(days, odds):
         )
         for name, rise in (("A", 1.02), ("B", 0.99))
     ]
-    situation, forecast = without_outcomes(read(pd.concat(tables), total=False))
-    past = ensemble.past_of(situation, "cases")
+    inputs, forecast = without_outcomes(read(pd.concat(tables), total=False))
+    past = ensemble.training_set_of(inputs, "cases")
     given = inputs_of(past.recent, population=1e8)
     trend = geometric((damped_growth(given), 2), (pooled_growth(given), 1))
     expected = geometric((trend, odds), (learnt_growth(past, 0), 1))
@@ -90,7 +90,7 @@ def test_a_region_follows_the_first_leader_that_it_reports(signal, members):
 
 def test_a_late_region_is_read_off_further_along_its_path():
     path = np.exp([[[1.0, 2, 3, 4, 5, 6]]] * 3) - 1
-    found = ensemble._stepped_on(recent_of([[1]] * 3, overdue=[[0], [1], [14]]), path)
+    found = ensemble._shift_to_horizons(recent_of([[1]] * 3, overdue=[[0], [1], [14]]), path)
     assert_allclose(np.log1p(found[:, 0]), np.arange(1, 5) + np.array([[0], [1 / 7], [2]]))
 
 
@@ -105,8 +105,8 @@ def test_a_leaders_weeks_are_lined_up_with_the_followers(own_late, leader_late):
 
 def test_ranges_are_calibrated_on_outcomes_as_first_known():
     found = backtest_of(weekly([100, 110, 120, 130, 140, 150], incomplete_days=7))
-    assert found.situation.weeks_to_settle == 1
-    assert_array_equal(found.situation.first_outcomes["cases"][0, 1], [120, 130, 140, nan])
+    assert found.inputs.weeks_to_settle == 1
+    assert_array_equal(found.inputs.first_outcomes["cases"][0, 1], [120, 130, 140, nan])
     assert_array_equal(found.observed["cases"][0, 2], [130, 140, nan, nan])
 
 
@@ -121,8 +121,8 @@ def test_people_are_whole_and_within_the_population_and_a_rate_has_six_digits():
     values = np.array([-1, 2.6, 1234.56789, 9e9]).reshape(1, 1, 4, 1)
     counts, rates = daily([5] * 7, population=5000), weekly([1.5, 2.5], "incidence")
     for data, expected in ((counts, [0, 3, 1235, 5000]), (rates, [0, 2.6, 1234.57, 9e9])):
-        situation = backtest_of(data).situation
-        found = situation.publishable(data.headline.name, values.repeat(len(situation.origins), axis=1))
+        inputs = backtest_of(data).inputs
+        found = inputs.publishable(data.headline.name, values.repeat(len(inputs.origins), axis=1))
         assert found[0, -1].ravel().tolist() == expected
 
 
@@ -138,7 +138,7 @@ def test_the_papers_forecast_of_a_late_region_is_of_the_origins_weeks():
 
 
 def test_what_is_to_come_is_negative_binomial():
-    coming = ToCome(*np.array([[[30.0, 30, 30]], [[20, 0, 0.6]], [[60, 0, 0.6]]]))
+    coming = PendingReports(*np.array([[[30.0, 30, 30]], [[20, 0, 0.6]], [[60, 0, 0.6]]]))
     found, exact = coming.quantiles(LEVELS)[0], 30 + stats.nbinom.ppf(LEVELS, 10, 1 / 3)
     assert found[0, MEDIAN] == exact[MEDIAN] and (found[1] == 30).all() and found[2, 0] == 30
     assert set(found[0, :MEDIAN] - exact[:MEDIAN]) == {0, 1} and set(found[0, MEDIAN:] - exact[MEDIAN:]) == {
@@ -151,7 +151,7 @@ def test_what_is_to_come_is_negative_binomial():
 
 def test_a_nowcast_takes_the_place_of_the_usual_revision():
     reported = recent_of([[10] * 7 + [12, 5, 0]] * 2)
-    coming = ToCome(*np.array([[[0], [nan]], [[8], [nan]], [[16], [nan]]]))
+    coming = PendingReports(*np.array([[[0], [nan]], [[8], [nan]], [[16], [nan]]]))
     nowcasts = Nowcasts(np.array([[[10.0] * 9 + [8]]] * 2), coming)
     usual = Revisions(np.full((2, 1, 6), 0.1), np.full((2, 1), 0.2))
     found = nowcasts.in_place_of(usual, reported)
@@ -162,9 +162,11 @@ def test_a_nowcast_takes_the_place_of_the_usual_revision():
 
 def test_an_outcome_is_learnt_from_with_the_revision_that_was_then_expected():
     for wait, factor in ((0, 1.5), (1, 1.25)):
-        situation = backtest_of(weekly([100] * 9, incomplete_days=7 * wait)).situation
-        situation.revisions["cases"].growth[0, 4 + wait, -2:] = np.log([1.25, 1.5])
-        assert_allclose(ensemble.past_of(situation, "cases").outcomes[0, 2], [100, 100 * factor, 100, 100])
+        inputs = backtest_of(weekly([100] * 9, incomplete_days=7 * wait)).inputs
+        inputs.revisions["cases"].growth[0, 4 + wait, -2:] = np.log([1.25, 1.5])
+        assert_allclose(
+            ensemble.training_set_of(inputs, "cases").outcomes[0, 2], [100, 100 * factor, 100, 100]
+        )
 
 
 def test_cases_that_flow_into_active_ones_are_brought_to_their_unit():
@@ -185,10 +187,10 @@ def test_a_leaders_growth_is_unknown_for_the_weeks_that_it_has_yet_to_report(own
 
 
 def test_a_forecasts_range_is_the_calibrated_one_in_the_signals_unit():
-    situation, forecast = without_outcomes(weekly([1.5, 2.5, 2, 3, 4.5, 3], "incidence"))
+    inputs, forecast = without_outcomes(weekly([1.5, 2.5, 2, 3, 4.5, 3], "incidence"))
     past, found = (
-        ensemble.past_of(situation, "incidence"),
-        ensemble.forecast_ensemble(situation).values["incidence"][0, -1],
+        ensemble.training_set_of(inputs, "incidence"),
+        ensemble.forecast_ensemble(inputs).values["incidence"][0, -1],
     )
     unit, stretch = past.recent.unit[0, -1], 1.1 - 0.28 * past.share_of_peak[0, -1]
     median = forecast.values["incidence"][0, -1, :, MEDIAN] / unit
@@ -206,7 +208,7 @@ def test_a_region_that_is_added_to_a_total_is_no_revision_of_it():
     table = under_reported(shown=())
     added = table.query("as_of > '2024-07-01'").assign(region="C", new_cases=3000)
     data = read(pd.concat([table.assign(region="A"), table.assign(region="B"), added]), leave_out=[])
-    assert backtest_of(data).situation.revisions["cases"].error[-1, -1] == pytest.approx(0, abs=1e-3)
+    assert backtest_of(data).inputs.revisions["cases"].error[-1, -1] == pytest.approx(0, abs=1e-3)
 
 
 @pytest.mark.parametrize(("column", "is_limited"), [("new_cases", True), ("new_admissions", False)])

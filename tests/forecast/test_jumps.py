@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reportgen.forecast.ensemble import past_of
+from reportgen.forecast.ensemble import training_set_of
 from reportgen.forecast.jumps import trim_lone_jumps
 from tests.forecast.given import backtest_of, recent_of
 from tests.support import medians, read, weekly_by_place
@@ -24,7 +24,7 @@ def test_one_regions_leap_is_doubted_until_it_goes_on(last_weeks, least, most):
 
 def test_a_large_regions_leap_is_not_passed_on_to_its_only_neighbour():
     data = weekly_by_place(A=[5000] * 13 + [15000], B=[500] * 14)
-    assert past_of(backtest_of(data).situation, "cases").last[:2, -1] == pytest.approx([15000, 500])
+    assert training_set_of(backtest_of(data).inputs, "cases").last[:2, -1] == pytest.approx([15000, 500])
 
 
 def test_a_places_first_few_cases_stay_where_the_others_have_none():

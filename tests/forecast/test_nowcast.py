@@ -11,7 +11,7 @@ from benchmarks.nowcast import Outbreak, line_list, summary, trials
 from reportgen.dataset.history import History
 from reportgen.forecast.backtest import run_backtest
 from reportgen.forecast.last_week import forecast_last_week
-from reportgen.forecast.nowcast import to_come
+from reportgen.forecast.nowcast import pending_reports
 from reportgen.forecast.quantiles import MEDIAN
 from tests.support import Page, kinds, medians, outlooks, read, same_forecasts, site_of, table_of
 
@@ -77,12 +77,12 @@ def test_every_kind_of_report_is_completed(table, columns, expected):
 def test_forecasts_and_what_they_learn_from_rest_on_the_nowcast():
     data = read(triangle(), columns=COLUMNS)
     run = backtest(data)
-    situation, revisions = run.situation, run.situation.revisions["cases"]
-    assert "provisional" not in kinds(data) and situation.recent["cases"].delay[0, -1] == 0
-    assert situation.recent["cases"].last[0, -1] == pytest.approx(240)
-    assert situation.revised("cases").weekly[0, -1] == pytest.approx(700, rel=0.01)
-    assert situation.revised("cases").acceleration[0, -1] == pytest.approx(0, abs=0.01)
-    learnt_from = situation.first_outcomes["cases"][0, -2, 0] * np.exp(revisions.growth[0, -1, -1])
+    inputs, revisions = run.inputs, run.inputs.revisions["cases"]
+    assert "provisional" not in kinds(data) and inputs.recent["cases"].delay[0, -1] == 0
+    assert inputs.recent["cases"].last[0, -1] == pytest.approx(240)
+    assert inputs.revised("cases").weekly[0, -1] == pytest.approx(700, rel=0.01)
+    assert inputs.revised("cases").acceleration[0, -1] == pytest.approx(0, abs=0.01)
+    learnt_from = inputs.first_outcomes["cases"][0, -2, 0] * np.exp(revisions.growth[0, -1, -1])
     assert learnt_from == pytest.approx(700, rel=0.01)
     assert medians(data) == pytest.approx(700, rel=0.06)
     assert medians(data, model="paper")[0] == pytest.approx(700, rel=0.1)
@@ -133,7 +133,7 @@ def test_regions_keep_their_own_delays_and_add_up_to_the_total():
     data = read(table, columns=COLUMNS)
     by_region = dict(zip(data.regions, (each.week.estimate for each in outlooks(data)), strict=True))
     assert [by_region["Slow"], by_region["Fast"]] == pytest.approx([700, 641], rel=0.04)
-    weeks = to_come(History(data, reportgen.Config().model).today, "cases", np.arange(7, 61)).expected
+    weeks = pending_reports(History(data, reportgen.Config().model).today, "cases", np.arange(7, 61)).expected
     assert weeks[-1] == pytest.approx(weeks[:-1].sum(axis=0))
 
 
@@ -144,8 +144,8 @@ def test_a_nowcast_uses_nothing_that_came_after_its_origin(outbreak):
     whole, cut = (read(each, columns=COLUMNS) for each in (table, table[table["report"] <= str(origin)]))
     assert whole.last_date > cut.last_date == origin and same_forecasts(whole, cut, origin)
     history = History(whole, reportgen.Config().model)
-    then = run_backtest(history, whole.day(origin), first_published=True).situation
-    expected = forecast_last_week(backtest(cut).situation, "cases")
+    then = run_backtest(history, whole.day(origin), first_published=True).inputs
+    expected = forecast_last_week(backtest(cut).inputs, "cases")
     assert (expected[:, -1, 0, MEDIAN] > 0).all()
     np.testing.assert_equal(forecast_last_week(then, "cases"), expected)
 

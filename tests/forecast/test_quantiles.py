@@ -5,20 +5,26 @@ import pytest
 from numpy import nan
 from numpy.testing import assert_array_equal
 
-from reportgen.forecast.quantiles import Forecast, OnDemand, once_known, weekly_origins, when_settled
+from reportgen.forecast.quantiles import (
+    Forecast,
+    OnDemand,
+    at_settling_origin,
+    shift_by_horizon,
+    weekly_origins,
+)
 
 
 @pytest.mark.parametrize("wait", [0, 1, 3])
 def test_an_outcome_is_known_once_its_week_has_ended_and_settled(wait):
     made = np.zeros((1, 10, 4))
     made[0, 2] = [10, 20, 30, 40]
-    known = once_known(made, wait)[0]
+    known = shift_by_horizon(made, wait)[0]
     assert np.argwhere(known).tolist() == [[3 + wait, 0], [4 + wait, 1], [5 + wait, 2], [6 + wait, 3]]
     assert known.sum(axis=0).tolist() == [10, 20, 30, 40]
 
 
 def test_each_forecast_is_matched_with_the_origin_that_knows_its_outcome():
-    found = when_settled(np.array([[0.0, 10, 20, 30, 40, 50]]), weeks_to_settle=1)
+    found = at_settling_origin(np.array([[0.0, 10, 20, 30, 40, 50]]), weeks_to_settle=1)
     assert_array_equal(found[0, [0, 2, 4]], [[20, 30, 40, 50], [40, 50, nan, nan], [nan] * 4])
 
 

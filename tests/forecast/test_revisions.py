@@ -27,8 +27,8 @@ def under_reported(weeks=30, shown=(700, 900), paused=()):
 
 def test_a_week_that_is_always_revised_upward_is_no_fall():
     data = read(under_reported())
-    situation = backtest_of(data).situation
-    assert forecast_last_week(situation, "cases")[0, -1, 0, MEDIAN] == pytest.approx(1000, rel=0.01)
+    inputs = backtest_of(data).inputs
+    assert forecast_last_week(inputs, "cases")[0, -1, 0, MEDIAN] == pytest.approx(1000, rel=0.01)
     assert medians(data) == pytest.approx(1000, rel=0.08)
     assert medians(data, model="baseline") == pytest.approx(700)
     assert outlooks(data)[0].trend == "steady"
@@ -41,14 +41,14 @@ def test_a_week_that_is_always_revised_upward_is_no_fall():
 )
 def test_the_last_weeks_are_expected_to_become_what_they_will(versions):
     data = read(under_reported(**versions))
-    situation = backtest_of(data).situation
-    assert situation.revised("cases").weekly[0, -1] == pytest.approx(1000, rel=0.01)
+    inputs = backtest_of(data).inputs
+    assert inputs.revised("cases").weekly[0, -1] == pytest.approx(1000, rel=0.01)
 
 
 def test_weeks_of_a_pause_are_seen_late_and_not_revised_again():
     data = read(under_reported(paused=range(19, 29)))
-    situation = backtest_of(data).situation
-    assert situation.revised("cases").last[0, 19:28] == pytest.approx(1000)
+    inputs = backtest_of(data).inputs
+    assert inputs.revised("cases").last[0, 19:28] == pytest.approx(1000)
 
 
 def test_the_page_says_and_draws_what_the_last_week_will_become():
@@ -61,9 +61,9 @@ def test_the_page_says_and_draws_what_the_last_week_will_become():
 
 def test_without_versions_nothing_is_revised():
     data = weekly([1000] * 20 + [900, 700])
-    situation = backtest_of(data).situation
-    assert np.isnan(forecast_last_week(situation, "cases")).all()
-    assert situation.revised("cases").last[0, -1] == pytest.approx(700)
+    inputs = backtest_of(data).inputs
+    assert np.isnan(forecast_last_week(inputs, "cases")).all()
+    assert inputs.revised("cases").last[0, -1] == pytest.approx(700)
 
 
 def revised(shares, origins=12, is_version=True, **fields):
@@ -108,7 +108,7 @@ def test_a_restatement_is_no_revision_to_expect(factors, is_summed):
 
 
 def test_the_last_weeks_range_is_as_wide_as_its_revisions_have_varied():
-    situation = backtest_of(read(under_reported())).situation
-    situation.revisions["cases"].error[:] = 0.1
-    middle, high = forecast_last_week(situation, "cases")[0, -1, 0, [MEDIAN, 21]]
+    inputs = backtest_of(read(under_reported())).inputs
+    inputs.revisions["cases"].error[:] = 0.1
+    middle, high = forecast_last_week(inputs, "cases")[0, -1, 0, [MEDIAN, 21]]
     assert middle == 1000 and high == pytest.approx(1001 * (1 + 0.4 * 0.16 * 2.94) ** 2.5 - 1, abs=1)

@@ -13,7 +13,7 @@ from reportgen.core.arrays import Bools, Floats, Ints, batches, ever, or_else, r
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP, Period
 from reportgen.core.totals import add_known, add_up
-from reportgen.dataset.history import Known
+from reportgen.dataset.history import DataAsOf
 from reportgen.forecast.cleaning import THREE_WEEKS
 
 _LEAST_COVERAGE = 0.5  # of a total's usual volume, that the places with a figure must have
@@ -33,17 +33,17 @@ class Counts(NamedTuple):
 class SignalHistory:
     """One signal in every region. A test is a pair of a row and a tick."""
 
-    known: Known
+    data: DataAsOf
     name: str
 
     @property
     def measure(self) -> Measure:
-        return self.known.measure(self.name)
+        return self.data.measure(self.name)
 
     @property
     def period(self) -> Period:
         """It has the length of a step, which is a week for daily rows too."""
-        return self.known.version.axis.calendar
+        return self.data.version.axis.calendar
 
     def observed(self, ticks: Ints) -> tuple[Floats, Bools]:
         """(regions, ticks): the step's value, and whether more is to come.
@@ -52,7 +52,7 @@ class SignalHistory:
         Either could only be higher. A mean that lacks some is the estimate that the pages give. A step in
         which corrections outweigh the new cases is unknown.
         """
-        course = self.known.timelines[self.name]
+        course = self.data.timelines[self.name]
         values = self._values[:, ticks]
         is_partial = (course.last_complete[:, -1:] < ticks) | course.awaits_delay
         if course.nowcast:
@@ -67,7 +67,7 @@ class SignalHistory:
             is_partial[-1] = (is_partial & ~np.isnan(values))[:-1].any(axis=0)
             values[-1] = add_known(values[:-1])
         elif len(late := np.flatnonzero(self._lacks_a_place(ticks) & ~np.isnan(values[-1]))):
-            total = self.known.expected.recent(self.name, ticks[late], THREE_WEEKS)
+            total = self.data.expected.recent(self.name, ticks[late], THREE_WEEKS)
             estimate = self.measure.of_step(total.daily[-1, :, -STEP:])
             values[-1, late] = np.where(total.end[-1] == ticks[late], estimate, np.nan)
             is_partial[-1, late] = True
@@ -80,8 +80,8 @@ class SignalHistory:
         return lacks
 
     def _lacks_a_place(self, ticks: Ints) -> Bools:
-        is_late = self.known.is_current(self.name, ticks) & np.isnan(self._values[:, ticks])
-        return np.logical_and(is_late[:-1].any(axis=0), self.known.is_summed(self.name))
+        is_late = self.data.is_current(self.name, ticks) & np.isnan(self._values[:, ticks])
+        return np.logical_and(is_late[:-1].any(axis=0), self.data.is_summed(self.name))
 
     def before(self, rows: Ints, ticks: Ints, steps: int) -> Counts:
         """The last so many steps of each test."""
@@ -96,7 +96,7 @@ class SignalHistory:
                 values[at], exposures[at] = self._sums(ends[at], is_comparable[at])
         values[values < 0] = np.nan  # a correction of earlier steps
         if self.measure.accumulates and not self.period.has_days:
-            lengths = self.known.version.axis.step_length(ends)
+            lengths = self.data.version.axis.step_length(ends)
             exposures *= lengths / lengths[:, :1]
 
         unit = self._unit(values, rows, ticks)
@@ -113,15 +113,15 @@ class SignalHistory:
     @cached_property
     def _has_sum(self) -> bool:
         """The last row is the sum of the others."""
-        return self.known.is_summed(self.name) and self.measure.adds_up
+        return self.data.is_summed(self.name) and self.measure.adds_up
 
     @cached_property
     def _values(self) -> Floats:
         """(regions, ticks). A total that is a mean is that of the places with a figure."""
-        values = self.known.timelines[self.name].weekly
-        if not self.known.is_summed(self.name) or self._has_sum:
+        values = self.data.timelines[self.name].weekly
+        if not self.data.is_summed(self.name) or self._has_sum:
             return values
-        weights = self.known.weights(self.name, ~np.isnan(values), np.arange(values.shape[1]))
+        weights = self.data.weights(self.name, ~np.isnan(values), np.arange(values.shape[1]))
         return np.vstack([values[:-1], add_up(values[:-1], weights)])
 
     @cached_property
@@ -132,15 +132,15 @@ class SignalHistory:
 
     @cached_property
     def _denominators(self) -> Floats | None:
-        course = self.known.denominator(self.name)
+        course = self.data.denominator(self.name)
         if course is None or np.isnan(self._whole):
             return None
         sizes = np.where(np.isnan(self._values), np.nan, course.weekly)
-        return np.vstack([sizes[:-1], add_known(sizes[:-1])]) if self.known.is_summed(self.name) else sizes
+        return np.vstack([sizes[:-1], add_known(sizes[:-1])]) if self.data.is_summed(self.name) else sizes
 
     def _comparable_from(self, ticks: Ints) -> Ints:
         """For each tick, the end of the first whole step since the last change of definition."""
-        changes = self.known.definition_ticks
+        changes = self.data.definition_ticks
         first_ends = np.append(0, np.maximum(changes + STEP - 1, 0))
         return first_ends[np.searchsorted(changes, ticks, side="right")]
 
@@ -154,7 +154,7 @@ class SignalHistory:
         parts = np.where(has_figure, parts, 0)
         earlier = ratio(parts[..., 1:].sum(axis=-1), has_figure[..., 1:].sum(axis=-1), np.nan)
         volumes = or_else(earlier, parts[..., 0]) + 1e-6  # places without a case weigh alike
-        is_current = self.known.is_current(self.name, ends[:, 0])[:-1]
+        is_current = self.data.is_current(self.name, ends[:, 0])[:-1]
         coverage = ratio(
             np.einsum("pt,pts->ts", volumes, has_figure), (volumes * is_current).sum(axis=0)[:, None]
         )
@@ -173,13 +173,13 @@ class SignalHistory:
         third, first = ranked[:, -3], ranked[:, -1]
         highest = np.select([third > 0, first > 0], [third, first], values[:, 0])
         unknown = np.full(len(rows), np.nan)
-        is_fractional = self.known.timelines[self.name].fractional[rows, ticks]
+        is_fractional = self.data.timelines[self.name].fractional[rows, ticks]
         unit = self.measure.noise(highest, values[:, 0], unknown, is_fractional)
         unit = np.where(highest > 0, unit, 1.0)
         if self.measure.adds_up:
             return unit
         if self.measure.is_flow:
-            unit = np.fmax(unit, ratio(self._whole, self.known.version.population[rows, ticks], np.nan))
+            unit = np.fmax(unit, ratio(self._whole, self.data.version.population[rows, ticks], np.nan))
         earlier = values[:, 1:]
         is_often_zero = (earlier == 0).sum(axis=1) > _OFTEN * (earlier >= 0).sum(axis=1)
         least = np.fmin.reduce(np.where(earlier > 0, earlier, np.nan), axis=1)

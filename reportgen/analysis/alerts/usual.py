@@ -14,7 +14,7 @@ FEWEST_CASES, _RECENT_WEEKS = 5, 4  # with fewer cases in these weeks, there is 
 _TESTS_AT_ONCE = 256  # so that their arrays stay in the processor's cache
 
 
-class Usual(NamedTuple):
+class UsualRange(NamedTuple):
     """Arrays of shape (regions, ticks), in the signal's own unit. NaN where there is too little history."""
 
     expected: Floats
@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
 
     observed: Floats
     is_partial: Bools  # more is to come, so the lack of an alarm says little
-    usual: Usual
+    usual: UsualRange
     threshold: Floats  # NaN where no alarm could be raised
     alarm: Bools
 
@@ -54,11 +54,13 @@ def judge(series: SignalHistory, ticks: Ints, wanted: Bools, fixed: float | None
     return Verdict(observed, is_partial, usual, threshold, alarm)
 
 
-def usual_range(series: SignalHistory, ticks: Ints, wanted: Bools) -> Usual:
+def usual_range(series: SignalHistory, ticks: Ints, wanted: Bools) -> UsualRange:
     """For the `wanted` among the (regions, ticks)."""
-    usual = Usual(*(np.full(wanted.shape, blank) for blank in (*[np.nan] * 3, False, False, np.nan, np.nan)))
+    usual = UsualRange(
+        *(np.full(wanted.shape, blank) for blank in (*[np.nan] * 3, False, False, np.nan, np.nan))
+    )
     period = series.period
-    years_back = anniversaries(series.known.version.axis.date_of(ticks), period)
+    years_back = anniversaries(series.data.version.axis.date_of(ticks), period)
     for alike in np.unique(years_back, axis=0):
         baseline = baseline_of(tuple(alike.tolist()), period)
         rows, columns = np.nonzero(wanted & (years_back == alike).all(axis=1))
@@ -70,7 +72,7 @@ def usual_range(series: SignalHistory, ticks: Ints, wanted: Bools) -> Usual:
     return usual
 
 
-def _usual_of(past: Counts, baseline: Baseline, series: SignalHistory) -> Usual:
+def _usual_of(past: Counts, baseline: Baseline, series: SignalHistory) -> UsualRange:
     fit, is_seasonal = _fit(past, baseline, series.period)
     count, has_fit = past.counts[:, 0], ~np.isnan(fit.mean)
     recent = 1 if series.measure.is_stock else series.period.steps_in(_RECENT_WEEKS)
@@ -86,7 +88,7 @@ def _usual_of(past: Counts, baseline: Baseline, series: SignalHistory) -> Usual:
     expected, low, high = (
         np.clip(each * past.unit, *series.measure.bounds()) for each in (fit.mean, low, high)
     )
-    return Usual(expected, low, high, is_seasonal, count >= still_needed, score, chance)
+    return UsualRange(expected, low, high, is_seasonal, count >= still_needed, score, chance)
 
 
 def _fit(past: Counts, baseline: Baseline, period: Period) -> tuple[limits.Fit, Bools]:

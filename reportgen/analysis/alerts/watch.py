@@ -9,20 +9,20 @@ import numpy as np
 from reportgen.analysis.alerts import table
 from reportgen.analysis.alerts.series import SignalHistory
 from reportgen.analysis.alerts.table import Untested
-from reportgen.analysis.alerts.usual import Usual, Verdict, judge, usual_range
+from reportgen.analysis.alerts.usual import UsualRange, Verdict, judge, usual_range
 from reportgen.config import Config
 from reportgen.core.arrays import Bools, Ints, pick
 from reportgen.core.columns import Columns
 from reportgen.core.period import SILENCE, STEP
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import History, Known
+from reportgen.dataset.history import DataAsOf, History
 from reportgen.tables.values.names import fold
 
 _MOST_DRAWN, _FEWEST_STEPS = 3000, 13  # of the usual range: steps of all regions together, and of each
 
 
 @dataclass(frozen=True)
-class Watch:
+class AlertDetector:
     """What is watched in one report, and against what."""
 
     dataset: Dataset
@@ -50,14 +50,14 @@ class Watch:
         renamed = {fold(former): fold(new) for former, new in self.config.aliases.items()}
         return fold(name) in own or renamed.get(fold(name)) in own
 
-    def series(self, known: Known, name: str) -> SignalHistory:
-        return SignalHistory(known, name)
+    def series(self, data: DataAsOf, name: str) -> SignalHistory:
+        return SignalHistory(data, name)
 
-    def usual(self, known: Known, ticks: Ints) -> Usual:
+    def usual(self, data: DataAsOf, ticks: Ints) -> UsualRange:
         """Of the headline at the last of these `ticks`, as many as are quickly done; NaN at the others."""
         wanted = np.zeros((len(self.dataset.regions), len(ticks)), dtype=bool)
         wanted[:, -max(_MOST_DRAWN // len(wanted), _FEWEST_STEPS) :] = True
-        series = self.series(known, self.dataset.headline.name)
+        series = self.series(data, self.dataset.headline.name)
         return usual_range(series, ticks, wanted & ~np.isnan(series.observed(ticks)[0]))
 
     def latest(self) -> Columns:
@@ -197,7 +197,7 @@ def _open_steps(series: SignalHistory, today: int) -> tuple[Ints, Bools]:
 
     Those are its last complete report, and the steps that are still filling up.
     """
-    course = series.known.timelines[series.name]
+    course = series.data.timelines[series.name]
     last = course.last_report[:, today, None]
     ticks = np.hstack([last, course.last_complete[:, today, None]])
     if course.nowcast:

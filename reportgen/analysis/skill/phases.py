@@ -4,13 +4,13 @@ import numpy as np
 
 from reportgen.core.arrays import Floats, Ints
 from reportgen.forecast.constants import SMALL_COUNT
-from reportgen.forecast.recent import Recent
+from reportgen.forecast.recent import RecentWeeks
 
 PHASES = ("rising", "peak", "falling")
 _CLEAR_MOVE = 0.1  # on the log scale, over two weeks
 
 
-def phases_of(recent: Recent, outcomes: Floats) -> Ints:
+def phases_of(recent: RecentWeeks, outcomes: Floats) -> Ints:
     """For each region and origin, an index into `PHASES` by hindsight; −1 outside a wave.
 
     It compares the fortnight up to the origin with the one before, and the next with it. A rise that was

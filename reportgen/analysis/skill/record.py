@@ -43,7 +43,7 @@ class TrackRecord:
 
 def track_record(history: History, backtest: Backtest) -> TrackRecord:
     """With versions, only the origins at which the source really stood count, once one has an outcome."""
-    dataset, days = history.dataset, backtest.situation.origins
+    dataset, days = history.dataset, backtest.inputs.origins
     real_time = history.in_real_time(days)
     on_versions = not np.isnan(backtest.observed[dataset.headline.name][:, real_time]).all()
     outcomes = backtest.observed
@@ -61,7 +61,7 @@ def track_record(history: History, backtest: Backtest) -> TrackRecord:
             sums[model] |= own
         by_period += _by_period(scored, target, dataset, origins, months_each=3 if is_long else 1)
         by_region += _by_region(scored, target, dataset)
-        phases = phases_of(backtest.situation.completed(target), outcomes[target])
+        phases = phases_of(backtest.inputs.completed(target), outcomes[target])
         phases[len(dataset.parts) :] = -1
         by_phase += _by_phase(scores, phases, target)
         if not dataset.catalogue[target].measure.is_stock:

@@ -2,14 +2,14 @@
 
 import math
 
-from reportgen.analysis.trend.outlook import Outlook
+from reportgen.analysis.trend.outlook import TrendEstimate
 
 # Set by judgement, from reading the headlines of the named sources.
 _CLEAR_TURN, _CLEAR_MOVE = math.log(1.1), math.log(1.25)  # in two weeks: against a trend, and from a level
 _KEEPS_PACE = 0.6  # share of the change that the pace implies, or its inverse, that the forecast must have
 
 
-def turn_of(outlook: Outlook, last_week: float, in_two_weeks: float) -> str | None:
+def turn_of(outlook: TrendEstimate, last_week: float, in_two_weeks: float) -> str | None:
     """None where they agree.
 
     "up" or "down" is a clear move against the trend, or away from a level. "slower" and "faster" keep its

@@ -14,14 +14,14 @@ from reportgen.config import ModelSettings
 from reportgen.core.arrays import Bools, Floats, Ints, fieldwise, known_median, last_true, pick
 from reportgen.core.measures import Count, Measure
 from reportgen.core.period import DAY, STEP, Period
-from reportgen.dataset.history import Known
+from reportgen.dataset.history import DataAsOf
 from reportgen.dataset.windows import Windows
 from reportgen.forecast import cleaning
 from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
-from reportgen.forecast.nowcast import to_come
+from reportgen.forecast.inputs import in_chunks, join_origins
+from reportgen.forecast.nowcast import pending_reports
 from reportgen.forecast.recent import in_counts, second_differences
 from reportgen.forecast.revisions import REVISED_WEEKS, Revisions
-from reportgen.forecast.situation import in_chunks, join_origins
 from reportgen.model import renewal
 
 _HALF_A_CASE = 0.5  # added to a week, so that a zero has a logarithm
@@ -88,22 +88,24 @@ class Weeks(NamedTuple):
     lifted: Floats  # for each of `values`, the log of the factor by which it was raised for a holiday
 
 
-def estimate_growth(known: Known, name: str, days: Ints, revisions: Revisions, period: Period) -> Growth:
+def estimate_growth(data: DataAsOf, name: str, days: Ints, revisions: Revisions, period: Period) -> Growth:
     """`revisions` are those expected on the last of the `days`, with one origin. A nowcast replaces them."""
     errors = np.nan_to_num(revisions.error) * (days[-1] - days < STEP)
-    if known.nowcast(name):
-        errors = np.nan_to_num(to_come(known, name, days).error)
-        known, revisions = known.expected, revisions.without_growth()
-    measure, steps = known.measure(name), _rounding_steps(known.version.usable[name])
+    if data.nowcast(name):
+        errors = np.nan_to_num(pending_reports(data, name, days).error)
+        data, revisions = data.expected, revisions.without_growth()
+    measure, steps = data.measure(name), _rounding_steps(data.version.usable[name])
     renews = measure.is_flow and period.has_days
-    dips, parts = holidays.usual_dips(known, name, int(days[-1])), []
+    dips, parts = holidays.usual_dips(data, name, int(days[-1])), []
     for chunk in in_chunks(days, len(steps)):
-        windows = _revised(known.evened(name, chunk, cleaning.WINDOW_DAYS), revisions, int(days[-1]))
-        provisional = np.maximum(known.timelines[name].last_report[:, chunk] - windows.end, 0)
-        weeks = _weeks(windows, measure, chunk - provisional, steps, dips, known.settings, period)
+        windows = _revised(
+            data.recent_per_mean_period(name, chunk, cleaning.WINDOW_DAYS), revisions, int(days[-1])
+        )
+        provisional = np.maximum(data.timelines[name].last_report[:, chunk] - windows.end, 0)
+        weeks = _weeks(windows, measure, chunk - provisional, steps, dips, data.settings, period)
         revision_error = errors[:, np.searchsorted(days, chunk)]
         parts.append(
-            _growth(weeks, revision_error, min(known.settings.generation_days / STEP, 1) if renews else 1)
+            _growth(weeks, revision_error, min(data.settings.generation_days / STEP, 1) if renews else 1)
         )
     return join_origins(parts)
 

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from reportgen.core.arrays import Floats, Ints, known_median, last_true, next_true, pick, ratio
 from reportgen.core.period import STEP
-from reportgen.dataset.history import Known
+from reportgen.dataset.history import DataAsOf
 
 # Set by judgement, with German consultations around Christmas in view, and scored in `benchmarks.trend`.
 LONGEST_DIP = 3  # weeks
@@ -18,9 +18,9 @@ _LEAST_DIP = 0.15  # on the log scale
 _NEARBY, _TIMES_NEARBY = 8, 3  # a holiday dips so many times as much as the weeks within so many of it
 
 
-def usual_dips(known: Known, name: str, today: int) -> Floats:
+def usual_dips(data: DataAsOf, name: str, today: int) -> Floats:
     """(regions, ticks up to `today`): by how much the log of the week usually falls short; mostly 0."""
-    course, period = known.timelines[name], known.version.axis.calendar
+    course, period = data.timelines[name], data.version.axis.calendar
     ends = np.arange(today % STEP, today + 1, STEP)
     if not period.has_days or len(ends) <= _FEWEST_YEARS * period.steps_a_year:
         return np.zeros((len(course.weekly), today + 1))

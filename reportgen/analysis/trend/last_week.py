@@ -11,10 +11,10 @@ from reportgen.core.arrays import Bools, Floats, Ints, pick
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP
 from reportgen.core.totals import add_up
-from reportgen.dataset.history import ESTIMATED_ACTIVE, Known
+from reportgen.dataset.history import ESTIMATED_ACTIVE, DataAsOf
 from reportgen.dataset.windows import Windows
 from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
-from reportgen.forecast.nowcast import to_come
+from reportgen.forecast.nowcast import pending_reports
 from reportgen.model.uncertainty import Estimate
 
 _LEAST_COMPARABLE = 0.5  # share of the week that must be known in both weeks for a change to be stated
@@ -42,7 +42,7 @@ class LastWeek:
     correction: float = math.nan  # how far the running total fell, which leaves the week's count unknown
 
 
-class Makeup(NamedTuple):
+class Composition(NamedTuple):
     """What a region's week is made of: the region itself, or a summed total's parts."""
 
     rows: Ints
@@ -50,20 +50,20 @@ class Makeup(NamedTuple):
     missing: list[int]  # the parts without a complete report on the total's last day
 
 
-def last_weeks(known: Known, name: str, today: int, rows: Iterable[int]) -> list[LastWeek]:
-    expected = known.expected
+def last_weeks(data: DataAsOf, name: str, today: int, rows: Iterable[int]) -> list[LastWeek]:
+    expected = data.expected
     windows = expected.recent(name, np.array([today]), THREE_WEEKS)
     weeks = {row: _last_week(expected, name, today, windows, row) for row in rows}
-    if known.timelines[name].awaits_delay:
-        so_far = known.weeks(name, np.array([today]))[0][:, 0]
+    if data.timelines[name].awaits_delay:
+        so_far = data.weeks(name, np.array([today]))[0][:, 0]
         return [
             replace(week, end=today, value=float(so_far[row]), awaits_delay=True)
             for row, week in weeks.items()
         ]
-    if not known.nowcast(name):
+    if not data.nowcast(name):
         return list(weeks.values())
     ends = np.unique(np.maximum(windows.end, 0))
-    coming = to_come(known, name, ends)
+    coming = pending_reports(data, name, ends)
     ranges = coming.with_range()
     cells = {row: (row, int(np.searchsorted(ends, week.end))) for row, week in weeks.items()}
     return [_as_nowcast(weeks[row], coming.reported[cell], ranges[cell]) for row, cell in cells.items()]
@@ -76,20 +76,20 @@ def _as_nowcast(expected: LastWeek, reported: float, final: Floats) -> LastWeek:
     return replace(expected, value=value, nowcast=Estimate.of(final))
 
 
-def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) -> LastWeek:
-    origin, measure = np.array([today]), known.measure(name)
+def _last_week(data: DataAsOf, name: str, today: int, windows: Windows, row: int) -> LastWeek:
+    origin, measure = np.array([today]), data.measure(name)
     end, daily = int(windows.end[row, 0]), windows.daily[row, 0]
     lost = windows.lost[row, 0].reshape(-1, STEP).mean(axis=1)
-    estimated = known.estimated(origin)[:, 0] & (name == "active")
-    course = known.timelines[ESTIMATED_ACTIVE if estimated[row] else name]
+    estimated = data.estimated(origin)[:, 0] & (name == "active")
+    course = data.timelines[ESTIMATED_ACTIVE if estimated[row] else name]
     provisional_days = int(course.last_report[row, -1] - course.last_complete[row, -1])
 
-    parts = Makeup(np.array([row]), np.ones((1, 1)), missing=[])
-    if known.is_summed(name) and row == len(windows.end) - 1:
+    parts = Composition(np.array([row]), np.ones((1, 1)), missing=[])
+    if data.is_summed(name) and row == len(windows.end) - 1:
         reached = windows.end[:, 0] if lost[-1] > _NEGLIGIBLE else course.last_report[:, -1]
-        weights = known.weights(name, windows.reporting, origin, end + np.arange(1 - FORTNIGHT, 1)[None])
+        weights = data.weights(name, windows.reporting, origin, end + np.arange(1 - FORTNIGHT, 1)[None])
         parts = _parts_of_the_total(weights[:, 0], windows, reached)
-    exact, fortnight = _reported(known, name, parts.rows, estimated[parts.rows], end)
+    exact, fortnight = _reported(data, name, parts.rows, estimated[parts.rows], end)
 
     is_whole = len(parts.rows) > 0 and not np.isin(parts.missing, parts.rows).any()
     value = float(add_up(exact, parts.weights[:, -1])) if is_whole else math.nan
@@ -101,7 +101,7 @@ def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) 
     correction = -value if value < 0 and not is_too_old else math.nan
     if is_too_old or value < 0:
         value = estimate = change = math.nan
-    people = add_up(known.population(origin)[parts.rows, 0], np.ones(1)) if measure.adds_up else math.nan
+    people = add_up(data.population(origin)[parts.rows, 0], np.ones(1)) if measure.adds_up else math.nan
     return LastWeek(
         end=end,
         provisional_days=provisional_days,
@@ -117,19 +117,19 @@ def _last_week(known: Known, name: str, today: int, windows: Windows, row: int) 
     )
 
 
-def _parts_of_the_total(weights: Floats, windows: Windows, reached: Ints) -> Makeup:
+def _parts_of_the_total(weights: Floats, windows: Windows, reached: Ints) -> Composition:
     """`reached` has the last day that counts as reported, for each region."""
     has_begun, total_end = windows.end[:-1, 0] >= 0, windows.end[-1, 0]
     missing = np.flatnonzero(has_begun & (reached[:-1] < total_end)).tolist()
-    return Makeup(np.flatnonzero(weights[:, -1]), weights[weights[:, -1] > 0], missing)
+    return Composition(np.flatnonzero(weights[:, -1]), weights[weights[:, -1] > 0], missing)
 
 
-def _reported(known: Known, name: str, rows: Ints, estimated: Bools, end: int) -> tuple[Floats, Floats]:
+def _reported(data: DataAsOf, name: str, rows: Ints, estimated: Bools, end: int) -> tuple[Floats, Floats]:
     """For each of `rows`, the week to `end` as reported, and its last fortnight but for guessed ones."""
     days = end + np.arange(1 - FORTNIGHT, 1)
     exact, fortnight = np.full(len(rows), np.nan), np.full((len(rows), len(days)), np.nan)
     for chosen, series in ((~estimated, name), (estimated, ESTIMATED_ACTIVE)):
-        course, own = known.timelines[series], rows[chosen]
+        course, own = data.timelines[series], rows[chosen]
         complete = course.last_complete[own, -1:]
         season_start = pick(course.season_start[own], complete)
         cells = np.ix_(own, np.maximum(days, 0))

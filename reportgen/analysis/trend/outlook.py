@@ -13,7 +13,7 @@ from reportgen.core.arrays import fieldwise, last_true, pick
 from reportgen.core.period import SILENCE, STEP, Period
 from reportgen.core.signals import BUILT_IN, Signal
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import History, Known
+from reportgen.dataset.history import DataAsOf, History
 from reportgen.forecast.revisions import Revisions
 
 # These define the page's words. They are conventions, and were not tuned.
@@ -39,7 +39,7 @@ Interval = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Outlook:
+class TrendEstimate:
     """The trend, growth and reproduction number are those of the headline signal."""
 
     signal: Signal
@@ -117,26 +117,26 @@ class Outlook:
         )
 
 
-def assess(history: History, growth: Growth, revisions: Revisions) -> list[Outlook]:
+def assess(history: History, growth: Growth, revisions: Revisions) -> list[TrendEstimate]:
     """For every region, from the last day of `growth` and the last origin of `revisions`."""
     return assess_as_known(history.dataset, history.today, history.dataset.last_day, growth, revisions)
 
 
 def assess_as_known(
-    dataset: Dataset, known: Known, today: int, growth: Growth, revisions: Revisions
-) -> list[Outlook]:
+    dataset: Dataset, data: DataAsOf, today: int, growth: Growth, revisions: Revisions
+) -> list[TrendEstimate]:
     """`today` is the last day of what is `known`."""
     signal = dataset.headline
-    weeks = {name: last_weeks(known, name, today, range(len(dataset.regions))) for name in dataset.targets}
-    last_positive = last_true(known.timelines[signal.name].daily > 0)[:, -1]
-    if known.is_summed(signal.name):
+    weeks = {name: last_weeks(data, name, today, range(len(dataset.regions))) for name in dataset.targets}
+    last_positive = last_true(data.timelines[signal.name].daily > 0)[:, -1]
+    if data.is_summed(signal.name):
         last_positive[-1] = last_positive[:-1].max()
-    revisions = revisions.without_growth() if known.nowcast(signal.name) else revisions
+    revisions = revisions.without_growth() if data.nowcast(signal.name) else revisions
     week_before, last_week = revisions.growth[:, -1, -2:].T
     revised_by = np.exp(last_week - week_before)
     # A holiday may lower a week so much that it looks provisional.
-    dips_today = usual_dips(known, signal.name, today)[:, -1] > 0
-    weekly, outlooks = known.timelines[signal.name].weekly, []
+    dips_today = usual_dips(data, signal.name, today)[:, -1] > 0
+    weekly, outlooks = data.timelines[signal.name].weekly, []
     for row, week in enumerate(weeks[signal.name]):
         own = fieldwise(itemgetter((row, -1)), growth)
         change = float((1 + week.change) * revised_by[row] - 1) if revised_by[row] != 1 else week.change
@@ -155,7 +155,7 @@ def assess_as_known(
             for level in (0.025, 0.5, 0.975)
         )
         outlooks.append(
-            Outlook(
+            TrendEstimate(
                 signal=signal,
                 period=dataset.period,
                 has_reproduction=dataset.has_reproduction,

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from reportgen.analysis.course import Course
-from reportgen.analysis.trend.outlook import Outlook
+from reportgen.analysis.trend.outlook import TrendEstimate
 from reportgen.analysis.years.season_ahead import look_ahead
 from reportgen.analysis.years.seasons import SeasonOutlook, compare_seasons
 from reportgen.analysis.years.story import Story, tell_story
@@ -57,7 +57,7 @@ def long_view(
     days: Ints,
     course: Course,
     backtest: Backtest,
-    outlooks: list[Outlook],
+    outlooks: list[TrendEstimate],
     age: int,
 ) -> LongView:
     """`course` is the headline's on `days`. `age` is the data's in days, or 0 for a look at the past."""
@@ -91,7 +91,7 @@ def long_view(
 def _with_paths(
     view: LongView, history: History, backtest: Backtest, dates: Dates, weekly: Floats
 ) -> LongView:
-    paths = next(season_paths(history, backtest, backtest.situation.origins[-1:]), None)
+    paths = next(season_paths(history, backtest, backtest.inputs.origins[-1:]), None)
     if paths is None:
         return view
     official = history.dataset.seasons.thresholds
@@ -120,7 +120,7 @@ def _rose_from_nothing(weekly: Floats, is_count: bool) -> bool:
     )
 
 
-def _without_provisional_end(weekly: Floats, outlook: Outlook) -> Floats:
+def _without_provisional_end(weekly: Floats, outlook: TrendEstimate) -> Floats:
     """The level is that of the last complete week, which may end some days before the last date."""
     return (
         np.append(weekly[:-1], outlook.week.estimate) if 0 < outlook.week.provisional_days < STEP else weekly

@@ -16,7 +16,7 @@ from reportgen.forecast import quantiles
 from reportgen.forecast.backtest import Backtest
 from reportgen.forecast.seasons.outlook import season_paths, with_contacts
 from reportgen.forecast.seasons.paths import SeasonPaths, quantiles_of
-from reportgen.forecast.seasons.so_far import is_whole
+from reportgen.forecast.seasons.season_to_date import is_whole
 from reportgen.model.explorations import CONTACT_CHANGES
 from reportgen.model.flow import FlowFit
 from reportgen.model.uncertainty import Estimate
@@ -147,7 +147,7 @@ def _earlier_outlooks(
     period = now.calendar.period
     steps = [period.steps_in(weeks) for weeks in _WEEKS_AGO if period.steps_in(weeks) < now.weeks_so_far]
     steps += [round(years * period.steps_a_year) for years in range(1, _SEASONS_AGO + 1)]
-    origins = np.intersect1d(now.origin - STEP * np.array(steps), backtest.situation.origins)
+    origins = np.intersect1d(now.origin - STEP * np.array(steps), backtest.inputs.origins)
     records: list[list[EarlierOutlook]] = [[] for _ in weekly]
     for then in season_paths(history, backtest, origins, most_paths=_PATHS_THEN) if now.in_season else ():
         within = (dates >= then.dates[0]) & (dates <= then.dates[-1])

@@ -10,7 +10,7 @@ from reportgen.analysis.years.season_ahead import SeasonAhead
 from reportgen.core.arrays import Dates, Floats
 from reportgen.forecast.seasons.calendar import Calendar
 from reportgen.forecast.seasons.constants import MOST_SEASONS
-from reportgen.forecast.seasons.so_far import is_whole
+from reportgen.forecast.seasons.season_to_date import is_whole
 
 
 @dataclass(frozen=True)

@@ -7,34 +7,36 @@ import numpy as np
 
 from reportgen.core.arrays import Floats
 from reportgen.forecast import constants
-from reportgen.forecast.learning.past import Past
 from reportgen.forecast.learning.regression import design_of, explained, weights_of
+from reportgen.forecast.learning.training_set import TrainingSet
 from reportgen.forecast.quantiles import HORIZONS
 
 _WEEKS = 3  # of a leader's growth that are looked at
 
 
-def led(median: Floats, past: Past, leaders: list[Floats], weeks_to_settle: int) -> Floats:
+def adjust_for_leaders(
+    median: Floats, training: TrainingSet, leaders: list[Floats], weeks_to_settle: int
+) -> Floats:
     """The `median`, moved by as much of its earlier errors as the leaders' growth would have foretold.
 
     `leaders` have the growth in each of the signal's last weeks, and NaN where that is unknown.
     """
-    expected = past.change_to(median * past.unit[..., None])
-    news = [weeks for growth in leaders for weeks in news_of(growth, past, expected).values()]
+    expected = training.change_to(median * training.unit[..., None])
+    news = [weeks for growth in leaders for weeks in leader_features(growth, training, expected).values()]
     features = [weeks[..., [at]] for weeks in news for at in range(weeks.shape[-1])]
 
-    residuals = past.changes - expected
+    residuals = training.changes - expected
     penalty = constants.LEADER_PENALTY * HORIZONS[:, None] * np.ones(len(features))
     shift = explained(
-        design_of(features, past), residuals, weights_of(residuals, past), penalty, weeks_to_settle
+        design_of(features, training), residuals, weights_of(residuals, training), penalty, weeks_to_settle
     )
-    return np.where(shift == 0, median, past.forecast_of(expected + shift))
+    return np.where(shift == 0, median, training.forecast_of(expected + shift))
 
 
-def news_of(leaders_growth: Floats, past: Past, expected: Floats) -> dict[str, Floats]:
+def leader_features(leaders_growth: Floats, training: TrainingSet, expected: Floats) -> dict[str, Floats]:
     """A leader's last weeks against the signal's growth: in the same weeks, and as `expected` in the next."""
     growth = leaders_growth[..., -_WEEKS:]
-    gap = growth - past.growth[..., -_WEEKS:]
+    gap = growth - training.growth[..., -_WEEKS:]
     # A leader that only repeats the signal, as its rate does, would teach its own growth a second time.
     apart = np.nansum(np.abs(gap), axis=-1, keepdims=True)
     return {"gap": gap, "to_come": (growth - expected[..., :1]) * apart / (apart + constants.LEAST_NEWS)}

@@ -9,8 +9,8 @@ import numpy as np
 from reportgen.core.arrays import Floats, fading_sum, ratio
 from reportgen.forecast import constants
 from reportgen.forecast.learning.earlier_years import at_this_time
-from reportgen.forecast.learning.past import Past, above_its_mean, bounded
 from reportgen.forecast.learning.regression import design_of, explained, weights_of
+from reportgen.forecast.learning.training_set import TrainingSet, above_its_mean, bounded
 from reportgen.forecast.quantiles import HORIZONS
 
 # Each feature's coefficient before the source has outcomes of its own; `benchmarks.priors` fits them,
@@ -33,73 +33,77 @@ PRIORS = {
 _CARRIED = np.cumsum(0.8 ** (HORIZONS - 1))  # the sum of a weekly growth of 1 that fades, up to each horizon
 
 
-def learnt_growth(past: Past, weeks_to_settle: int) -> Floats:
+def learnt_growth(training: TrainingSet, weeks_to_settle: int) -> Floats:
     """The forecast from the last report: a ridge regression toward the `PRIORS`."""
-    design = learning_design(past)
+    design = learning_design(training)
     by_priors = design @ np.array(list(PRIORS.values()))
-    residuals = past.changes - by_priors
-    weights = weights_of(residuals, past) * _share_of_a_week(past)[..., None]
+    residuals = training.changes - by_priors
+    weights = weights_of(residuals, training) * _share_of_a_week(training)[..., None]
     penalty = constants.PRIOR_STRENGTH * _CARRIED[:, None] ** 2 * np.ones(len(PRIORS))
-    return past.forecast_of(
+    return training.forecast_of(
         bounded(by_priors + explained(design, residuals, weights, penalty, weeks_to_settle))
     )
 
 
-def _share_of_a_week(past: Past) -> Floats:
+def _share_of_a_week(training: TrainingSet) -> Floats:
     """All regions together count as one observation a week, as their errors are much alike.
 
     A noisy region counts for less than the source's others, but a source that is noisy throughout learns as
     fast as any.
     """
-    weeks = fading_sum(past.recent.reporting.max(axis=0, keepdims=True), constants.LONG_MEMORY)
-    reliability = fading_sum(past.reliability.sum(axis=0, keepdims=True), constants.LONG_MEMORY)
-    return past.reliability * ratio(weeks, reliability)
+    weeks = fading_sum(training.recent.reporting.max(axis=0, keepdims=True), constants.LONG_MEMORY)
+    reliability = fading_sum(training.reliability.sum(axis=0, keepdims=True), constants.LONG_MEMORY)
+    return training.reliability * ratio(weeks, reliability)
 
 
-def learning_design(past: Past) -> Floats:
+def learning_design(training: TrainingSet) -> Floats:
     """(regions, origins, horizons, features), in the order of the `PRIORS`."""
-    level = above_its_mean(past.level)
-    analogues, lack_of_analogues = _analogues(past, level)
-    usual_change = at_this_time(past.changes, constants.SEASON_WEEKS, past.period).mean(constants.PRIOR_YEARS)
+    level = above_its_mean(training.level)
+    analogues, lack_of_analogues = _analogues(training, level)
+    usual_change = at_this_time(training.changes, constants.SEASON_WEEKS, training.period).mean(
+        constants.PRIOR_YEARS
+    )
     # Holidays bend the reports of the very same week every year.
-    same_week = at_this_time(past.changes, constants.HOLIDAY_WEEKS, past.period).mean(constants.PRIOR_YEARS)
-    usual_level = at_this_time(past.level, constants.SEASON_WEEKS, past.period)
+    same_week = at_this_time(training.changes, constants.HOLIDAY_WEEKS, training.period).mean(
+        constants.PRIOR_YEARS
+    )
+    usual_level = at_this_time(training.level, constants.SEASON_WEEKS, training.period)
     lack_of_years = usual_level.lack(constants.PRIOR_YEARS)
-    above_the_usual = bounded(past.level * (1 - lack_of_years) - usual_level.mean(constants.PRIOR_YEARS))
+    above_the_usual = bounded(training.level * (1 - lack_of_years) - usual_level.mean(constants.PRIOR_YEARS))
 
-    shared = past.pooled(past.growth)
+    shared = training.pooled(training.growth)
     fortnight = shared[..., -2:].mean(axis=-1)
     weekly = {
         "shared_growth": shared[..., -1],
         "shared_growth_before": shared[..., -2],
-        "growth_near_the_peak": fortnight * past.share_of_peak,
-        "ahead_of_other_regions": level - past.pooled(level),
+        "growth_near_the_peak": fortnight * training.share_of_peak,
+        "ahead_of_other_regions": level - training.pooled(level),
         # A season that is early gives way sooner. One that has been higher for months is not early.
         "early_or_late": above_its_mean(above_the_usual),
-        "level_in_the_first_year": past.pooled(level) * lack_of_years,
+        "level_in_the_first_year": training.pooled(level) * lack_of_years,
     }
     features = {name: values[..., None] * _CARRIED for name, values in weekly.items()} | {
         "analogues": analogues,
-        "shared_analogues": past.pooled(analogues),
-        "shared_usual_change": past.pooled(usual_change),
+        "shared_analogues": training.pooled(analogues),
+        "shared_usual_change": training.pooled(usual_change),
         "holiday": same_week - usual_change,
-        "shared_holiday": past.pooled(same_week - usual_change),
-        "growth_without_analogues": fortnight[..., None] * _CARRIED * past.pooled(lack_of_analogues),
+        "shared_holiday": training.pooled(same_week - usual_change),
+        "growth_without_analogues": fortnight[..., None] * _CARRIED * training.pooled(lack_of_analogues),
     }
-    return design_of([features[name] for name in PRIORS], past)
+    return design_of([features[name] for name in PRIORS], training)
 
 
-def _analogues(past: Past, relative_level: Floats) -> tuple[Floats, Floats]:
+def _analogues(training: TrainingSet, relative_level: Floats) -> tuple[Floats, Floats]:
     """What followed weeks of today's level and growth at this time of earlier years, and how few those are.
 
     Levels are compared both as they are and against their own mean, which holds when a source's scale drifts.
     """
-    growth = past.growth[..., -3:].mean(axis=-1) / constants.ALIKE_GROWTH
+    growth = training.growth[..., -3:].mean(axis=-1) / constants.ALIKE_GROWTH
     found = [
         at_this_time(
-            past.changes, constants.SEASON_WEEKS, past.period, [level / constants.ALIKE_LEVEL, growth]
+            training.changes, constants.SEASON_WEEKS, training.period, [level / constants.ALIKE_LEVEL, growth]
         )
-        for level in (past.level, relative_level)
+        for level in (training.level, relative_level)
     ]
     return (
         np.mean([each.mean(constants.PRIOR_ANALOGUES) for each in found], axis=0),

@@ -9,13 +9,13 @@ import numpy as np
 
 from reportgen.core.arrays import Floats
 from reportgen.forecast import constants
-from reportgen.forecast.learning.past import Past
-from reportgen.forecast.quantiles import HORIZONS, once_known
+from reportgen.forecast.learning.training_set import TrainingSet
+from reportgen.forecast.quantiles import HORIZONS, shift_by_horizon
 
 
-def design_of(features: Collection[Floats], past: Past) -> Floats:
+def design_of(features: Collection[Floats], training: TrainingSet) -> Floats:
     """A feature that is unknown has no effect."""
-    design = np.empty((*past.changes.shape, len(features)))
+    design = np.empty((*training.changes.shape, len(features)))
     for at, values in enumerate(features):
         design[..., at] = np.nan_to_num(values)
     return design
@@ -30,12 +30,12 @@ def explained(design: Floats, residuals: Floats, weights: Floats, penalty: Float
     by_origin = design.transpose(1, 2, 3, 0)  # (origins, horizons, features, regions)
     weighted = by_origin * weights.transpose(1, 2, 0)[:, :, None]
     products = (by_origin.swapaxes(-1, -2), np.nan_to_num(residuals).transpose(1, 2, 0)[..., None])
-    gram, moment = (once_known((weighted @ each)[None], wait)[0].cumsum(axis=0) for each in products)
+    gram, moment = (shift_by_horizon((weighted @ each)[None], wait)[0].cumsum(axis=0) for each in products)
     coefficients = np.linalg.solve(gram + penalty[..., None] * np.eye(design.shape[-1]), moment)[..., 0]
     return np.einsum("rohf,ohf->roh", design, coefficients)
 
 
-def weights_of(residuals: Floats, past: Past) -> Floats:
+def weights_of(residuals: Floats, training: TrainingSet) -> Floats:
     """A week weighs by its share of the peak, as scores do. Outliers weigh less, as in Huber's loss."""
     outlying = np.maximum(np.abs(residuals) / (constants.USUAL_RESIDUAL * np.sqrt(HORIZONS)), 1)
-    return np.nan_to_num(past.share_of_peak[..., None] / outlying)
+    return np.nan_to_num(training.share_of_peak[..., None] / outlying)

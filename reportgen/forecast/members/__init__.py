@@ -8,12 +8,12 @@ from collections.abc import Callable
 from reportgen.core.arrays import Floats
 from reportgen.core.signals import Signal
 from reportgen.forecast.members import following, growth
-from reportgen.forecast.members.inputs import Inputs, Leader
+from reportgen.forecast.members.inputs import Leader, MemberInputs
 
-TREND: dict[Callable[[Inputs], Floats], float] = {growth.damped_growth: 2, growth.pooled_growth: 1}
+TREND: dict[Callable[[MemberInputs], Floats], float] = {growth.damped_growth: 2, growth.pooled_growth: 1}
 
 
-def members_following(signal: Signal) -> dict[Callable[[Inputs, Leader], Floats], float]:
+def members_following(signal: Signal) -> dict[Callable[[MemberInputs, Leader], Floats], float]:
     """For where a signal is reported that this one follows from, as deaths do from cases."""
     if signal.name == "active":
         return {following.sird_removal: 1, following.first_in_first_out: 1}

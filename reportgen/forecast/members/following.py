@@ -10,7 +10,7 @@ from reportgen.core.arrays import Floats, ratio
 from reportgen.core.period import STEP
 from reportgen.forecast import constants
 from reportgen.forecast.members.growth import capped, damped_growth, pooled_growth
-from reportgen.forecast.members.inputs import Inputs, Leader
+from reportgen.forecast.members.inputs import Leader, MemberInputs
 from reportgen.forecast.recent import growth, roughness
 
 # Bounds set by judgement. The values that were tuned are in `constants`.
@@ -20,7 +20,7 @@ _OTHER_DELAY = 6  # days from the default delay to death, at which it is no long
 _REMOVAL_RATES = (1e-3, STEP)  # a week, at the least and the most: nobody stays for less than a day
 
 
-def _exposure(given: Inputs, leader: Leader, lag_days: float) -> tuple[Floats, Floats]:
+def _exposure(given: MemberInputs, leader: Leader, lag_days: float) -> tuple[Floats, Floats]:
     """Σ k(l) · leader(t − l) for the past and the coming weeks, with a bell-shaped kernel k."""
     lag = lag_days / given.period.step_days
     lags = np.arange(max(_FEWEST_LAGS, math.ceil(lag) + 2))
@@ -34,7 +34,7 @@ def _exposure(given: Inputs, leader: Leader, lag_days: float) -> tuple[Floats, F
     return exposure[..., : -given.steps], exposure[..., -given.steps :]
 
 
-def lagged_flow(given: Inputs, leader: Leader) -> Floats:
+def lagged_flow(given: MemberInputs, leader: Leader) -> Floats:
     """Deaths follow the leader's earlier flow, at the ratio seen lately, which moves by `fatality_drift`."""
     delay = given.settings.death_delay_days
     path = _at_a_lag(given, leader, delay)
@@ -53,7 +53,7 @@ def _belief_in_late_detection(settings: ModelSettings) -> float:
     return max(1 - abs(settings.death_delay_days - ModelSettings().death_delay_days) / _OTHER_DELAY, 0)
 
 
-def _odds_of_late_detection(given: Inputs, leader: Leader) -> Floats:
+def _odds_of_late_detection(given: MemberInputs, leader: Leader) -> Floats:
     """(1, origins). Where many of the cases die, they are found when already very ill, and die soon after.
 
     That is usual as an outbreak begins, when few are tested.
@@ -66,7 +66,7 @@ def _odds_of_late_detection(given: Inputs, leader: Leader) -> Floats:
     return (fatality / constants.LATE_DETECTION) ** 4
 
 
-def _at_a_lag(given: Inputs, leader: Leader, lag_days: float) -> Floats:
+def _at_a_lag(given: MemberInputs, leader: Leader, lag_days: float) -> Floats:
     """flow(t + h) = share · exposure(t + h)^elasticity · e^(drift · h).
 
     The share is averaged over more weeks where counts are few or erratic. It drifts with the typical
@@ -87,7 +87,7 @@ def _at_a_lag(given: Inputs, leader: Leader, lag_days: float) -> Floats:
     return share[..., None] * future * np.exp(drift[..., None] * given.weeks_ahead)
 
 
-def damped_trend(given: Inputs, _leader: Leader) -> Floats:
+def damped_trend(given: MemberInputs, _leader: Leader) -> Floats:
     """The flow's own trend over three weeks, fading. It holds when testing changes."""
     oldest, before, last = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
     rate = growth(last + before, before + oldest)
@@ -96,7 +96,7 @@ def damped_trend(given: Inputs, _leader: Leader) -> Floats:
     return level[..., None] * np.exp(capped(rate)[..., None] * fading)
 
 
-def lagged_level(given: Inputs, leader: Leader) -> Floats:
+def lagged_level(given: MemberInputs, leader: Leader) -> Floats:
     """The level moves as a power of the leader's flow of the weeks before does, from where it stands today.
 
     Where the typical region's level has lately run ahead of that or behind it, the gap goes on opening.
@@ -111,12 +111,12 @@ def lagged_level(given: Inputs, leader: Leader) -> Floats:
     return level[..., None] * future / past[..., -1:] * np.exp(drift[..., None] * fading)
 
 
-def own_growth(given: Inputs, _leader: Leader) -> Floats:
+def own_growth(given: MemberInputs, _leader: Leader) -> Floats:
     """The geometric mean of the region's own fading growth and the typical region's."""
     return np.sqrt(damped_growth(given) * pooled_growth(given))
 
 
-def sird_removal(given: Inputs, cases: Leader) -> Floats:
+def sird_removal(given: MemberInputs, cases: Leader) -> Floats:
     """The SIRD balance dI/dt = new − mI, with the weekly rate of removal m of the last two weeks.
 
     Over a week with a steady inflow, that gives I(t + 1) = I(t) e^(−m) + new · (1 − e^(−m)) / m.
@@ -132,7 +132,7 @@ def sird_removal(given: Inputs, cases: Leader) -> Floats:
     return np.stack(weeks, axis=-1)
 
 
-def first_in_first_out(given: Inputs, cases: Leader) -> Floats:
+def first_in_first_out(given: MemberInputs, cases: Leader) -> Floats:
     """Today's active cases are the newest ones, and each will stay as long as the oldest of them has."""
     active, ages = given.own.last[..., None], cases.past.shape[-1]
     all_cases = cases.past.sum(axis=-1, keepdims=True)

@@ -6,8 +6,8 @@ import numpy as np
 
 from reportgen.core.arrays import Floats
 from reportgen.forecast import constants
-from reportgen.forecast.members.inputs import Inputs
-from reportgen.forecast.recent import Recent, roughness, weekly_growth
+from reportgen.forecast.members.inputs import MemberInputs
+from reportgen.forecast.recent import RecentWeeks, roughness, weekly_growth
 
 _LARGEST_SHARE_ILL = 0.1  # of the population, in a week; more points to a wrong population
 
@@ -18,7 +18,7 @@ class Momentum(NamedTuple):
     turn: Floats  # how much growth has changed in two weeks
 
 
-def momentum(own: Recent) -> Momentum:
+def momentum(own: RecentWeeks) -> Momentum:
     """Last week's growth, updated by the last days. Erratic reporters lean on two weeks instead.
 
     With trust = 1/(1 + roughness²), the untrusted part of the last change in growth is taken for noise:
@@ -38,7 +38,7 @@ def capped(rate: Floats) -> Floats:
     return np.clip(rate, -constants.MAX_GROWTH, constants.MAX_GROWTH)
 
 
-def lasting_rise(own: Recent, current_growth: Floats) -> Floats:
+def lasting_rise(own: RecentWeeks, current_growth: Floats) -> Floats:
     """The growth that each of the last three weeks has had, less what has been lost of it since.
 
     A wave that has risen so long, and is not slowing, fades later than a single week's rise does.
@@ -49,7 +49,7 @@ def lasting_rise(own: Recent, current_growth: Floats) -> Floats:
     return np.maximum(sustained - constants.SLOWDOWN * slowdown, 0)
 
 
-def _extrapolate(given: Inputs, start: Momentum) -> Floats:
+def _extrapolate(given: MemberInputs, start: Momentum) -> Floats:
     """y(h) = y(h − 1) e^g(h), where the growth is
 
     g(h) = damping · g(h − 1) + momentum · turn / h + lasting rise / 2^(h − 1) − exhaustion − crowding.
@@ -68,12 +68,12 @@ def _extrapolate(given: Inputs, start: Momentum) -> Floats:
     return np.stack(weeks, axis=-1)
 
 
-def damped_growth(given: Inputs) -> Floats:
+def damped_growth(given: MemberInputs) -> Floats:
     """The region's own growth, capped and fading, and slowed the more it has already risen."""
     return _extrapolate(given, momentum(given.own))
 
 
-def pooled_growth(given: Inputs) -> Floats:
+def pooled_growth(given: MemberInputs) -> Floats:
     """The same, with the growth of the typical region: waves and holidays reach regions together."""
     own, typical = momentum(given.own), given.own.typical
     return _extrapolate(given, Momentum(own.level, typical(own.growth), typical(own.turn)))

@@ -15,7 +15,7 @@ from reportgen.forecast import constants as of_the_headline
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
 from reportgen.forecast.seasons.first_weeks import draw_from, surprises
-from reportgen.forecast.seasons.start import Start
+from reportgen.forecast.seasons.start import OutlookInputs
 from reportgen.model import flow
 from reportgen.model.flow import FlowFit
 
@@ -29,7 +29,7 @@ _FEWEST_WEEKS = 5  # of reports, for that
 
 @dataclass(frozen=True)
 class SeasonModel:
-    start: Start
+    start: OutlookInputs
     gamma: float  # by the step
     background: Floats
     usual: Floats  # (regions, weeks): the contacts of each week of the season
@@ -83,7 +83,7 @@ class SeasonModel:
         )
 
 
-def model_of(start: Start, settings: ModelSettings) -> SeasonModel:
+def model_of(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
     season, floor = start.season, start.floor[:, None]
     gamma, background = season.period.step_days / settings.generation_days, _background(start)
     earlier = np.maximum(season.earlier - background[:, None, None], 0)
@@ -109,7 +109,7 @@ def model_of(start: Start, settings: ModelSettings) -> SeasonModel:
     return SeasonModel(start, gamma, background, usual, used[:, -1], grid, chances)
 
 
-def _background(start: Start) -> Floats:
+def _background(start: OutlookInputs) -> Floats:
     """What goes on all year is no epidemic.
 
     A season that lies below earlier ones' background has a lower one.
@@ -120,7 +120,7 @@ def _background(start: Start) -> Floats:
     return np.nan_to_num(constants.BACKGROUND * np.fmin(usual, own))
 
 
-def _usual_contacts(earlier: Floats, start: Start, gamma: float) -> Floats:
+def _usual_contacts(earlier: Floats, start: OutlookInputs, gamma: float) -> Floats:
     """(regions, weeks): the mean β that earlier seasons imply, smoothed, and shrunk toward all regions'."""
     floor, weeks = start.floor[:, None, None], np.arange(earlier.shape[-1])
     used = earlier.cumsum(axis=-1)
@@ -135,7 +135,9 @@ def _usual_contacts(earlier: Floats, start: Start, gamma: float) -> Floats:
     return (total + _OWN_SEASONS * shared) / (count + _OWN_SEASONS)
 
 
-def _expected_pool(earlier: Floats, used: Floats, start: Start, background: Floats) -> tuple[Floats, Floats]:
+def _expected_pool(
+    earlier: Floats, used: Floats, start: OutlookInputs, background: Floats
+) -> tuple[Floats, Floats]:
     """And its spread on the log scale.
 
     A region without an earlier season is as far along as the others are.

@@ -7,10 +7,10 @@ from reportgen.core.arrays import Floats
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
 from reportgen.forecast.seasons.first_weeks import draw_from, surprises
-from reportgen.forecast.seasons.start import Start
+from reportgen.forecast.seasons.start import OutlookInputs
 
 
-def like_earlier_seasons(start: Start, random: np.random.Generator) -> Floats:
+def like_earlier_seasons(start: OutlookInputs, random: np.random.Generator) -> Floats:
     """(regions, paths, further weeks); NaN for a region without an earlier season.
 
     Each path takes one, shifted in time: the likelier, the nearer its level and growth were to the path's own

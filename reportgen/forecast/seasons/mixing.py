@@ -7,13 +7,13 @@ from reportgen.forecast.backtest import Backtest
 from reportgen.forecast.seasons import constants
 from reportgen.forecast.seasons.by_the_model import model_of
 from reportgen.forecast.seasons.like_earlier import like_earlier_seasons
-from reportgen.forecast.seasons.so_far import SoFar
+from reportgen.forecast.seasons.season_to_date import SeasonToDate
 from reportgen.forecast.seasons.start import start_of
 
 _WEEKS_BEFORE_THE_PEAK = (10, 6)  # of the usual one, from which earlier seasons are forecast again
 
 
-def model_weight(season: SoFar, backtest: Backtest, target: str) -> float:
+def model_weight(season: SeasonToDate, backtest: Backtest, target: str) -> float:
     """odds / (1 + odds), where the odds are a power of the ratio of the two's errors in the last seasons.
 
     The errors are of the peak's size and of its week. Their ratio is shrunk toward 1 as if by one more
@@ -44,11 +44,11 @@ def model_weight(season: SoFar, backtest: Backtest, target: str) -> float:
 
 
 def _errors(
-    then: SoFar, outcome: Floats, backtest: Backtest, target: str, random: np.random.Generator
+    then: SeasonToDate, outcome: Floats, backtest: Backtest, target: str, random: np.random.Generator
 ) -> Floats:
     """(the model and earlier seasons, the peak's log size and its week), summed over the regions."""
     errors = np.zeros((2, 2))
-    if then.origin < backtest.situation.origins[0] or np.isnan(then.usual_peak).all():
+    if then.origin < backtest.inputs.origins[0] or np.isnan(then.usual_peak).all():
         return errors
     start = start_of(then, backtest, target, random, constants.MIX_PATHS, revise=False)
     if not start.further_weeks:
@@ -59,7 +59,7 @@ def _errors(
     )
     truth, floor = outcome[rows], start.floor[rows, None]
     for at, rest in enumerate(
-        (model_of(start, backtest.situation.settings).paths(random), like_earlier_seasons(start, random))
+        (model_of(start, backtest.inputs.settings).paths(random), like_earlier_seasons(start, random))
     ):
         paths = np.concatenate([known, rest], axis=-1)[rows]
         sizes = np.log(paths.max(axis=-1) + floor), np.log(truth.max(axis=-1, keepdims=True) + floor)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from reportgen.core.arrays import Floats, Ints, or_else
-from reportgen.dataset.history import History, Known
+from reportgen.dataset.history import DataAsOf, History
 from reportgen.forecast.backtest import HEADLINE, Backtest
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
@@ -14,8 +14,8 @@ from reportgen.forecast.seasons.first_weeks import in_the_order_of
 from reportgen.forecast.seasons.like_earlier import like_earlier_seasons
 from reportgen.forecast.seasons.mixing import model_weight
 from reportgen.forecast.seasons.paths import SeasonPaths
-from reportgen.forecast.seasons.so_far import SoFar, so_far
-from reportgen.forecast.seasons.start import Start, start_of
+from reportgen.forecast.seasons.season_to_date import SeasonToDate, season_to_date
+from reportgen.forecast.seasons.start import OutlookInputs, start_of
 from reportgen.model import flow
 
 # Set by judgement. They decide whether a page shows the outlook, and move no figure.
@@ -41,7 +41,7 @@ def season_paths(
     target = target or dataset.headline.name
     for known, days in history.at(origins, first_published):
         for origin in days.tolist():
-            season = so_far(known, dataset, target, origin)
+            season = season_to_date(known, dataset, target, origin)
             quantiles = backtest.forecasts[HEADLINE].at([origin]).quantiles(target)
             if season and not np.isnan(quantiles).all():
                 parts = _weights_in_the_total(known, target, origin, quantiles) if dataset.total else None
@@ -49,7 +49,7 @@ def season_paths(
 
 
 def _paths(
-    season: SoFar,
+    season: SeasonToDate,
     backtest: Backtest,
     target: str,
     parts: Floats | None,
@@ -57,11 +57,11 @@ def _paths(
     most_paths: int,
 ) -> SeasonPaths:
     """`parts` are the weights of the regions in the last row, if that is their total."""
-    situation = backtest.situation
+    inputs = backtest.inputs
     random = np.random.default_rng(season.dates[season.weeks_so_far - 1].item().toordinal())
     count = int(np.clip(constants.PATHS_IN_ALL // len(season.weekly), constants.FEWEST_PATHS, most_paths))
     start = start_of(season, backtest, target, random, count)
-    model = model_of(start, situation.settings)
+    model = model_of(start, inputs.settings)
     if weight is None:  # a month is many generations, and so too coarse for the model
         weight = model_weight(season, backtest, target) if season.period.has_days else 0
 
@@ -76,10 +76,10 @@ def _paths(
             values, parts, start, backtest.forecasts[HEADLINE].at([season.origin]).values[target][-1]
         )
 
-    measure = situation.signals[target].measure
-    at = int(np.searchsorted(situation.origins, season.origin))
+    measure = inputs.signals[target].measure
+    at = int(np.searchsorted(inputs.origins, season.origin))
     values = np.clip(values[..., : len(season.dates)], *measure.bounds())
-    is_whole = situation.recent[target].counts_people[:, at]
+    is_whole = inputs.recent[target].counts_people[:, at]
     values[is_whole] = values[is_whole].round()
     values[np.isnan(start.first_weeks[:, 0, 0])] = np.nan
     return SeasonPaths(
@@ -99,14 +99,14 @@ def _paths(
     )
 
 
-def _weights_in_the_total(known: Known, target: str, origin: int, quantiles: Floats) -> Floats | None:
+def _weights_in_the_total(data: DataAsOf, target: str, origin: int, quantiles: Floats) -> Floats | None:
     """None if the total has no forecast, or cannot be made of its parts."""
     has_forecast = ~np.isnan(quantiles[..., 0, 0])
-    weights = known.weights(target, has_forecast, np.array([origin]))[:, 0]
+    weights = data.weights(target, has_forecast, np.array([origin]))[:, 0]
     return weights if weights.any() and has_forecast[-1, 0] else None
 
 
-def _total(values: Floats, parts: Floats, start: Start, quantiles: Floats) -> Floats:
+def _total(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Floats) -> Floats:
     """(paths, weeks after the origin): the total's paths, from its regions'.
 
     In its first weeks it has the quantiles of its own forecast, in the order of the regions' sum. Then it
@@ -127,7 +127,7 @@ def _total(values: Floats, parts: Floats, start: Start, quantiles: Floats) -> Fl
     return np.concatenate([first, rest], axis=-1)
 
 
-def _is_under_way(start: Start) -> bool:
+def _is_under_way(start: OutlookInputs) -> bool:
     season = start.season
     (first, weeks), period = season.calendar.off_season, season.period
     into_the_lull = (int(period.step_of_year(season.dates[season.weeks_so_far - 1])) - first) % int(

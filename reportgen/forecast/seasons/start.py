@@ -12,14 +12,14 @@ from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.revisions import REVISED_WEEKS
 from reportgen.forecast.seasons import constants
 from reportgen.forecast.seasons.first_weeks import draw_first_weeks
-from reportgen.forecast.seasons.so_far import SoFar
+from reportgen.forecast.seasons.season_to_date import SeasonToDate
 
 _TAIL_FREEDOM = 3  # of the Student distribution of revisions
 
 
 @dataclass(frozen=True)
-class Start:
-    season: SoFar
+class OutlookInputs:
+    season: SeasonToDate
     expected: Floats  # (regions, weeks so far): as they are expected to become
     doubt: Floats  # (regions, weeks so far): by how much they may be revised otherwise, on the log scale
     first_weeks: Floats  # (regions, paths, horizons)
@@ -63,22 +63,22 @@ class Start:
 
 
 def start_of(
-    season: SoFar,
+    season: SeasonToDate,
     backtest: Backtest,
     target: str,
     random: np.random.Generator,
     paths: int,
     revise: bool = True,
-) -> Start:
+) -> OutlookInputs:
     """`revise` is false for a season whose weeks have had their revisions."""
-    situation = backtest.situation
-    at = int(np.searchsorted(situation.origins, season.origin))
-    recent, revisions = situation.recent[target], situation.revisions[target]
+    inputs = backtest.inputs
+    at = int(np.searchsorted(inputs.origins, season.origin))
+    recent, revisions = inputs.recent[target], inputs.revisions[target]
     age = np.arange(season.weeks_so_far)[::-1] - recent.delay[:, at, None] // STEP
     growth = np.where(age < REVISED_WEEKS, pick(revisions.growth[:, at, ::-1], age), 0) * revise
     error = np.nan_to_num(revisions.error[:, at, None]) * revise
     by_age = constants.OLD_REVISION + (1 - constants.OLD_REVISION) / 2.0 ** np.maximum(age, 0)
-    return Start(
+    return OutlookInputs(
         season,
         expected=season.current * np.exp(growth),
         doubt=error * by_age + constants.LEAST_REVISION * (error > 0),

@@ -112,12 +112,12 @@ class _Answers:
 
     def _quantiles(self, signal: str) -> Floats:
         """(regions, weeks, levels): the data's last week as it may be revised, and the four after it."""
-        last_week = forecast_last_week(self.backtest.situation, signal)[:, -1]
+        last_week = forecast_last_week(self.backtest.inputs, signal)[:, -1]
         return np.concatenate([last_week, self.backtest.forecasts[HEADLINE].values[signal][:, -1]], axis=1)
 
     def _paths(self, signal: str) -> SeasonPaths:
         if signal not in self.paths:
-            today = self.backtest.situation.origins[-1:]
+            today = self.backtest.inputs.origins[-1:]
             self.paths[signal] = next(season_paths(self.history, self.backtest, today, signal), None)
         if (paths := self.paths[signal]) is None:
             raise DataError("The data show no seasons. If the disease has them, set seasonal = true.")

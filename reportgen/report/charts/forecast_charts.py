@@ -165,11 +165,11 @@ def _flags(analysis: Analysis, region: RegionAnalysis, target: str) -> np.ndarra
 def past_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     """What each model would have said on earlier origins."""
     backtest, row, headline = analysis.backtest, region.row, analysis.dataset.headline.name
-    made = backtest.situation.recent[headline].reporting[row, :-1]
+    made = backtest.inputs.recent[headline].reporting[row, :-1]
     columns = np.flatnonzero(made)[-_PAST_ORIGINS:]
     if not len(columns):
         return None
-    origins = analysis.dataset.dates[backtest.situation.origins[columns]][:, None]
+    origins = analysis.dataset.dates[backtest.inputs.origins[columns]][:, None]
     flows = (
         name
         for name in main_targets(analysis.dataset)
@@ -178,13 +178,13 @@ def past_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     targets = [
         name
         for name in dict.fromkeys([headline, *flows])
-        if backtest.situation.recent[name].reporting[row].any()
+        if backtest.inputs.recent[name].reporting[row].any()
     ]
     parts = []
     for target in targets:
         part = {
             "origin": origins,
-            "date": analysis.dataset.after(backtest.situation.origins[columns, None], HORIZONS),
+            "date": analysis.dataset.after(backtest.inputs.origins[columns, None], HORIZONS),
             "target": target,
         }
         quantiles = backtest.forecasts[HEADLINE].values[target][row, columns][..., SHOWN]

@@ -8,7 +8,7 @@ import numpy as np
 
 from reportgen.analysis.gather import Analysis
 from reportgen.analysis.groups import GroupAnalysis
-from reportgen.analysis.trend.outlook import Outlook
+from reportgen.analysis.trend.outlook import TrendEstimate
 from reportgen.core.arrays import Floats, ever, ratio, significant
 from reportgen.core.period import STEP
 from reportgen.forecast.quantiles import BAND_95, HORIZONS, IN_TWO_WEEKS, MEDIAN, SHOWN
@@ -23,7 +23,7 @@ _PAST = 104 * STEP  # ticks that the chart holds, which keeps a page small; grou
 
 class GroupRow(NamedTuple):
     name: str
-    outlook: Outlook
+    outlook: TrendEstimate
     sparkline: str
     expected: Estimate  # in two weeks, with its 95% range
 

@@ -33,7 +33,7 @@ def heatmap_chart(analysis: Analysis, weekly: Floats, is_one_unit: bool = True) 
         if len(rows) <= _IN_ORDER_OF_NAME or not is_one_unit
         else largest[:_MOST_ROWS]
     )
-    weekly, ends = weekly[rows], dataset.dates[analysis.backtest.situation.origins]
+    weekly, ends = weekly[rows], dataset.dates[analysis.backtest.inputs.origins]
     names = np.array(dataset.regions, dtype=object)[rows]
     figures = weekly.round() if dataset.headline.measure.adds_up else significant(weekly, 4)
     columns = {"region": names[:, None], "date": ends, dataset.headline.name: figures}

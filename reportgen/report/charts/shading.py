@@ -29,7 +29,7 @@ def shades_of(values: Floats, classes: Floats) -> Ints:
 
 def week_columns(analysis: Analysis) -> np.ndarray:
     """Which of the analysis's days end a whole week."""
-    return np.isin(analysis.days, analysis.backtest.situation.origins)
+    return np.isin(analysis.days, analysis.backtest.inputs.origins)
 
 
 def cells(shades: Ints, names: np.ndarray, ends: Dates) -> Columns:

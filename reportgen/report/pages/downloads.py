@@ -6,7 +6,7 @@ from reportgen.analysis.alerts.table import published as published_alerts
 from reportgen.analysis.gather import Analysis
 from reportgen.analysis.paper.fit_tables import parameter_table, prediction_table
 from reportgen.analysis.trend.last_week import LastWeek
-from reportgen.analysis.trend.outlook import Outlook
+from reportgen.analysis.trend.outlook import TrendEstimate
 from reportgen.analysis.years.intensity import LEVELS
 from reportgen.analysis.years.season_ahead import SeasonAhead
 from reportgen.core.columns import Columns, columns_of, one_below_another, rounded, to_csv
@@ -35,7 +35,7 @@ def fault_table(dataset: Dataset) -> Columns:
     return columns_of(rows, ["kind", "region", "unit", "start", "end", "series", "line", "description"])
 
 
-def _week_columns(outlook: Outlook, names: list[str]) -> dict[str, float]:
+def _week_columns(outlook: TrendEstimate, names: list[str]) -> dict[str, float]:
     figures = {"": outlook.weekly, "_per_100k": outlook.per_100k, "_change": outlook.change}
     return {name + suffix: values[name] for name in names for suffix, values in figures.items()}
 
@@ -47,7 +47,7 @@ def _nowcast_columns(week: LastWeek, prefix: str = "") -> dict[str, float]:
     }
 
 
-def _week_ending(dataset: Dataset, outlook: Outlook) -> np.datetime64:
+def _week_ending(dataset: Dataset, outlook: TrendEstimate) -> np.datetime64:
     return np.datetime64(dataset.date_of(outlook.week.end) if outlook.week.end >= 0 else None, "D")
 
 

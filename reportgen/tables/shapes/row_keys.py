@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.config import Config, as_list
 from reportgen.core.ages import widest_apart
 from reportgen.core.arrays import Floats, Ints
-from reportgen.core.keys import count_keys, first_rows, numbered
+from reportgen.core.keys import count_keys, first_rows, number_keys
 from reportgen.tables.column import Column
 from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.shapes.dates.date_columns import holds_dates
@@ -179,7 +179,7 @@ def _is_figure(column: Column) -> bool:
 
 def _telling_apart(sample: Sample, known: list[Column], free: list[Column], config: Config) -> list[Column]:
     """The fewest further columns that give each row a key of its own, as far as any can."""
-    key = numbered(sample.when, *(column.codes for column in known))
+    key = number_keys(sample.when, *(column.codes for column in known))
     repeats = len(key) - count_keys(key)
     if not repeats or config.duplicates:
         return []
@@ -258,7 +258,7 @@ def _total_label(column: Column, sample: Sample) -> str | None:
         return named[0]
     if not 3 <= len(column.texts) <= _MOST_LABELS:
         return None
-    when = numbered(sample.when)
+    when = number_keys(sample.when)
     sums = np.zeros((len(column.texts), when.max() + 1))  # by label and date
     np.add.at(sums, (column.codes, when), np.nan_to_num(sample.values))
     largest = int(sums.sum(axis=1).argmax())

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.config import Config, as_list
-from reportgen.core.keys import count_keys, first_rows, numbered
+from reportgen.core.keys import count_keys, first_rows, number_keys
 from reportgen.core.signals import COLUMNS
 from reportgen.sources import limits
 from reportgen.tables.column import Column, stacked
@@ -74,7 +74,7 @@ def _years_as_columns(table: Table, config: Config) -> Table | None:
     title = "season" if any(map(first_year_of, years)) else "year"
     melted = _melt(table, labels, [Spread(ANY, dict(sorted(years.items())))], title)
     is_filled = melted.columns[-1].where(lambda text: not is_blank(text))
-    steps = numbered(*(each.codes for each in labels if says(each.title, "week", "month")))
+    steps = number_keys(*(each.codes for each in labels if says(each.title, "week", "month")))
     moment = np.add.outer(np.arange(len(years)) * len(table), first_rows(steps)[steps]).ravel()
     filled = moment[is_filled] if is_filled.any() else moment
     return melted.take((moment >= filled.min()) & (moment <= filled.max()))

@@ -11,7 +11,7 @@ import reportgen
 from reportgen.analysis.alerts import limits
 from reportgen.analysis.alerts.bulletin import bulletin_of
 from reportgen.analysis.alerts.calendar import anniversaries
-from reportgen.analysis.alerts.watch import Watch
+from reportgen.analysis.alerts.watch import AlertDetector
 from reportgen.config import Config
 from reportgen.core.period import MONTH, WEEK
 from reportgen.dataset.history import History
@@ -34,7 +34,7 @@ def frame(counts, column="new_cases", freq="7D", last=LAST, **columns):
 
 
 def verdicts(table, start=None, **settings):
-    watch = Watch(read(table, **settings), Config(**settings))
+    watch = AlertDetector(read(table, **settings), Config(**settings))
     return pd.DataFrame(watch.between(start, None) if start else watch.latest())
 
 
@@ -189,7 +189,7 @@ def test_alarms_and_thresholds_equal_those_of_r(reference):
     for disease, expected in theirs.groupby("disease"):
         config = Config(where={"disease": disease})
         data = reportgen.load_data(reference / "surveillance/real/singapore-bulletin.csv.gz", config=config)
-        ours = pd.DataFrame(Watch(data, config).between(expected["date"].min().date(), None))
+        ours = pd.DataFrame(AlertDetector(data, config).between(expected["date"].min().date(), None))
         assert ours["date"].tolist() == expected["date"].tolist()
         np.testing.assert_array_equal(ours[["threshold", "alarm"]], expected[["threshold", "alarm"]])
 
@@ -213,7 +213,7 @@ def test_the_score_and_the_chance_of_a_false_alarm():
 
 def test_the_usual_range_is_drawn_from_the_one_percent_quantile():
     data = read(frame([100] * 300))
-    watch, ticks = Watch(data, Config()), np.array([data.last_day - 7, data.last_day])
+    watch, ticks = AlertDetector(data, Config()), np.array([data.last_day - 7, data.last_day])
     usual = watch.usual(History(data, Config().model).today, ticks)
     assert [usual.low.tolist(), usual.high.tolist()] == [
         [[stats.poisson.ppf(level, 100)] * 2] for level in (0.01, 0.99)
@@ -255,7 +255,7 @@ def test_the_first_days_of_a_source_can_reach_a_fixed_threshold():
 
 
 def test_a_range_of_dates_has_both_its_ends():
-    watch = Watch(read(frame([10] * 20)), Config())
+    watch = AlertDetector(read(frame([10] * 20)), Config())
     for start, end, dates in [(8, 22, [8, 15, 22]), (9, 21, [15]), (None, 21, [15])]:
         found = watch.between(start and date(2026, 2, start), date(2026, 2, end))
         assert [day.day for day in found["date"].tolist()] == dates
@@ -271,7 +271,8 @@ def test_a_bulletin_has_the_current_reports_with_the_most_unusual_first():
     }
     datasets = [read(table) for table in tables.values()]
     bulletin = bulletin_of(
-        datasets, [Watch(data, Config(), name).latest() for data, name in zip(datasets, tables, strict=True)]
+        datasets,
+        [AlertDetector(data, Config(), name).latest() for data, name in zip(datasets, tables, strict=True)],
     )
     assert [each.disease for each in bulletin.alarms] == ["grave", "mild"]
     assert (bulletin.tested, bulletin.last_date) == (3, date(2026, 3, 1))

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from reportgen.analysis.alerts import farrington, limits
 from reportgen.analysis.alerts.calendar import baseline_of
 from reportgen.analysis.alerts.series import SignalHistory
-from reportgen.analysis.alerts.watch import Watch
+from reportgen.analysis.alerts.watch import AlertDetector
 from reportgen.config import Config
 from reportgen.core.period import WEEK
 from tests.analysis.alerts.test_alerts import frame, history, quasi_poisson, verdicts
@@ -127,7 +127,7 @@ def test_each_report_is_tested_once_from_the_first_and_a_missing_one_never():
 
 def test_a_disease_is_called_by_any_of_its_names():
     settings = {"disease": {"it": "Morbillo", "en": "Measles"}, "aliases": {"Rubeola": "Measles"}}
-    watch = Watch(read(frame([1] * 3), **settings), Config(**settings), "first")
+    watch = AlertDetector(read(frame([1] * 3), **settings), Config(**settings), "first")
     assert all(map(watch.is_called, ["morbillo", "MEASLES", "Rubeola", "first"])) and not watch.is_called(
         "en"
     )
@@ -169,4 +169,4 @@ def test_a_monthly_rate_is_exposed_by_its_days_and_by_its_denominator():
 def test_a_region_is_tested_if_it_has_reported_in_the_last_week(days_late, is_listed):
     table = table_of(region=["A", "B"], date=pd.date_range("2024-01-01", periods=60)).assign(new_cases=5)
     data = read(table.iloc[:-days_late], total=False, leave_out=[])
-    assert ("B" in Watch(data, Config()).latest()["region"]) == is_listed
+    assert ("B" in AlertDetector(data, Config()).latest()["region"]) == is_listed

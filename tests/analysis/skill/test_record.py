@@ -114,7 +114,7 @@ def test_the_phases_and_the_worst_months_are_of_the_regions_forecasts(data, reco
     assert [(each.month.month, each.coverage) for each in record.worst_months] == list(worst.items())
 
     backtest = backtest_of(data)
-    phases = phases_of(backtest.situation.recent["cases"], backtest.observed["cases"])
+    phases = phases_of(backtest.inputs.recent["cases"], backtest.observed["cases"])
     rows, origins = (
         parts["location"].map(data.regions.index),
         parts["origin_date"].map(lambda day: data.day(day.date()) // 7),

@@ -34,7 +34,7 @@ ALONE = table(new_admissions=ADMISSIONS)
 
 def wis(rows, target="admissions", **settings):
     trial = unscored(read(rows, **settings), target)
-    return np.nansum(trial.wis(forecast_ensemble(trial.situation).quantiles(target))[:REGIONS, 30:])
+    return np.nansum(trial.wis(forecast_ensemble(trial.inputs).quantiles(target))[:REGIONS, 30:])
 
 
 def led_by(values, measure="concentration"):
@@ -82,9 +82,7 @@ def test_a_leaders_later_weeks_move_no_forecast():
     signals = {"sewage": {"measure": "concentration", "leads": "admissions"}}
     rows = table(new_admissions=ADMISSIONS, sewage=ADMISSIONS[:, 2:])
     whole, cut = (
-        forecast_ensemble(unscored(read(each, signals=signals), "admissions").situation).quantiles(
-            "admissions"
-        )
+        forecast_ensemble(unscored(read(each, signals=signals), "admissions").inputs).quantiles("admissions")
         for each in (rows, rows[rows["date"] <= DATES[99]])
     )
     np.testing.assert_array_equal(whole[:, :100], cut)

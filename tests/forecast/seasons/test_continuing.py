@@ -16,7 +16,7 @@ from reportgen.forecast.seasons import by_the_model, mixing, outlook
 from reportgen.forecast.seasons.first_weeks import in_the_order_of, surprises
 from reportgen.forecast.seasons.like_earlier import like_earlier_seasons
 from reportgen.forecast.seasons.paths import SeasonPaths
-from reportgen.forecast.seasons.start import Start, start_of
+from reportgen.forecast.seasons.start import OutlookInputs, start_of
 from reportgen.model import flow
 from tests.forecast.given import backtest_of
 from tests.forecast.seasons.given import CALENDAR, WAVE, season_of
@@ -40,7 +40,7 @@ def start_from(*regions, so_far=15):
     """With one path, whose first weeks are the season's own."""
     season = season_of(*regions, so_far=so_far)
     first = np.array([seasons[-1][None, so_far : so_far + 4] for seasons in regions])
-    return Start(season, season.current, np.zeros(season.current.shape), first, np.ones(len(regions)))
+    return OutlookInputs(season, season.current, np.zeros(season.current.shape), first, np.ones(len(regions)))
 
 
 def test_past_weeks_may_be_revised_and_awaited_ones_lie_on_a_line():
@@ -60,7 +60,7 @@ def test_past_weeks_may_be_revised_and_awaited_ones_lie_on_a_line():
 def test_the_newest_weeks_get_their_revisions_and_the_most_doubt():
     season = season_of([WAVE], so_far=9)
     backtest = backtest_of(weekly(WAVE[:9].round()))
-    revisions = backtest.situation.revisions["cases"]
+    revisions = backtest.inputs.revisions["cases"]
     revisions.growth[0, -1], revisions.error[0, -1] = np.log([1.01, 1, 1, 1, 1.1, 1.5]), 0.2
     start = start_of(season, backtest, "cases", Constant(), paths=3)
     assert_allclose(start.expected / WAVE[:9], [[1, 1, 1, 1.01, 1, 1, 1, 1.1, 1.5]])

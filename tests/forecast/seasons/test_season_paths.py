@@ -18,7 +18,7 @@ from reportgen.forecast.seasons.first_weeks import draw_from
 from reportgen.forecast.seasons.mixing import ranked_score
 from reportgen.forecast.seasons.outlook import season_paths, with_contacts
 from reportgen.forecast.seasons.paths import quantiles_of
-from reportgen.forecast.seasons.so_far import so_far
+from reportgen.forecast.seasons.season_to_date import season_to_date
 from tests.support import admissions_in_winters, read, sird, weekly, winters
 
 
@@ -88,7 +88,7 @@ def test_seasons_of_an_older_definition_lend_their_shape_and_not_their_size():
     table.loc[table["date"] > "2023-09", "incidence"] *= 5
     change = {"date": date(2023, 9, 1), "text": "Wider"}
     data = read(table, definition_changes=[change])
-    season = so_far(History(data, Config().model).today, data, "incidence", data.last_day)
+    season = season_to_date(History(data, Config().model).today, data, "incidence", data.last_day)
     assert season.usual_peak[0] == pytest.approx(5 * 9.5, rel=0.2) and np.isnan(season.last_peak).all()
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.config import Config
 from reportgen.core.arrays import Floats, Ints, select
 from reportgen.core.faults import Fault
-from reportgen.core.keys import count_keys, first_rows, numbered
+from reportgen.core.keys import count_keys, first_rows, number_keys
 from reportgen.tables.doubt import Choice, Doubt
 from reportgen.tables.shapes.dates.row_dates import Dated
 from reportgen.tables.shapes.figures.signal_columns import SignalColumn
@@ -45,8 +45,8 @@ def reports_add_up(
 
 def _cases_add_up(reports: ReportRows) -> bool:
     """In a line list they do, unless each version lists the earlier one's cases again."""
-    version = numbered(reports.published)
-    cell = numbered(reports.series, version)
+    version = number_keys(reports.published)
+    cell = number_keys(reports.series, version)
     first, counts = first_rows(cell), np.bincount(cell)
     is_listed_again = (
         (np.diff(reports.series[first]) == 0) & (np.diff(version[first]) == 1) & (np.diff(counts) >= 0)

@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.config import Config
 from reportgen.core.arrays import Floats, Ints
 from reportgen.core.faults import Fault
-from reportgen.core.keys import count_keys, numbered
+from reportgen.core.keys import count_keys, number_keys
 from reportgen.core.totals import accumulated
 from reportgen.tables.long_table import LongTable
 from reportgen.tables.values.vocabulary import says_year_to_date
@@ -22,7 +22,7 @@ def settled(long: LongTable, config: Config, faults: list[Fault]) -> LongTable:
     running = [column for column in long.columns if column.form == "running"]
     if not running or long.published is not None:
         return long
-    series = numbered(np.zeros(len(long.dates), dtype=np.int64), *(each.codes for each in long.labels))
+    series = number_keys(np.zeros(len(long.dates), dtype=np.int64), *(each.codes for each in long.labels))
     first = running[0]
     own = np.where(first.rows, long.values[first.key], np.nan)
     is_yearly = config.year_to_date
@@ -35,7 +35,7 @@ def settled(long: LongTable, config: Config, faults: list[Fault]) -> LongTable:
         }
         return replace(long, values=long.values | values, settings=long.settings | {"year_to_date": True})
     if config.stopped_rows == "withdrawn":
-        return _with_zeros_where_rows_stop(long, numbered(series, *(each.rows * 1 for each in running)))
+        return _with_zeros_where_rows_stop(long, number_keys(series, *(each.rows * 1 for each in running)))
     if long.parts and not config.stopped_rows:
         faults += _stopped(long, own, series, first.signal.name)
     return long

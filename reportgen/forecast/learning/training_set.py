@@ -14,15 +14,15 @@ from reportgen.core.period import STEP, Period
 from reportgen.forecast import constants
 from reportgen.forecast.cleaning import WEEKS
 from reportgen.forecast.quantiles import HORIZONS
-from reportgen.forecast.recent import Recent
+from reportgen.forecast.recent import RecentWeeks
 
 _LARGEST_CHANGE = 3.0  # of z
 _NOISE_PER_THIRD_DIFFERENCE = 1 / 3.6  # for white noise of size σ, E|Δ³z| = σ √20 √(2/π)
 
 
 @dataclass(frozen=True)
-class Past:
-    recent: Recent
+class TrainingSet:
+    recent: RecentWeeks
     outcomes: Floats  # (regions, origins, horizons), as first known, on the scale of `unit`
     period: Period
     rescaling: Floats | float = 1  # (regions, origins): what changes of definition have multiplied it by
@@ -102,7 +102,7 @@ class Past:
         return ratio(total, weights.sum(axis=0, keepdims=True), np.nan)
 
 
-def rescaling_of(recent: Recent) -> Floats:
+def rescaling_of(recent: RecentWeeks) -> Floats:
     """(regions, origins): the product of the steps at all changes of definition so far.
 
     A window that begins anew, though reports have not paused, has had such a change. All of that week's move

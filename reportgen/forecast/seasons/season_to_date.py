@@ -20,7 +20,7 @@ from reportgen.core.arrays import (
 from reportgen.core.period import STEP, Period
 from reportgen.core.totals import add_known, add_up
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import Known
+from reportgen.dataset.history import DataAsOf
 from reportgen.forecast.seasons import constants
 from reportgen.forecast.seasons.calendar import Calendar, find_calendar
 
@@ -28,7 +28,7 @@ _WEEKS_BEFORE_A_PEAK = 2  # of reports; a season with fewer has lost its peak
 
 
 @dataclass(frozen=True)
-class SoFar:
+class SeasonToDate:
     calendar: Calendar
     origin: int
     year: int
@@ -81,7 +81,7 @@ class SoFar:
         """All the weeks of that season."""
         return _weeks(weekly, -self.weeks_so_far - int(self._weeks_back(years)), len(self.dates))
 
-    def back(self, years: int, weeks_so_far: int) -> "SoFar":
+    def back(self, years: int, weeks_so_far: int) -> "SeasonToDate":
         """An earlier season, after so many of its weeks, but with the revisions since."""
         cut = int(self._weeks_back(years)) + self.weeks_so_far - weeks_so_far
         return replace(
@@ -108,12 +108,12 @@ class SoFar:
         return ratio(self.current.sum(axis=-1, where=both), usual.sum(axis=-1, where=both), np.nan)
 
 
-def so_far(known: Known, dataset: Dataset, target: str, origin: int) -> SoFar | None:
+def season_to_date(data: DataAsOf, dataset: Dataset, target: str, origin: int) -> SeasonToDate | None:
     """None if the signal has no seasons."""
     days = np.arange(origin % STEP, origin + 1, STEP)
-    dates, weekly = dataset.dates[days], np.maximum(known.outcomes(target, days, np.array([origin])), 0)
-    if known.is_summed(target):
-        weekly[-1] = _total(known, target, days, weekly)
+    dates, weekly = dataset.dates[days], np.maximum(data.outcomes(target, days, np.array([origin])), 0)
+    if data.is_summed(target):
+        weekly[-1] = _total(data, target, days, weekly)
     overall = weekly[-1] if dataset.total and not np.isnan(weekly[-1]).all() else add_known(weekly)
     if not (calendar := find_calendar(dates, overall, dataset.seasons.exist, dataset.period)):
         return None
@@ -127,19 +127,19 @@ def so_far(known: Known, dataset: Dataset, target: str, origin: int) -> SoFar | 
     changes = (day for day in dataset.seasons.definition_changes if day <= to_date(today))
     since = [int((dates >= np.datetime64(day)).sum()) for day in changes]
     comparable = min(since, default=(constants.MOST_SEASONS + 2) * a_year + len(dates))
-    return SoFar(calendar, origin, year, season, int((season <= today).sum()), weekly, comparable)
+    return SeasonToDate(calendar, origin, year, season, int((season <= today).sum()), weekly, comparable)
 
 
-def _total(known: Known, target: str, days: np.ndarray, weekly: Floats) -> Floats:
+def _total(data: DataAsOf, target: str, days: np.ndarray, weekly: Floats) -> Floats:
     """A part that lacks one week between two reports counts as in those.
 
     The week is unknown if a part is late.
     """
-    filled, is_current = interpolate(weekly), known.is_current(target, days)
+    filled, is_current = interpolate(weekly), data.is_current(target, days)
     has_any = ~np.isnan(weekly[:-1]).all(axis=0)
     is_late = is_current & np.isnan(filled) & ~np.isnan(carry_forward(weekly))
     counted = is_current & (~np.isnan(filled) | is_late)
-    return np.where(has_any, add_up(filled[:-1], known.weights(target, counted, days)), np.nan)
+    return np.where(has_any, add_up(filled[:-1], data.weights(target, counted, days)), np.nan)
 
 
 def is_whole(seasons: Floats, period: Period) -> Bools:

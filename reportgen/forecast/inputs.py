@@ -15,22 +15,22 @@ from reportgen.core.arrays import Bools, Floats, Ints, batches, significant
 from reportgen.core.period import STEP, Axis
 from reportgen.core.signals import Signals
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import Known
+from reportgen.dataset.history import DataAsOf
 from reportgen.forecast import cleaning
 from reportgen.forecast.nowcast import Nowcasts, nowcast_of
 from reportgen.forecast.outcomes import on_the_basis_of_the_origin, series_for
-from reportgen.forecast.quantiles import HORIZONS, when_settled
-from reportgen.forecast.recent import Recent, look_back
+from reportgen.forecast.quantiles import HORIZONS, at_settling_origin
+from reportgen.forecast.recent import RecentWeeks, recent_weeks_of
 from reportgen.forecast.revisions import Revisions, estimate_revisions
 
 _RATE_DIGITS = 6  # significant figures of a published rate
 _CELLS_AT_ONCE = 1000  # pairs of a region and an origin, whose windows fit the processor's cache
 
 
-class Snapshot(NamedTuple):
+class VersionInputs(NamedTuple):
     """What one version of the data says at some origins."""
 
-    recent: dict[str, Recent]
+    recent: dict[str, RecentWeeks]
     nowcasts: dict[str, Nowcasts]
     settled: dict[str, Floats]  # by timeline: the newest week that is not provisional, with its nowcast
     weights: dict[str, Floats]  # by target, if the total is summed: (parts, origins)
@@ -40,11 +40,11 @@ class Snapshot(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Situation:
+class ForecastInputs:
     origins: Ints  # a week apart
     signals: Signals
     axis: Axis
-    recent: dict[str, Recent]  # by target
+    recent: dict[str, RecentWeeks]  # by target
     nowcasts: dict[str, Nowcasts]  # by target
     revisions: dict[str, Revisions]  # by target: by the nowcast where there is one, else the usual ones
     first_outcomes: dict[str, Floats]  # by target: (regions, origins, horizons), each as it was first known
@@ -57,11 +57,11 @@ class Situation:
 
     @classmethod
     def of(
-        cls, origins: Ints, snapshots: Sequence[Snapshot], dataset: Dataset, settings: ModelSettings
-    ) -> "Situation":
-        whole: Snapshot = join_origins(snapshots)
+        cls, origins: Ints, snapshots: Sequence[VersionInputs], dataset: Dataset, settings: ModelSettings
+    ) -> "ForecastInputs":
+        whole: VersionInputs = join_origins(snapshots)
         wait = weeks_to_settle(dataset)
-        weeks = {name: when_settled(values, wait) for name, values in whole.settled.items()}
+        weeks = {name: at_settling_origin(values, wait) for name, values in whole.settled.items()}
         outcomes = on_the_basis_of_the_origin(weeks, dataset.catalogue, whole.estimated, whole.weights)
         is_version = np.isin(origins, dataset.versions.newest_days if dataset.versions else [])
         revisions = {}
@@ -69,7 +69,9 @@ class Situation:
             nowcasts, usual = whole.nowcasts[name], estimate_revisions(own, is_version, name in whole.weights)
             revisions[name] = nowcasts.in_place_of(usual, own)
             # Outcomes are kept as reported, and give the nowcast again when they are revised.
-            outcomes[name] /= np.exp(when_settled(revisions[name].growth[..., -1] * nowcasts.exist, wait))
+            outcomes[name] /= np.exp(
+                at_settling_origin(revisions[name].growth[..., -1] * nowcasts.exist, wait)
+            )
         return cls(
             origins=origins,
             signals=dataset.catalogue,
@@ -86,11 +88,11 @@ class Situation:
             has_whole_steps=whole.has_whole_steps,
         )
 
-    def revised(self, target: str) -> Recent:
+    def revised(self, target: str) -> RecentWeeks:
         """The last weeks as they are expected to become."""
         return self.nowcasts[target].applied_to(self.revisions[target].applied_to(self.recent[target]))
 
-    def completed(self, target: str) -> Recent:
+    def completed(self, target: str) -> RecentWeeks:
         """The last weeks as reported, but with their nowcast where they have one."""
         return self.nowcasts[target].applied_to(self.recent[target])
 
@@ -126,31 +128,34 @@ def in_chunks(origins: Ints, regions: int) -> list[Ints]:
     return [origins[some] for some in batches(len(origins), regions, _CELLS_AT_ONCE)]
 
 
-def take_snapshot(known: Known, origins: Ints, dataset: Dataset) -> Snapshot:
+def inputs_of_version(data: DataAsOf, origins: Ints, dataset: Dataset) -> VersionInputs:
     chunks = in_chunks(origins, len(dataset.regions))
-    expected, recent, nowcasts = known.expected, {}, {}
+    expected, recent, nowcasts = data.expected, {}, {}
     for target in dataset.targets:
         parts = [
-            look_back(expected.evened(target, days, cleaning.WINDOW_DAYS), known.measure(target), days)
+            recent_weeks_of(
+                expected.recent_per_mean_period(target, days, cleaning.WINDOW_DAYS),
+                data.measure(target),
+                days,
+            )
             for days in chunks
         ]
-        recent[target], nowcasts[target] = nowcast_of(known, target, origins, join_origins(parts))
+        recent[target], nowcasts[target] = nowcast_of(data, target, origins, join_origins(parts))
     settled_days = origins - STEP * weeks_to_settle(dataset)
-    return Snapshot(
+    return VersionInputs(
         recent=recent,
         nowcasts=nowcasts,
         settled={
-            name: expected.outcomes(name, settled_days, origins)
-            for name in series_for(known, dataset.targets)
+            name: expected.outcomes(name, settled_days, origins) for name in series_for(data, dataset.targets)
         },
         weights={
-            name: known.weights(name, each.reporting, origins)
+            name: data.weights(name, each.reporting, origins)
             for name, each in recent.items()
-            if known.is_summed(name)
+            if data.is_summed(name)
         },
-        estimated=known.estimated(origins),
-        population=known.population(origins),
-        has_whole_steps=known.version.has_whole_steps[None, origins],
+        estimated=data.estimated(origins),
+        population=data.population(origins),
+        has_whole_steps=data.version.has_whole_steps[None, origins],
     )
 
 

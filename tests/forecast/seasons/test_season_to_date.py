@@ -9,8 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from reportgen.core.period import MONTH, WEEK
 from reportgen.forecast.seasons.calendar import Run, find_calendar
-from reportgen.forecast.seasons.so_far import is_whole
-from reportgen.forecast.seasons.so_far import so_far as seasons_so_far
+from reportgen.forecast.seasons.season_to_date import is_whole, season_to_date
 from tests.forecast.seasons.given import CALENDAR, WAVE, season_of
 from tests.support import known_of, weekly, weekly_by_place
 
@@ -60,7 +59,7 @@ def test_the_calendars_names_and_its_off_season():
 
 
 def so_far_of(data, target="cases"):
-    return seasons_so_far(known_of(data), data, target, data.last_day)
+    return season_to_date(known_of(data), data, target, data.last_day)
 
 
 @pytest.mark.parametrize("weeks", [104, 105, 130, 155])

@@ -8,21 +8,21 @@ from numpy import nan
 
 from reportgen.core.period import MONTH, WEEK
 from reportgen.forecast.learning.earlier_years import at_this_time
-from reportgen.forecast.learning.leading import led
+from reportgen.forecast.learning.leading import adjust_for_leaders
 from reportgen.forecast.learning.member import PRIORS, learning_design, learnt_growth
-from reportgen.forecast.learning.past import Past, above_its_mean
 from reportgen.forecast.learning.regression import explained, weights_of
+from reportgen.forecast.learning.training_set import TrainingSet, above_its_mean
 from tests.forecast.given import recent_of, windows_of
 
 WEEKS = [300, 280, 330, 310, 400, 520, 640, 800, 1000, 700]
 CARRIED = np.array([1, 1.8, 2.44, 2.952])
 
 
-def past_of(*series, period=WEEK, **fields):
+def training_set_of(*series, period=WEEK, **fields):
     """Each origin's outcomes are the series' next weeks."""
     padded = np.pad(np.array(series, dtype=float)[:, 10:], ((0, 0), (0, 4)), constant_values=nan)
     recent = recent_of(windows_of(*series), **fields)
-    return Past(
+    return TrainingSet(
         recent, np.lib.stride_tricks.sliding_window_view(padded, 4, axis=-1) * recent.unit[..., None], period
     )
 
@@ -35,12 +35,12 @@ def ridge(rows, penalty):
 
 
 def test_the_peak_is_the_highest_week_and_fades():
-    found = past_of([100] * 10 + [10, 900, 10, 10]).peak[0]
+    found = training_set_of([100] * 10 + [10, 900, 10, 10]).peak[0]
     assert found == pytest.approx([100, 99, 900, 900 * 0.99, 900 * 0.99**2])
 
 
 def test_the_scale_is_the_log_above_a_floor():
-    past, floor = past_of([*WEEKS, 90_000, -5], unit=2.0), 0.03 * 1400 + 2 * 2
+    past, floor = training_set_of([*WEEKS, 90_000, -5], unit=2.0), 0.03 * 1400 + 2 * 2
     logs = [math.log(2 * week + floor) for week in WEEKS]
     assert past.growth[0, 0] == pytest.approx(np.diff(logs))
     assert past.changes[0, 0] == pytest.approx([3, -3, nan, nan], nan_ok=True)
@@ -55,12 +55,16 @@ def test_the_scale_is_the_log_above_a_floor():
 
 @pytest.mark.parametrize(("period", "weeks"), [(WEEK, 1), (MONTH, 30.4375 / 7)])
 def test_a_change_leads_back_to_counts_within_the_cap_on_growth(period, weeks):
-    found = past_of([100] * 10, unit=2.0, period=period).forecast_of(np.array([[[math.log(1.5), 9, -9, 0]]]))
+    found = training_set_of([100] * 10, unit=2.0, period=period).forecast_of(
+        np.array([[[math.log(1.5), 9, -9, 0]]])
+    )
     assert found[0, 0] == pytest.approx([152.5, 100 * math.exp(2 * 0.63 * weeks) + 15, 0, 100])
 
 
 def test_regions_are_pooled_by_their_reliability():
-    past = past_of(WEEKS, [500] * 10, [500] * 10, [500] * 10, reporting=[[True], [True], [True], [False]])
+    past = training_set_of(
+        WEEKS, [500] * 10, [500] * 10, [500] * 10, reporting=[[True], [True], [True], [False]]
+    )
     rough, smooth = past.reliability[:2, 0]
     assert past.pooled(np.array([[1], [3], [nan], [50]])) == pytest.approx(
         (rough + 3 * smooth) / (rough + smooth)
@@ -73,7 +77,7 @@ def test_a_level_against_its_fading_mean():
 
 
 def test_an_outlier_weighs_less():
-    past = past_of([100] * 10 + [45])
+    past = training_set_of([100] * 10 + [45])
     weights = weights_of(np.array([[[0.05, nan, 0, -0.8]] * 2]), past)
     share = (45 + 2.97 + 2) / (99 + 2.97 + 2)
     assert weights[0] == pytest.approx(np.outer([1, share], [1, 0, 1, 0.25]))
@@ -119,7 +123,7 @@ def test_the_same_month_counts_in_full_for_ten_years():
 def years():
     """Two regions, for a year and a half."""
     wave = 300 + 250 * np.sin(np.arange(90) / 8.3)
-    return past_of(*(wave * np.random.default_rng(1).lognormal(0, [[0.03], [0.1]], (2, 90))))
+    return training_set_of(*(wave * np.random.default_rng(1).lognormal(0, [[0.03], [0.1]], (2, 90))))
 
 
 def test_the_features_are_as_their_names_say(years):
@@ -188,7 +192,7 @@ def test_the_member_is_a_ridge_regression_toward_its_priors(years):
 
 def test_a_leader_moves_the_forecast_by_what_its_gaps_have_foretold():
     random = np.random.default_rng(2)
-    past = past_of(500 * random.lognormal(0, 0.1, 30), unit=3.0)
+    past = training_set_of(500 * random.lognormal(0, 0.1, 30), unit=3.0)
     leader, median = random.normal(0, 0.1, (1, 21, 9)), 1.1 * past.recent.last[..., None].repeat(4, axis=-1)
     expected = past.change_to(3 * median)
     residuals, rows = past.changes - expected, []
@@ -198,6 +202,6 @@ def test_a_leader_moves_the_forecast_by_what_its_gaps_have_foretold():
         features = [*gaps, *(news * (leader[0, origin, 6:] - expected[0, origin, 0]))]
         rows.append((features, residuals[0, origin, 1], weights_of(residuals, past)[0, origin, 1]))
     in_two_weeks = expected + rows[-1][0] @ ridge(rows[:18], 0.3 * 2)
-    found = led(median, past, [leader], weeks_to_settle=1)
+    found = adjust_for_leaders(median, past, [leader], weeks_to_settle=1)
     assert found[0, -1, 1] == pytest.approx(past.forecast_of(in_two_weeks)[0, -1, 1])
     assert (found[0, :2] == median[0, :2]).all()
