@@ -6,8 +6,8 @@ import numpy as np
 
 from reportgen.core.arrays import Floats, Ints, or_else
 from reportgen.core.period import STEP
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import DataAsOf
 from reportgen.forecast.nowcast import pending_reports
 from reportgen.forecast.quantiles import weekly_origins
 

@@ -101,7 +101,7 @@ class Analysis:
 
     def exploration(self, region: RegionAnalysis) -> Exploration | None:
         """It is large and serves one page, so it is not kept."""
-        population = self.history.today.version.population[region.row, -1]
+        population = self.history.today.population[region.row, -1]
         return explore(region.fit, population, self.history.settings.alpha_max) if region.fit.ok else None
 
     @property

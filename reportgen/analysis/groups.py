@@ -42,7 +42,7 @@ class GroupAnalysis:
             return values / dataset.population[row] * 1e5, "per_100k"
         if dataset.headline.name == "cases" and "incidence" in dataset.signals:
             return np.where(
-                values == 0, 0, dataset.latest.timelines["incidence"].weekly[row, days]
+                values == 0, 0, dataset.latest.source_timelines["incidence"].weekly[row, days]
             ), "incidence"
         return None
 
@@ -60,7 +60,7 @@ def analyse_groups(
 
 
 def _is_current(group: Dataset) -> bool:
-    last_report = group.latest.timelines[group.headline.name].last_report[:, -1].max()
+    last_report = group.latest.source_timelines[group.headline.name].last_report[:, -1].max()
     return bool(last_report >= max(group.last_day - SILENCE, 0))
 
 
@@ -70,7 +70,7 @@ def _analyse(
     group = groups[position]
     history, name = History(group, settings), group.headline.name
     origins = weekly_origins(group.last_day)  # of which a band that came years later needs few
-    began = min(own.first_report.min() for own in group.latest.timelines.values())
+    began = min(own.first_report.min() for own in group.latest.source_timelines.values())
     inputs = prepare_origins(history, origins[origins >= began]).inputs
     revisions = inputs.revisions[name].at(-1)
     growth = estimate_growth(history.today, name, days[-1:], revisions, group.period)

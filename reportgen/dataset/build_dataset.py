@@ -20,8 +20,9 @@ from reportgen.core.panel import Panel, Regions
 from reportgen.core.period import SILENCE
 from reportgen.core.signals import SIRD, Signal, Signals
 from reportgen.core.totals import add_up
+from reportgen.dataset.as_of import BySignal, DataAsOf
 from reportgen.dataset.combine_rows import Combined
-from reportgen.dataset.dataset import BySignal, Dataset, HowRead, SeasonFacts, Version
+from reportgen.dataset.dataset import Dataset, HowRead, SeasonFacts
 from reportgen.dataset.disease_facts import facts_of
 from reportgen.dataset.feeds import Feed, Feeds, align_signal_source
 from reportgen.dataset.newest_gaps import find_gaps
@@ -163,7 +164,7 @@ def _of_group(everyone: Dataset, own: Feed, rows: Observations, config: Config) 
     )
 
 
-def _as_reported(feeds: Feeds, panels: tuple[Panel, ...], latest: Version) -> BySignal:
+def _as_reported(feeds: Feeds, panels: tuple[Panel, ...], latest: DataAsOf) -> BySignal:
     reported = BySignal()
     for feed, panel in zip(feeds.all, panels, strict=True):
         for name in feed.rows.signals if reported else panel.values:
@@ -172,7 +173,7 @@ def _as_reported(feeds: Feeds, panels: tuple[Panel, ...], latest: Version) -> By
 
 
 def _faults_in_figures(
-    source: Source, feeds: Feeds, panels: tuple[Panel, ...], latest: Version
+    source: Source, feeds: Feeds, panels: tuple[Panel, ...], latest: DataAsOf
 ) -> list[Fault]:
     usable, found = figure_faults.set_aside(source.panel)
     found += figure_faults.find_faults(
@@ -239,10 +240,10 @@ def _chosen_headline(own: str, signals: Signals, reported: BySignal, config: Con
     return config.headline or own
 
 
-def _provisional_tails(version: Version, regions: Regions) -> list[Fault]:
+def _provisional_tails(version: DataAsOf, regions: Regions) -> list[Fault]:
     faults, dates = [], version.dates
     names = list(regions.members)[: -1 if regions.summed else None]
-    for series, course in version.timelines.items():
+    for series, course in version.source_timelines.items():
         for row, name in enumerate(names if series in version.signals else ()):
             complete, last = course.last_complete[row, -1], course.last_report[row, -1]
             if complete < last and len(dates) - last <= SILENCE:

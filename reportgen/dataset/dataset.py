@@ -13,14 +13,14 @@ import numpy as np
 from reportgen.checks.atlas import Atlas, Tile, recognise
 from reportgen.checks.publishers import SIMULATOR, Publisher
 from reportgen.config import Settings, suggest
-from reportgen.core.arrays import Bools, Dates, Floats, Ints, carry_forward, lagged, to_date
+from reportgen.core.arrays import Dates, Floats, Ints, carry_forward, lagged, to_date
 from reportgen.core.columns import Columns, one_below_another, to_frame
 from reportgen.core.faults import Fault
 from reportgen.core.observations import Observations
 from reportgen.core.period import SILENCE, STEP, Axis, Period
 from reportgen.core.signals import SIRD, Signal, Signals, Text
+from reportgen.dataset.as_of import BySignal, DataAsOf
 from reportgen.dataset.disease_facts import DiseaseFacts
-from reportgen.dataset.timeline import Timeline
 from reportgen.errors import DataError, ReportgenError
 from reportgen.tables.values.names import fold
 
@@ -33,32 +33,6 @@ _FEW_REGIONS = 50  # up to which every grave fault counts
 _MUCH = 0.1  # of a total
 _MOST_WARNINGS = 10
 _MOST_FAULTS_NAMED = 25
-
-
-class BySignal(dict[str, Floats]):
-    """Arrays of shape (regions, days), NaN where unknown. `values.cases` is `values["cases"]`."""
-
-    def __getattr__(self, name: str) -> Floats:
-        if name not in self:
-            raise AttributeError(name)
-        return self[name]
-
-
-@dataclass(frozen=True)
-class Version:
-    """The source as it stood once, in the form that fits and forecasts work from."""
-
-    signals: Signals
-    axis: Axis  # which may run on beyond this version
-    timelines: dict[str, Timeline]  # also by `denominator_key`; a summed total's rows only date its reports
-    usable: BySignal  # as reported, without the values set aside as swapped or impossible
-    population: Floats  # (regions, days): NaN until it is known
-    summed: frozenset[str]  # the timelines whose last row is our total of the others
-    has_whole_steps: Bools  # (days,): most rows so far are weekly or monthly
-
-    @property
-    def dates(self) -> Dates:
-        return self.axis.dates[: self.population.shape[1]]
 
 
 class HowRead(NamedTuple):
@@ -78,7 +52,7 @@ class Versions(NamedTuple):
     """The source as it stood on earlier days."""
 
     newest_days: Ints  # of each version, in the order of publication
-    read: Callable[[list[int]], Iterator[Version]]  # the versions with these numbers, which must ascend
+    read: Callable[[list[int]], Iterator[DataAsOf]]  # the versions with these numbers, which must ascend
     are_own: bool  # they are all there, from a column `as_of`; the archive has only the last months'
 
 
@@ -99,7 +73,7 @@ class Dataset:
     total: str | None
     summed: bool  # the total is our sum of the regions, and no row of the source
     reported: BySignal  # counts as running totals; all others as given
-    latest: Version
+    latest: DataAsOf
     versions: Versions | None
     headline: Signal
     incomplete_days: int  # as declared in the settings
@@ -334,7 +308,7 @@ class Dataset:
         doubts = [fault for fault in self.cautions(region) if fault.casts_doubt and fault.series == signal]
         if not doubts or any(fault.region in ("", region) for fault in doubts):
             return bool(doubts)
-        weekly = self.latest.timelines[signal].weekly[: len(self.parts), -1]
+        weekly = self.latest.source_timelines[signal].weekly[: len(self.parts), -1]
         in_doubt = sum(abs(each.value - each.other) for each in doubts)
         return self.summed and bool(in_doubt > _MUCH * np.nansum(weekly))
 

@@ -19,7 +19,8 @@ from reportgen.core.panel import Panel, Regions
 from reportgen.core.period import DAY, STEP, Period
 from reportgen.core.signals import Signal, Signals
 from reportgen.dataset import archived, provisional, timeline
-from reportgen.dataset.dataset import BySignal, Version, Versions
+from reportgen.dataset.as_of import BySignal, DataAsOf
+from reportgen.dataset.dataset import Versions
 from reportgen.dataset.nowcast.completion import with_nowcast
 from reportgen.dataset.nowcast.triangle import Reports
 from reportgen.dataset.timeline import Timeline
@@ -48,7 +49,7 @@ class Feeds:
     def panels(self, publications: Publications) -> Iterator[tuple[Panel, ...]]:
         return zip(*(feed.rows.panels(publications) for feed in self.all), strict=True)
 
-    def version(self, panels: tuple[Panel, ...]) -> Version:
+    def version(self, panels: tuple[Panel, ...]) -> DataAsOf:
         """Without the values that are set aside. The report's own source gives the populations."""
         own, *others = (
             _version(figure_faults.set_aside(panel)[0], feed, reports, self.signals, self.config)
@@ -58,7 +59,9 @@ class Feeds:
             keys = [
                 key for signal in feed.rows.signals.values() for key in (signal.name, signal.denominator_key)
             ]
-            own.timelines.update({key: other.timelines[key] for key in keys if key in other.timelines})
+            own.source_timelines.update(
+                {key: other.source_timelines[key] for key in keys if key in other.source_timelines}
+            )
             own.usable.update({name: other.usable[name] for name in feed.rows.signals})
             own = replace(own, summed=own.summed - set(keys) | other.summed & set(keys))
         return own
@@ -68,7 +71,7 @@ class Feeds:
         """For each feed, those of the counts that may have a nowcast. Declared provisional days have none."""
         return [{} if self.config.incomplete_days else _reports_of(feed) for feed in self.all]
 
-    def versions(self, latest: Version) -> Versions | None:
+    def versions(self, latest: DataAsOf) -> Versions | None:
         """The source's own, or else those that the archive has kept."""
         if self.all[0].rows.published is not None:
             return Versions(self.publications.newest, self._own_versions, are_own=True)
@@ -83,10 +86,10 @@ class Feeds:
         assert self.config.archive
         return [archived.ArchivedVersions(self.config.archive, feed.rows, feed.signal) for feed in self.all]
 
-    def _own_versions(self, numbers: list[int]) -> Iterator[Version]:
+    def _own_versions(self, numbers: list[int]) -> Iterator[DataAsOf]:
         return map(self.version, self.panels(self.publications.take(numbers)))
 
-    def _archived(self, latest: Version, numbers: list[int]) -> Iterator[Version]:
+    def _archived(self, latest: DataAsOf, numbers: list[int]) -> Iterator[DataAsOf]:
         """The last one is today's, and so is any that differs in nothing from it."""
         archives = self._archives
         for number in numbers:
@@ -149,7 +152,7 @@ def _reports_of(feed: Feed) -> dict[str, Reports]:
 
 def _version(
     by_place: Panel, feed: Feed, reports: dict[str, Reports], signals: Signals, config: Config
-) -> Version:
+) -> DataAsOf:
     panel, regions = by_place.total(feed.regions), feed.regions
     is_daily = config.period == DAY.name
     covered = panel.listed * 1 if is_daily else cadence.ticks_covered(panel.listed, feed.period, panel.axis)
@@ -178,10 +181,10 @@ def _version(
             timelines[signal.denominator_key] = timeline.of_denominator(
                 timelines[name], signal.measure, values, panel.denominators[name]
             )
-    return Version(
+    return DataAsOf(
         signals=signals,
         axis=panel.axis,
-        timelines=timelines,
+        source_timelines=timelines,
         usable=BySignal(panel.values),
         population=panel.population,
         summed=frozenset(timelines if regions.summed else ()),

@@ -1,220 +1,15 @@
-"""What was known on a given day. Fits, forecasts and scores see the data in no other way.
-
-`History` says which version of the source stood on a day, and `DataAsOf` reads one version as of any origin.
-"""
+"""Which version of the source stood on a day. Fits, forecasts and scores see the past in no other way."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from reportgen.checks.active_cases import distrusted_active
 from reportgen.config import ModelSettings
-from reportgen.core.arrays import Bools, Floats, Ints, ever, or_else
-from reportgen.core.measures import Measure
-from reportgen.core.period import ONE_DAY, SILENCE, STEP
-from reportgen.core.totals import add_up
-from reportgen.dataset import timeline
-from reportgen.dataset.dataset import Dataset, Version
-from reportgen.dataset.handovers import superseded
-from reportgen.dataset.timeline import Nowcast, Timeline
-from reportgen.dataset.windows import Windows, windows_of, with_total
-
-ESTIMATED_ACTIVE = "active_estimated"
-
-
-@dataclass(frozen=True)
-class DataAsOf:
-    """One version. No method's result for an origin depends on anything dated after that origin."""
-
-    version: Version
-    settings: ModelSettings
-    definition_changes: tuple[date, ...] = ()
-
-    def measure(self, name: str) -> Measure:
-        return self.version.signals["active" if name == ESTIMATED_ACTIVE else name].measure
-
-    def is_summed(self, name: str) -> bool:
-        """The last row is the total of the others, and no row of the source."""
-        return ("cases" if name == ESTIMATED_ACTIVE else name) in self.version.summed
-
-    def denominator(self, name: str) -> Timeline | None:
-        signal = self.version.signals.get(name)
-        return self.timelines.get(signal.denominator_key) if signal else None
-
-    @cached_property
-    def definition_ticks(self) -> Ints:
-        """The first tick after each change of definition, ascending."""
-        changes = np.sort(np.array(self.definition_changes, "datetime64[D]"))
-        return self.version.axis.tick_of(changes - ONE_DAY) + 1
-
-    @cached_property
-    def timelines(self) -> dict[str, Timeline]:
-        """A change of definition begins a new season, as a pause does: its step is no growth."""
-        recent_cases = timeline.of_recent_cases(self.version.timelines["cases"], self.settings.recovery_days)
-        courses = self.version.timelines | {ESTIMATED_ACTIVE: recent_cases}
-        for first_tick in self.definition_ticks.tolist():
-            for name in courses.keys() & {*self.version.signals, ESTIMATED_ACTIVE}:
-                courses[name] = timeline.restart_season(courses[name], first_tick, self.measure(name))
-        return courses
-
-    def nowcast(self, name: str) -> Nowcast | None:
-        """Active cases have that of the cases, from which they may be estimated."""
-        is_estimated = name == "active" and self._estimated[:, -1].any()
-        return self.timelines[ESTIMATED_ACTIVE if is_estimated else name].nowcast
-
-    @cached_property
-    def expected(self) -> "DataAsOf":
-        """With the reports that are still to come, as far as there are nowcasts."""
-        own = self.version.timelines
-        completed = {name: course.nowcast.expected for name, course in own.items() if course.nowcast}
-        return replace(self, version=replace(self.version, timelines=own | completed)) if completed else self
-
-    @cached_property
-    def _estimated(self) -> Bools:
-        """(regions, days): a region's active cases are estimated from its cases."""
-        usable, has_cases = self.version.usable, self.version.timelines["cases"].last_report >= 0
-        has_cases &= self.version.axis.calendar.has_days
-        if self.settings.active == "estimated" or not has_cases.any():
-            return has_cases
-        if self.settings.active == "reported":
-            return has_cases & ~ever(~np.isnan(usable["active"] + usable["recovered"]))
-        return has_cases & distrusted_active(usable)
-
-    def estimated(self, origins: Ints) -> Bools:
-        """(regions, origins): active cases are estimated. A summed total's are, if any of its parts' are."""
-        estimated = self._estimated[:, origins]
-        if self.is_summed("cases"):
-            estimated[-1] = (estimated[:-1] & self.is_current("cases", origins)[:-1]).any(axis=0)
-        return estimated
-
-    def population(self, origins: Ints) -> Floats:
-        return self.version.population[:, origins]
-
-    def is_current(self, name: str, origins: Ints) -> Bools:
-        """(regions, origins): the signal was reported within `SILENCE` days, under a name that goes on."""
-        last = self.timelines[name].last_report[:, origins]
-        return (last >= 0) & (origins - last <= SILENCE) & ~self._superseded(name)[:, origins]
-
-    def _superseded(self, name: str) -> Bools:
-        if name not in self._superseded_by_signal:
-            self._superseded_by_signal[name] = superseded(self.timelines[name])
-        return self._superseded_by_signal[name]
-
-    @cached_property
-    def _superseded_by_signal(self) -> dict[str, Bools]:
-        return {}
-
-    def weights(self, name: str, counted: Bools, origins: Ints, days: Ints | None = None) -> Floats:
-        """(parts, origins): what each part is multiplied by in the total.
-
-        Denominators are those of the origins, or of the (origins, days), which then give a third axis.
-        """
-        counted, population = counted[:-1], self.population(origins)[:-1]
-        if days is not None:
-            counted, population = counted[..., None], population[..., None]
-        sizes = np.full(counted.shape, np.nan)
-        if course := self.denominator(name):
-            sizes = course.running[:-1, origins]
-            sizes = (
-                sizes if days is None else or_else(course.running[:-1, np.maximum(days, 0)], sizes[..., None])
-            )
-        return self.measure(name).weights(counted, population, sizes)
-
-    def recent(self, name: str, origins: Ints, days: int) -> Windows:
-        """A signal's last `days` at each origin. Active cases are on the basis that holds at the origin."""
-        windows = windows_of(self.timelines[name], origins, days, self.denominator(name))
-        if name == "active" and (estimated := self._estimated[:, origins]).any():
-            from_cases = windows_of(self.timelines[ESTIMATED_ACTIVE], origins, days)
-            windows = from_cases.where(estimated, otherwise=windows)
-        windows = windows._replace(reporting=windows.reporting & ~self._superseded(name)[:, origins])
-        if not self.is_summed(name):
-            return windows
-        weights = partial(self.weights, name, windows.reporting, origins)
-        return with_total(windows, weights(), weights if self.denominator(name) else None)
-
-    def recent_per_mean_period(self, name: str, origins: Ints, days: int) -> Windows:
-        """As `recent`, but as if every month were of one length."""
-        windows, axis = self.recent(name, origins, days), self.version.axis
-        if axis.calendar.has_days or not self.measure(name).accumulates:
-            return windows
-        ends = windows.end[..., None] - np.arange(days)[::-1] // STEP * STEP
-        return windows._replace(daily=windows.daily / axis.step_length(ends))
-
-    def outcomes(self, name: str, days: Ints, known_on: Ints) -> Floats:
-        """(regions, days): the week's value exactly as reported; NaN if unknown or provisional on `known_on`.
-
-        So is a week that is still filling up. A summed total's row is NaN, as its parts depend on the origin:
-        see `forecast.outcomes`.
-        """
-        course = self.timelines[name]
-        settled = (days >= 0) & (days <= course.last_complete[:, known_on])
-        columns = np.clip(days, 0, course.weekly.shape[1] - 1)
-        if course.nowcast:
-            settled &= ~course.is_filling_up[:, columns]
-        values = np.where(settled, course.weekly[:, columns], np.nan)
-        if self.is_summed(name):
-            values[-1] = np.nan
-        return values
-
-    def weeks(self, name: str, days: Ints) -> tuple[Floats, Floats]:
-        """For charts, the weekly values to each of `days`: as reported, and with the gaps filled in.
-
-        Both have the shape (regions, days). Active cases are on the basis of the last day throughout.
-        """
-        today = np.array([self.version.population.shape[1] - 1])
-        reported, filled, current = self._weeks(name, days)
-        if name == "active":
-            estimated = self._estimated[:, today]
-            pairs = zip(self._weeks(ESTIMATED_ACTIVE, days), (reported, filled, current), strict=True)
-            reported, filled, current = (np.where(estimated, *pair) for pair in pairs)
-        if self.is_summed(name):
-            weights = self.weights(name, current, days)
-            for values in (reported, filled):
-                values[-1] = add_up(values[:-1], weights)
-        return reported, filled
-
-    def _weeks(self, name: str, days: Ints) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """As reported, with the gaps filled in, and whether the region counts toward the total."""
-        course = self.timelines[name]
-        reported = course.weekly[:, days]
-        filled = or_else(reported, self.measure(name).of_each_step(course.daily)[:, days])
-        # A region is part of the total during its seasons, and for as long as its last report is recent.
-        ended = course.last_report[:, days] == course.last_report[:, -1:]
-        current = ~np.isnan(course.daily[:, days]) | (self.is_current(name, days) & ended)
-        current &= ~np.isnan(filled) | (course.last_report[:, days] < days)
-        return reported, filled, current
-
-    def compartments(self, rows: Ints, origins: Ints, days: Ints) -> Floats:
-        """Ĩ, R̃ and D of shape (3, N, T), for N pairs of a row and an origin, each on its T `days`.
-
-        A summed total's are those of its parts, each on its own basis.
-        """
-        values = self._own_compartments(rows, origins, days)
-        if self.is_summed("cases"):
-            for at in np.flatnonzero(rows == len(self.version.population) - 1):
-                parts = np.flatnonzero(self.is_current("cases", origins[[at]])[:-1])
-                own = self._own_compartments(parts, np.full(len(parts), origins[at]), days[[at]])
-                values[:, at] = np.nan_to_num(add_up(own.swapaxes(0, 1), np.ones((len(parts), 1, 1))))
-        return values
-
-    def _own_compartments(self, rows: Ints, origins: Ints, days: Ints) -> Floats:
-        def held(name: str) -> Floats:
-            """Beyond its last report a series stays where it was. The model takes one never reported as 0."""
-            course = self.timelines[name]
-            last = course.last_report[rows, origins][:, None]
-            first = np.minimum(course.first_report[rows][:, None], last)
-            within_reports = np.maximum(np.clip(days, first - 1, last), 0)
-            return np.where(last >= 0, course.running[rows[:, None], within_reports], 0)
-
-        active, recovered, deaths = held("active"), held("recovered"), held("deaths")
-        if (estimated := self._estimated[rows, origins][:, None]).any():
-            recent = held(ESTIMATED_ACTIVE)
-            active = np.where(estimated, recent, active)
-            recovered = np.where(estimated, np.maximum(held("cases") - recent - deaths, 0), recovered)
-        return np.array([active, recovered, deaths])
+from reportgen.core.arrays import Bools, Ints
+from reportgen.dataset.as_of import DataAsOf
+from reportgen.dataset.dataset import Dataset
 
 
 @dataclass(frozen=True)
@@ -234,7 +29,11 @@ class History:
     @cached_property
     def today(self) -> DataAsOf:
         """The latest version."""
-        return DataAsOf(self.dataset.latest, self.settings, self.dataset.seasons.definition_changes)
+        return self._with_settings(self.dataset.latest)
+
+    def _with_settings(self, version: DataAsOf) -> DataAsOf:
+        changes = self.dataset.seasons.definition_changes
+        return replace(version, settings=self.settings, definition_changes=changes)
 
     def at(self, origins: Ints, first_published: bool) -> Iterator[tuple[DataAsOf, Ints]]:
         """The ascending `origins` in groups, each with the first version of the source that reached them.
@@ -258,7 +57,7 @@ class History:
             if as_today:
                 yield self.today, origins[np.isin(numbers, as_today)]
                 as_today = []
-            yield replace(self.today, version=version), origins[numbers == number]
+            yield self._with_settings(version), origins[numbers == number]
         if as_today:
             yield self.today, origins[np.isin(numbers, as_today)]
 

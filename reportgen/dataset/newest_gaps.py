@@ -22,7 +22,7 @@ def find_gaps(dataset: Dataset) -> list[Fault]:
 
 def _just_joined(dataset: Dataset) -> list[Fault]:
     """A summed total counts a region from its second report, when its change can be compared."""
-    course = dataset.latest.timelines[dataset.headline.name]
+    course = dataset.latest.source_timelines[dataset.headline.name]
     is_new = (course.first_report == dataset.last_day) & (course.weekly[:, -1] > 0)
     rows = np.flatnonzero(is_new) if dataset.summed and not is_new[-1] else ()
     return [Fault("joined", dataset.regions[row], dataset.last_date) for row in rows]
@@ -66,7 +66,7 @@ def _lacking_groups(dataset: Dataset) -> list[Fault]:
 
 def _likely_renames(dataset: Dataset) -> list[Fault]:
     """Each region that stopped is paired with the new one that is nearest to it in size."""
-    course, faults = dataset.latest.timelines[dataset.headline.name], []
+    course, faults = dataset.latest.source_timelines[dataset.headline.name], []
     size = course.daily[np.arange(len(course.daily)), course.last_report[:, -1]]
     for old, new, ticks, holds in handovers(course):
         if ticks[0] < dataset.last_day - _RENAME_NAMED_FOR * STEP:

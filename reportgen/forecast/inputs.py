@@ -14,8 +14,8 @@ from reportgen.config import ModelSettings
 from reportgen.core.arrays import Bools, Floats, Ints, batches, significant
 from reportgen.core.period import STEP, Axis
 from reportgen.core.signals import Signals
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import DataAsOf
 from reportgen.forecast import cleaning
 from reportgen.forecast.nowcast import Nowcasts, nowcast_of
 from reportgen.forecast.outcomes import on_the_basis_of_the_origin, series_for
@@ -154,8 +154,8 @@ def inputs_of_version(data: DataAsOf, origins: Ints, dataset: Dataset) -> Versio
             if data.is_summed(name)
         },
         estimated=data.estimated(origins),
-        population=data.population(origins),
-        has_whole_steps=data.version.has_whole_steps[None, origins],
+        population=data.population[:, origins],
+        has_whole_steps=data.has_whole_steps[None, origins],
     )
 
 

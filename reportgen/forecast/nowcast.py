@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import nbdtrik
 
 from reportgen.core.arrays import Bools, Floats, Ints, ratio
-from reportgen.dataset.history import DataAsOf
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.timeline import lacks_reports
 from reportgen.forecast import cleaning
 from reportgen.forecast.quantiles import BAND_95, LEVELS
@@ -85,7 +85,7 @@ def pending_reports(data: DataAsOf, name: str, days: Ints) -> PendingReports:
     """For the week up to each of the `days`."""
     nowcast = data.nowcast(name)
     if nowcast is None:
-        return PendingReports(*np.full((3, len(data.version.population), len(days)), np.nan))
+        return PendingReports(*np.full((3, len(data.population), len(days)), np.nan))
     reported, expected = (each.weeks(name, days)[1] for each in (data, data.expected))
     mean = np.maximum(expected - reported, 0)
     return PendingReports(reported, mean, np.maximum(nowcast.variance[:, days], mean))

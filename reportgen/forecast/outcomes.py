@@ -7,14 +7,14 @@ import numpy as np
 from reportgen.core.arrays import Bools, Floats, Ints
 from reportgen.core.period import STEP
 from reportgen.core.signals import Signals
-from reportgen.dataset.history import ESTIMATED_ACTIVE, DataAsOf
+from reportgen.dataset.as_of import ESTIMATED_ACTIVE, DataAsOf
 from reportgen.forecast.quantiles import HORIZONS
 
 
 def series_for(data: DataAsOf, targets: Iterable[str]) -> list[str]:
     """The timelines that the targets' outcomes come from: active cases have one for each basis."""
     names = list(targets)
-    denominators = [data.version.signals[name].denominator_key for name in names if data.denominator(name)]
+    denominators = [data.signals[name].denominator_key for name in names if data.denominator(name)]
     return [*names, *denominators, *([ESTIMATED_ACTIVE] if "active" in names else [])]
 
 
@@ -45,4 +45,4 @@ def final_outcomes(
         name: data.outcomes(name, ends.ravel(), np.array([-1])).reshape(-1, *ends.shape)
         for name in series_for(data, targets)
     }
-    return on_the_basis_of_the_origin(weeks, data.version.signals, estimated, weights)
+    return on_the_basis_of_the_origin(weeks, data.signals, estimated, weights)

@@ -79,7 +79,7 @@ def _longest_recent_gap(dataset: Dataset) -> int:
 
 def _steps(dataset: Dataset) -> dict[str, float]:
     """The positive values by date. A summed total has none of its own, so the last region stands in."""
-    weekly = dataset.latest.timelines[dataset.headline.name].weekly[-1 - dataset.summed]
+    weekly = dataset.latest.source_timelines[dataset.headline.name].weekly[-1 - dataset.summed]
     return {str(dataset.dates[tick]): float(f"{weekly[tick]:.6g}") for tick in np.flatnonzero(weekly > 0)}
 
 

@@ -9,8 +9,8 @@ from scipy.special import gammainc, gammaincinv
 from reportgen.config import Serosurvey
 from reportgen.core.arrays import Floats
 from reportgen.core.totals import add_up
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import DataAsOf
 from reportgen.model.uncertainty import Estimate
 from reportgen.sources.serosurvey import survey_of
 from reportgen.tables.values.names import fold

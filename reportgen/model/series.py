@@ -9,7 +9,7 @@ import numpy as np
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Bools, Floats, Ints, change, pick
 from reportgen.core.period import STEP
-from reportgen.dataset.history import DataAsOf
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.windows import VOLUME_DAYS
 from reportgen.model.dynamics import State
 
@@ -61,7 +61,7 @@ class Series:
     @property
     def population(self) -> Floats:
         """(regions, days)."""
-        return self.data.version.population
+        return self.data.population
 
     @cached_property
     def ends(self) -> Ints:
@@ -72,7 +72,7 @@ class Series:
         cases = self.data.timelines["cases"]
         last = max(cases.last_complete.shape[1] - 1 - self.thin_days, 0)
         ends = np.minimum(cases.last_complete, cases.last_complete[:, [last]])
-        if not self.data.version.axis.calendar.has_days:
+        if not self.data.axis.calendar.has_days:
             return np.full_like(ends, -1)
         if self.data.is_summed("cases"):
             days = np.arange(ends.shape[1])
@@ -116,7 +116,7 @@ class Series:
 def series_of(data: DataAsOf) -> Series:
     """With the reports that are still to come."""
     t0, nowcast = data.settings.t0, data.nowcast("cases")
-    day = int(data.version.axis.tick_of(np.array(t0, dtype="datetime64[D]"))) if t0 else None
+    day = int(data.axis.tick_of(np.array(t0, dtype="datetime64[D]"))) if t0 else None
     return Series(data.expected, day, nowcast.thin_days if nowcast else 0)
 
 

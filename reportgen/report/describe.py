@@ -11,8 +11,9 @@ from reportgen.core.arrays import carry_forward, significant
 from reportgen.core.faults import Fault
 from reportgen.core.period import SILENCE
 from reportgen.core.signals import COLUMNS, Signals
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import DataAsOf, History
+from reportgen.dataset.history import History
 from reportgen.maps.region_map import RegionMap
 
 _MOST_NAMES = 12

@@ -13,7 +13,7 @@ from reportgen.core.arrays import Bools, Floats, Ints, batches, ever, or_else, r
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP, Period
 from reportgen.core.totals import add_known, add_up
-from reportgen.dataset.history import DataAsOf
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.forecast.cleaning import THREE_WEEKS
 
 _LEAST_COVERAGE = 0.5  # of a total's usual volume, that the places with a figure must have
@@ -43,7 +43,7 @@ class SignalHistory:
     @property
     def period(self) -> Period:
         """It has the length of a step, which is a week for daily rows too."""
-        return self.data.version.axis.calendar
+        return self.data.axis.calendar
 
     def observed(self, ticks: Ints) -> tuple[Floats, Bools]:
         """(regions, ticks): the step's value, and whether more is to come.
@@ -96,7 +96,7 @@ class SignalHistory:
                 values[at], exposures[at] = self._sums(ends[at], is_comparable[at])
         values[values < 0] = np.nan  # a correction of earlier steps
         if self.measure.accumulates and not self.period.has_days:
-            lengths = self.data.version.axis.step_length(ends)
+            lengths = self.data.axis.step_length(ends)
             exposures *= lengths / lengths[:, :1]
 
         unit = self._unit(values, rows, ticks)
@@ -179,7 +179,7 @@ class SignalHistory:
         if self.measure.adds_up:
             return unit
         if self.measure.is_flow:
-            unit = np.fmax(unit, ratio(self._whole, self.data.version.population[rows, ticks], np.nan))
+            unit = np.fmax(unit, ratio(self._whole, self.data.population[rows, ticks], np.nan))
         earlier = values[:, 1:]
         is_often_zero = (earlier == 0).sum(axis=1) > _OFTEN * (earlier >= 0).sum(axis=1)
         least = np.fmin.reduce(np.where(earlier > 0, earlier, np.nan), axis=1)

@@ -60,7 +60,7 @@ def usual_range(series: SignalHistory, ticks: Ints, wanted: Bools) -> UsualRange
         *(np.full(wanted.shape, blank) for blank in (*[np.nan] * 3, False, False, np.nan, np.nan))
     )
     period = series.period
-    years_back = anniversaries(series.data.version.axis.date_of(ticks), period)
+    years_back = anniversaries(series.data.axis.date_of(ticks), period)
     for alike in np.unique(years_back, axis=0):
         baseline = baseline_of(tuple(alike.tolist()), period)
         rows, columns = np.nonzero(wanted & (years_back == alike).all(axis=1))

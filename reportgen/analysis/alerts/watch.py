@@ -14,8 +14,9 @@ from reportgen.config import Config
 from reportgen.core.arrays import Bools, Ints, pick
 from reportgen.core.columns import Columns
 from reportgen.core.period import SILENCE, STEP
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import DataAsOf, History
+from reportgen.dataset.history import History
 from reportgen.tables.values.names import fold
 
 _MOST_DRAWN, _FEWEST_STEPS = 3000, 13  # of the usual range: steps of all regions together, and of each
@@ -112,7 +113,8 @@ class AlertDetector:
         ends = np.arange(last, max(first, 0) - 1, -STEP)[::-1]
         for group in self._groups():
             reached = [
-                group.latest.timelines[name].last_report[:, ends].max(axis=0) for name in _signals(group)
+                group.latest.source_timelines[name].last_report[:, ends].max(axis=0)
+                for name in _signals(group)
             ]
             newest = np.max(reached, axis=0)
             origins = newest[(newest > ends - STEP) & (newest >= max(first, 0))]

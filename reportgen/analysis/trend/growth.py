@@ -14,7 +14,7 @@ from reportgen.config import ModelSettings
 from reportgen.core.arrays import Bools, Floats, Ints, fieldwise, known_median, last_true, pick
 from reportgen.core.measures import Count, Measure
 from reportgen.core.period import DAY, STEP, Period
-from reportgen.dataset.history import DataAsOf
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.windows import Windows
 from reportgen.forecast import cleaning
 from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
@@ -94,7 +94,7 @@ def estimate_growth(data: DataAsOf, name: str, days: Ints, revisions: Revisions,
     if data.nowcast(name):
         errors = np.nan_to_num(pending_reports(data, name, days).error)
         data, revisions = data.expected, revisions.without_growth()
-    measure, steps = data.measure(name), _rounding_steps(data.version.usable[name])
+    measure, steps = data.measure(name), _rounding_steps(data.usable[name])
     renews = measure.is_flow and period.has_days
     dips, parts = holidays.usual_dips(data, name, int(days[-1])), []
     for chunk in in_chunks(days, len(steps)):

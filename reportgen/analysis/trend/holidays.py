@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from reportgen.core.arrays import Floats, Ints, known_median, last_true, next_true, pick, ratio
 from reportgen.core.period import STEP
-from reportgen.dataset.history import DataAsOf
+from reportgen.dataset.as_of import DataAsOf
 
 # Set by judgement, with German consultations around Christmas in view, and scored in `benchmarks.trend`.
 LONGEST_DIP = 3  # weeks
@@ -20,7 +20,7 @@ _NEARBY, _TIMES_NEARBY = 8, 3  # a holiday dips so many times as much as the wee
 
 def usual_dips(data: DataAsOf, name: str, today: int) -> Floats:
     """(regions, ticks up to `today`): by how much the log of the week usually falls short; mostly 0."""
-    course, period = data.timelines[name], data.version.axis.calendar
+    course, period = data.timelines[name], data.axis.calendar
     ends = np.arange(today % STEP, today + 1, STEP)
     if not period.has_days or len(ends) <= _FEWEST_YEARS * period.steps_a_year:
         return np.zeros((len(course.weekly), today + 1))

@@ -11,7 +11,7 @@ from reportgen.core.arrays import Bools, Floats, Ints, pick
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP
 from reportgen.core.totals import add_up
-from reportgen.dataset.history import ESTIMATED_ACTIVE, DataAsOf
+from reportgen.dataset.as_of import ESTIMATED_ACTIVE, DataAsOf
 from reportgen.dataset.windows import Windows
 from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
 from reportgen.forecast.nowcast import pending_reports
@@ -101,7 +101,7 @@ def _last_week(data: DataAsOf, name: str, today: int, windows: Windows, row: int
     correction = -value if value < 0 and not is_too_old else math.nan
     if is_too_old or value < 0:
         value = estimate = change = math.nan
-    people = add_up(data.population(origin)[parts.rows, 0], np.ones(1)) if measure.adds_up else math.nan
+    people = add_up(data.population[:, origin][parts.rows, 0], np.ones(1)) if measure.adds_up else math.nan
     return LastWeek(
         end=end,
         provisional_days=provisional_days,

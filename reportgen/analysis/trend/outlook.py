@@ -12,8 +12,9 @@ from reportgen.analysis.trend.last_week import LastWeek, last_weeks
 from reportgen.core.arrays import fieldwise, last_true, pick
 from reportgen.core.period import SILENCE, STEP, Period
 from reportgen.core.signals import BUILT_IN, Signal
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import DataAsOf, History
+from reportgen.dataset.history import History
 from reportgen.forecast.revisions import Revisions
 
 # These define the page's words. They are conventions, and were not tuned.

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from reportgen.core.arrays import Floats, Ints, or_else
-from reportgen.dataset.history import DataAsOf, History
+from reportgen.dataset.as_of import DataAsOf
+from reportgen.dataset.history import History
 from reportgen.forecast.backtest import HEADLINE, Backtest
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants

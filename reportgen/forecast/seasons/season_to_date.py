@@ -19,8 +19,8 @@ from reportgen.core.arrays import (
 )
 from reportgen.core.period import STEP, Period
 from reportgen.core.totals import add_known, add_up
+from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import DataAsOf
 from reportgen.forecast.seasons import constants
 from reportgen.forecast.seasons.calendar import Calendar, find_calendar
 

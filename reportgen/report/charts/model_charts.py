@@ -23,7 +23,7 @@ def model_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]
         today = analysis.dataset.dates[region.fit.end]
         compartments = State._fields if region.fit.has_deaths else State._fields[:2]
         days = np.arange(region.fit.start, region.fit.end + 1)
-        reported = analysis.dataset.latest.timelines["cases"].last_report[region.row, days] == days
+        reported = analysis.dataset.latest.source_timelines["cases"].last_report[region.row, days] == days
         charts |= {name: _prediction(name, region.fit, view, today, reported) for name in compartments}
         charts["variation"] = _variation(view, today)
         charts["surface"] = _surface(

@@ -5,8 +5,8 @@ from typing import Any
 from reportgen.analysis.gather import Analysis, RegionAnalysis
 from reportgen.core.arrays import to_date
 from reportgen.core.faults import Fault
+from reportgen.dataset.as_of import ESTIMATED_ACTIVE
 from reportgen.dataset.dataset import Dataset
-from reportgen.dataset.history import ESTIMATED_ACTIVE
 from reportgen.forecast.cleaning import WEEKS
 from reportgen.report.charts.forecast_charts import (
     forecast_chart,
