@@ -14,7 +14,7 @@ from reportgen.dataset.reading import read_dataset
 from reportgen.model.bands import half_widths
 from reportgen.model.dynamics import Parameters, State, reproduction_number
 from reportgen.model.estimates import fit_region
-from reportgen.model.series import series_of
+from reportgen.model.series import compartments_of
 from reportgen.sources.fetch import File
 
 POPULATION = 20_000_000.0
@@ -57,7 +57,7 @@ def measure(noise: tuple[float, float, float], outbreaks: int, seed: int) -> dic
         columns = {name: series[0] for name, series in data._asdict().items()}
         table = {"date": dates, **columns, "population": np.full(len(dates), POPULATION)}
         dataset = read_dataset([File("simulated", to_csv(table).encode())], Config())
-        fit = fit_region(series_of(History(dataset, Config().model).today), 0, dataset)
+        fit = fit_region(compartments_of(History(dataset, Config().model).today), 0, dataset)
         held = {
             name: fit.figures[name].low <= value <= fit.figures[name].high for name, value in truth.items()
         }

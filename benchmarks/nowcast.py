@@ -104,7 +104,7 @@ def trial(random: Random, outbreak: Outbreak, course: str) -> list[dict[str, obj
     config = Config.checked({"columns": {"date": "onset", "reported": "report"}, "leave_out": []})
     data = read_dataset([File("cases.csv", table.to_csv(index=False).encode())], config)
     history, today = History(data, config.model), np.array([data.last_day])
-    inputs = prepare_origins(history, weekly_origins(data.last_day)).inputs
+    inputs, _ = prepare_origins(history, weekly_origins(data.last_day))
     revisions = inputs.revisions["cases"].at(-1)
     outlooks = assess(
         history, estimate_growth(history.today, "cases", today, revisions, data.period), revisions

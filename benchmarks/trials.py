@@ -138,9 +138,9 @@ class Trial:
 def unscored(data: Dataset, target: str, last: int | None = None) -> Trial:
     """From every origin up to the day `last`, each as first published, against `baseline`."""
     history = History(data, reportgen.Config().model)
-    inputs = prepare_origins(
+    inputs, _ = prepare_origins(
         history, weekly_origins(data.last_day if last is None else last), first_published=True
-    ).inputs
+    )
     origins, signal = inputs.origins, inputs.signals[target]
     needed = (target, *signal.follows, *signal.led_by)
     inputs = replace(inputs, recent={name: own for name, own in inputs.recent.items() if name in needed})

@@ -6,7 +6,21 @@ from typing import TYPE_CHECKING, Any
 from reportgen.errors import ReportgenError
 
 if TYPE_CHECKING:
-    from reportgen.api import backtest, fit, forecast_season, forecast_weeks, load_data, predict
+    from reportgen.api import (
+        backtest,
+        detect_alerts,
+        estimate_reproduction,
+        estimate_trend,
+        fit,
+        forecast_season,
+        forecast_weeks,
+        load_data,
+        nowcast_counts,
+        plot,
+        predict,
+        score_forecasts,
+        summarise_season,
+    )
     from reportgen.build import build_site
     from reportgen.config import Config, load_config
 
@@ -15,12 +29,19 @@ __all__ = [
     "ReportgenError",
     "backtest",
     "build_site",
+    "detect_alerts",
+    "estimate_reproduction",
+    "estimate_trend",
     "fit",
     "forecast_season",
     "forecast_weeks",
     "load_config",
     "load_data",
+    "nowcast_counts",
+    "plot",
     "predict",
+    "score_forecasts",
+    "summarise_season",
 ]
 
 _HOMES = {"Config": "config", "load_config": "config", "build_site": "build"}
@@ -31,3 +52,8 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'reportgen' has no attribute '{name}'")
     return getattr(import_module(f"reportgen.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    """So that a notebook completes the names before their first use."""
+    return sorted({*globals(), *__all__})

@@ -40,6 +40,14 @@ def build_site(
     """Build the site in `out`, and return its front page. A failure leaves `out` as it was.
 
     If only some of several reports fail, the site is written all the same, and then the error is raised.
+
+    Args:
+        as_of: Ignore the rows that are dated or published after this day.
+        offline: Make no request, and use the cached downloads.
+        demo: Report on a simulated outbreak.
+        strict: Refuse data that cannot be true, and never simulate.
+        jobs: The number of processes. Above 1 on macOS or Windows, call this under
+            `if __name__ == "__main__":`.
     """
     config, out, built = config or Config(), Path(out), now()
     theme, plans = Theme.of(config), plan_reports(config, as_of)

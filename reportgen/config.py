@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import sys
 import tomllib
 from collections.abc import Iterable
 from datetime import date
@@ -170,6 +171,7 @@ class ModelSettings(Section):
     generation_spread_days: float = Field(default=3.0, gt=0, le=60)
     serosurvey: Serosurvey | Literal["istat-2020"] | None = None
     infection_fatality: tuple[Fraction, Fraction] | None = None
+    forecaster: str | None = Field(default=None, pattern=r"^\w+(\.\w+)*:\w+(\.\w+)*$")
     draws: int = Field(default=200, ge=40, le=10_000)
     seed: int = Field(default=2020, ge=0)
 
@@ -263,6 +265,8 @@ class OtherPublisher(Reading):
 
 
 class Config(Reading):
+    """The settings, with the keys of `reportgen.toml` as keywords. A wrong one raises a `ValueError`."""
+
     title: Text | None = None
     disease: Text | None = None
     credit: str | None = None
@@ -442,9 +446,10 @@ Config.model_rebuild()
 
 
 def load_config(path: str | Path | None = None) -> Config:
-    """Read `path`, or `reportgen.toml` in the current folder if there is one.
+    """Read a file of settings. Relative paths in it are taken from its own folder.
 
-    Relative paths in the file are taken from its own folder.
+    Args:
+        path: By default `reportgen.toml` in the current folder, if there is one.
     """
     if path is None and not Path(FILE_NAME).is_file():
         return Config()
@@ -457,6 +462,8 @@ def load_config(path: str | Path | None = None) -> Config:
         raise ReportgenError(f"{path} is not valid TOML in UTF-8: {error}.") from None
     except ValidationError as error:
         raise ReportgenError(f"{path}: {_explain(error)}") from None
+    if any(each.model.forecaster for each in (config, *config.reports)):
+        sys.path.append(str(path.parent.absolute()))  # its module may lie beside the settings
     folders = {
         key: path.parent / folder
         for key in ("templates", "archive", "cache")

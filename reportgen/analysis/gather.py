@@ -1,15 +1,15 @@
-"""Everything that the report shows, gathered before anything is rendered."""
+"""Everything that the report and the Python API say of a dataset."""
 
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
 from reportgen.analysis.alerts.table import Test, Untested, as_tests
 from reportgen.analysis.alerts.usual import UsualRange
 from reportgen.analysis.alerts.watch import AlertDetector
-from reportgen.analysis.course import Course, chart_days, course_of
 from reportgen.analysis.groups import GroupAnalysis, analyse_groups
 from reportgen.analysis.paper.table_one import Reproduction, reproduce
 from reportgen.analysis.skill.record import TrackRecord, track_record
@@ -23,15 +23,19 @@ from reportgen.checks.publishers import PROTEZIONE_CIVILE
 from reportgen.config import Config, Event
 from reportgen.core.arrays import Floats, Ints
 from reportgen.core.columns import Columns
+from reportgen.core.period import step_ends
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
-from reportgen.forecast.backtest import HEADLINE, Backtest, forecast_from, prepare_origins
+from reportgen.dataset.series import Series, chart_ticks, series_by_step
+from reportgen.forecast.backtest import HEADLINE, Backtest, forecast_from, prepare_origins, with_forecaster
+from reportgen.forecast.inputs import ForecastInputs
 from reportgen.forecast.last_week import forecast_last_week
-from reportgen.forecast.paper import refit
-from reportgen.forecast.quantiles import IN_TWO_WEEKS, MEDIAN, weekly_origins
+from reportgen.forecast.paper import Refits, refit
+from reportgen.forecast.quantiles import IN_TWO_WEEKS, MEDIAN
+from reportgen.forecast.revisions import Revisions
 from reportgen.model.estimates import RegionFit, fit_region
 from reportgen.model.explorations import Exploration, explore
-from reportgen.model.series import Series, series_of
+from reportgen.model.series import compartments_of
 from reportgen.sources.named import settings_of
 from reportgen.system.parallel import map_in_background
 from reportgen.system.progress import announce, track
@@ -62,23 +66,159 @@ class ParameterHistory:
 
 @dataclass(frozen=True)
 class Analysis:
+    """All that can be said of one dataset. The site reads every part, and the Python API only what it needs.
+
+    Each part is worked out when it is first read.
+    """
+
     dataset: Dataset
-    history: History
-    days: Ints  # of `courses`
-    courses: dict[str, Course]  # by target
-    growth: Growth  # of the headline signal, on `days`
-    last_weeks: dict[str, Floats]  # by target, (regions, levels): what the last week will be revised to
-    events: list[Event]
-    backtest: Backtest
-    parameter_history: ParameterHistory
-    regions: list[RegionAnalysis]
-    long_view: LongView
-    record: TrackRecord
-    reproduction: Reproduction | None
-    groups: list[GroupAnalysis]
-    alerts: Columns  # the last step's tests
-    untested: list[Untested]
-    usual: UsualRange | None  # the headline's range on `days`, for weekly and monthly data
+    config: Config
+    age: int = 0  # of the data, in days; 0 for a look at the past
+    jobs: int = 1
+    name: str = ""  # the report's, among several
+
+    @cached_property
+    def history(self) -> History:
+        return History(self.dataset, self.config.model)
+
+    @cached_property
+    def days(self) -> Ints:
+        """The ticks that the charts show."""
+        return chart_ticks(self.dataset)
+
+    @cached_property
+    def series(self) -> dict[str, Series]:
+        """By target, the week or month up to each of the `days`."""
+        data = self.history.today
+        return {name: series_by_step(self.dataset, data, name, self.days) for name in self.dataset.targets}
+
+    @cached_property
+    def _prepared(self) -> tuple[ForecastInputs, Refits | None]:
+        return prepare_origins(self.history, step_ends(self.dataset.last_day), jobs=self.jobs)
+
+    @property
+    def _inputs(self) -> ForecastInputs:
+        return self._prepared[0]
+
+    @cached_property
+    def backtest(self) -> Backtest:
+        return with_forecaster(forecast_from(*self._prepared, self.history), self.history)
+
+    @property
+    def _revisions(self) -> Revisions:
+        """Those that the headline's last weeks are expected to get."""
+        return self._inputs.revisions[self.dataset.headline.name].at(-1)
+
+    def growth_on(self, ticks: Ints) -> Growth:
+        """The headline's growth and reproduction number on the ascending `ticks`, which end today."""
+        name, period = self.dataset.headline.name, self.dataset.period
+        return estimate_growth(self.history.today, name, ticks, self._revisions, period)
+
+    @cached_property
+    def growth(self) -> Growth:
+        return self.growth_on(self.days)
+
+    @cached_property
+    def trends(self) -> list[TrendEstimate]:
+        """Each region's last week and direction."""
+        return assess(self.history, self.growth, self._revisions)
+
+    @cached_property
+    def last_weeks(self) -> dict[str, Floats]:
+        """By target, (regions, levels): the quantiles of what the last week will be revised to."""
+        targets = self.dataset.targets
+        return {name: forecast_last_week(self._inputs, name)[:, -1, 0].copy() for name in targets}
+
+    @cached_property
+    def long_view(self) -> LongView:
+        series = self.series[self.dataset.headline.name]
+        return long_view(self.history, self.config, self.days, series, self.backtest, self.trends, self.age)
+
+    @cached_property
+    def record(self) -> TrackRecord:
+        return track_record(self.history, self.backtest)
+
+    @cached_property
+    def reproduction(self) -> Reproduction | None:
+        """The paper's Table I, reproduced from the Italian feed."""
+        return reproduce(self.dataset)
+
+    @cached_property
+    def groups(self) -> list[GroupAnalysis]:
+        return analyse_groups(self.dataset, self.config.model, self.days, self.jobs)
+
+    @property
+    def detector(self) -> AlertDetector:
+        return AlertDetector(self.dataset, self.config, self.name)
+
+    @cached_property
+    def alerts(self) -> Columns:
+        """The last step's tests."""
+        return self.detector.latest()
+
+    @cached_property
+    def untested(self) -> list[Untested]:
+        return self.detector.untested(self.alerts)
+
+    @cached_property
+    def usual(self) -> UsualRange | None:
+        """The headline's usual range on the `days`, for weekly and monthly data."""
+        return self.detector.usual(self.history.today, self.days) if self.dataset.weekly else None
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """Those up to the last date. The Italian feed has its lockdowns wherever it is read from."""
+        is_italian_feed = self.config.events is None and self.dataset.publisher is PROTEZIONE_CIVILE
+        events = (settings_of("italy-covid") if is_italian_feed else self.config).events or []
+        return events_until([*events, *self.config.definition_changes], self.dataset.last_date)
+
+    @cached_property
+    def parameter_history(self) -> ParameterHistory:
+        days, refits = self._inputs.origins, self._prepared[1]
+        if refits is None:
+            return ParameterHistory(days, {}, {})
+        if self.dataset.last_day < _DAILY_HISTORY and not self.dataset.weekly:
+            days = np.arange(self.dataset.last_day + 1)
+            refits = refit(compartments_of(self.history.today), days)
+        return ParameterHistory(days, refits.parameters, refits.half_widths)
+
+    @cached_property
+    def regions(self) -> list[RegionAnalysis]:
+        """Each region's results. The paper's model is fitted on the other cores while the rest is done."""
+        dataset, headline, rows = self.dataset, self.dataset.headline.name, range(len(self.dataset.regions))
+        self._work_out("_prepared")
+        fit = partial(fit_region, compartments_of(self.history.today), dataset=dataset)
+        with map_in_background(fit, rows, self.jobs) as fitting:
+            self._work_out("long_view", "record", "reproduction", "alerts", "usual")
+            fits = list(track(fitting, "Fitting regions", len(rows)))
+        tests = {
+            each.region: each for each in as_tests(self.alerts) if (each.group, each.signal) == ("", headline)
+        }
+        now = np.fmax([each.week.estimate for each in self.trends], self.last_weeks[headline][:, MEDIAN])
+        ahead = self.backtest.forecasts[HEADLINE].values[headline][:, -1, IN_TWO_WEEKS, MEDIAN]
+        return [
+            RegionAnalysis(
+                row=row,
+                name=place,
+                outlook=self.trends[row],
+                fit=fits[row],
+                season=self.long_view.seasons[row],
+                story=self.long_view.stories[row],
+                test=tests.get(place),
+                turn=turn_of(self.trends[row], now[row], ahead[row]),
+                is_unconfirmed=dataset.is_unconfirmed(place, headline),
+            )
+            for row, place in enumerate(dataset.regions)
+        ]
+
+    def complete(self) -> Self:
+        """Work out every part now, so that the workers that write the pages need not each do so."""
+        self._work_out("regions", "parameter_history", "groups", "untested", "events")
+        return self
+
+    def _work_out(self, *parts: str) -> None:
+        for part in parts:
+            getattr(self, part)
 
     @property
     def lead(self) -> RegionAnalysis | None:
@@ -94,7 +234,7 @@ class Analysis:
         if (dataset.last_date - dataset.dates[end].item()).days > dataset.period.old_after:
             return region
         known, name = self.history.today, dataset.headline.name
-        revisions = self.backtest.inputs.revisions[name].at(-1).without_growth()
+        revisions = self._revisions.without_growth()
         growth = estimate_growth(known, name, np.array([end]), revisions, dataset.period)
         outlook = assess_as_known(dataset, known, end, growth, revisions)[row]
         return replace(region, outlook=outlook, test=None, turn=None)
@@ -121,76 +261,7 @@ class Analysis:
 def analyse(
     dataset: Dataset, config: Config, today: date, as_of: date | None = None, jobs: int = 1, name: str = ""
 ) -> Analysis:
-    """`name` is the report's, among several."""
-    history = History(dataset, config.model)
-    series = series_of(history.today)
-    rows, days, headline = range(len(dataset.regions)), chart_days(dataset), dataset.headline.name
+    """The whole analysis of a report, as it is built on `today`. `name` is the report's, among several."""
     announce("Forecasting")
-    prepared = prepare_origins(history, weekly_origins(dataset.last_day), jobs=jobs)
-    with map_in_background(partial(fit_region, series, dataset=dataset), rows, jobs) as fitting:
-        backtest = forecast_from(prepared, history)
-        revisions = backtest.inputs.revisions[headline].at(-1)
-        growth = estimate_growth(history.today, headline, days, revisions, dataset.period)
-        outlooks = assess(history, growth, revisions)
-        courses = {name: course_of(history.today, name, days) for name in dataset.targets}
-        age = 0 if as_of or dataset.simulated else (today - dataset.last_date).days
-        years = long_view(history, config, days, courses[headline], backtest, outlooks, age)
-        record, reproduction = track_record(history, backtest), reproduce(dataset)
-        watch = AlertDetector(dataset, config, name)
-        alerts, usual = watch.latest(), watch.usual(history.today, days) if dataset.weekly else None
-        fits = list(track(fitting, "Fitting regions", len(rows)))
-    tests = {each.region: each for each in as_tests(alerts) if not each.group and each.signal == headline}
-    last_weeks = {
-        name: forecast_last_week(backtest.inputs, name)[:, -1, 0].copy() for name in dataset.targets
-    }
-    now = np.fmax([each.week.estimate for each in outlooks], last_weeks[headline][:, MEDIAN])
-    ahead = backtest.forecasts[HEADLINE].values[headline][:, -1, IN_TWO_WEEKS, MEDIAN]
-    return Analysis(
-        dataset=dataset,
-        history=history,
-        days=days,
-        courses=courses,
-        growth=growth,
-        last_weeks=last_weeks,
-        events=_events(dataset, config),
-        long_view=years,
-        backtest=backtest,
-        parameter_history=_parameter_history(dataset, series, backtest),
-        regions=[
-            RegionAnalysis(
-                row,
-                place,
-                outlooks[row],
-                fits[row],
-                years.seasons[row],
-                years.stories[row],
-                tests.get(place),
-                turn_of(outlooks[row], now[row], ahead[row]),
-                dataset.is_unconfirmed(place, headline),
-            )
-            for row, place in enumerate(dataset.regions)
-        ],
-        record=record,
-        reproduction=reproduction,
-        groups=analyse_groups(dataset, config.model, days, jobs),
-        alerts=alerts,
-        untested=watch.untested(alerts),
-        usual=usual,
-    )
-
-
-def _events(dataset: Dataset, config: Config) -> list[Event]:
-    """Up to the last date. The Italian feed has its lockdowns wherever it is read from."""
-    is_italian_feed = config.events is None and dataset.publisher is PROTEZIONE_CIVILE
-    events = (settings_of("italy-covid") if is_italian_feed else config).events or []
-    return events_until([*events, *config.definition_changes], dataset.last_date)
-
-
-def _parameter_history(dataset: Dataset, series: Series, backtest: Backtest) -> ParameterHistory:
-    days, refits = backtest.inputs.origins, backtest.refits
-    if refits is None:
-        return ParameterHistory(days, {}, {})
-    if dataset.last_day < _DAILY_HISTORY and not dataset.weekly:
-        days = np.arange(dataset.last_day + 1)
-        refits = refit(series, days)
-    return ParameterHistory(days, refits.parameters, refits.half_widths)
+    age = 0 if as_of or dataset.simulated else (today - dataset.last_date).days
+    return Analysis(dataset, config, age, jobs, name).complete()

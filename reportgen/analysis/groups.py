@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from reportgen.analysis.course import Course, course_of
 from reportgen.analysis.trend.growth import estimate_growth
 from reportgen.analysis.trend.outlook import TrendEstimate, assess
 from reportgen.config import ModelSettings
@@ -13,6 +12,7 @@ from reportgen.core.arrays import Floats, Ints
 from reportgen.core.period import SILENCE
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
+from reportgen.dataset.series import Series, series_by_step
 from reportgen.forecast.backtest import prepare_origins
 from reportgen.forecast.ensemble import forecast_ensemble
 from reportgen.forecast.quantiles import Forecast, weekly_origins
@@ -22,7 +22,7 @@ from reportgen.system.parallel import parallel_map
 @dataclass(frozen=True)
 class GroupAnalysis:
     dataset: Dataset
-    course: Course  # of its headline, on the report's days
+    series: Series  # of its headline, on the report's days
     outlooks: list[TrendEstimate]  # by region
     forecast: Forecast  # from the last day
 
@@ -31,11 +31,11 @@ class GroupAnalysis:
         return self.dataset.group
 
     def rates(self, row: int, days: Ints) -> tuple[Floats, str] | None:
-        """Its figures on the course's `days`, in a form that compares with other groups'; and what they are.
+        """Its figures on the series' `days`, in a form that compares with other groups'; and what they are.
 
         That is the name of a signal, or "per_100k". Counts without a population compare with nothing.
         """
-        dataset, values = self.dataset, np.maximum(self.course.settled[row], 0)
+        dataset, values = self.dataset, np.maximum(self.series.expected[row], 0)
         if not dataset.headline.measure.adds_up:
             return values, dataset.headline.name
         if dataset.population[row] > 0:
@@ -66,13 +66,13 @@ def _is_current(group: Dataset) -> bool:
 
 def _analyse(
     groups: list[Dataset], settings: ModelSettings, days: Ints, position: int
-) -> tuple[Course, list[TrendEstimate], Forecast]:
+) -> tuple[Series, list[TrendEstimate], Forecast]:
     group = groups[position]
     history, name = History(group, settings), group.headline.name
     origins = weekly_origins(group.last_day)  # of which a band that came years later needs few
     began = min(own.first_report.min() for own in group.latest.source_timelines.values())
-    inputs = prepare_origins(history, origins[origins >= began]).inputs
+    inputs, _ = prepare_origins(history, origins[origins >= began])
     revisions = inputs.revisions[name].at(-1)
     growth = estimate_growth(history.today, name, days[-1:], revisions, group.period)
     forecast = forecast_ensemble(inputs).at([group.last_day])
-    return course_of(history.today, name, days), assess(history, growth, revisions), forecast
+    return series_by_step(group, history.today, name, days), assess(history, growth, revisions), forecast

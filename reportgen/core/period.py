@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.core.arrays import ONE_DAY, Bools, Dates, Floats, Ints, moving_count
+from reportgen.errors import UsageError
 
 STEP = 7  # ticks
 SILENCE = 4 * STEP  # ticks without a report that end a season; after them nothing is fitted or forecast
@@ -52,6 +53,10 @@ class Period:
     def steps_in(self, weeks: float) -> int:
         """The nearest number of steps, and at least one."""
         return max(round(weeks / self.weeks_a_step), 1)
+
+    def steps_in_years(self, years: Ints | int) -> Ints:
+        """How many steps back the same week or month of so many years ago lies."""
+        return np.round(np.asarray(years) * self.steps_a_year).astype(np.int64)
 
     def ticks_in(self, days: float) -> float:
         return days * STEP / self.step_days
@@ -117,6 +122,21 @@ DAY = Period("day", "daily", row_ticks=1, old_after=4)
 WEEK = Period("week", "weekly", row_ticks=STEP, old_after=21)
 MONTH: Period = _Months("month", "monthly", STEP, old_after=92, step_name="month", step_days=DAYS_A_YEAR / 12)
 PERIODS = {period.name: period for period in (DAY, WEEK, MONTH)}
+
+
+def as_date(value: date | str) -> date:
+    """The date that a user gives as one, as a time stamp or as ISO text."""
+    try:
+        if isinstance(value, str | np.datetime64):
+            return date.fromisoformat(value if isinstance(value, str) else str(value)[:10])
+        return date(value.year, value.month, value.day)
+    except (ValueError, TypeError, AttributeError):
+        raise UsageError(f"'{value}' is not a date. Write it as in 2020-03-30.") from None
+
+
+def step_ends(last: int) -> Ints:
+    """The ticks on which the steps end, from the start of the data to the one that ends on `last`."""
+    return np.arange(last % STEP, last + 1, STEP)
 
 
 def month_ends(dates: Dates) -> Dates:

@@ -8,9 +8,9 @@ import numpy as np
 
 from reportgen.checks.active_cases import distrusted_active
 from reportgen.config import ModelSettings
-from reportgen.core.arrays import Bools, Dates, Floats, Ints, ever, or_else
+from reportgen.core.arrays import Bools, Dates, Floats, Ints, ever, interpolate, or_else
 from reportgen.core.measures import Measure
-from reportgen.core.period import ONE_DAY, SILENCE, STEP, Axis
+from reportgen.core.period import ONE_DAY, SILENCE, STEP, Axis, step_ends
 from reportgen.core.signals import Signals
 from reportgen.core.totals import add_up
 from reportgen.dataset import timeline
@@ -186,9 +186,8 @@ class DataAsOf:
             pairs = zip(self._weeks(ESTIMATED_ACTIVE, days), (reported, filled, current), strict=True)
             reported, filled, current = (np.where(estimated, *pair) for pair in pairs)
         if self.is_summed(name):
-            weights = self.weights(name, current, days)
             for values in (reported, filled):
-                values[-1] = add_up(values[:-1], weights)
+                values[-1] = self.total(name, values, current, days)
         return reported, filled
 
     def _weeks(self, name: str, days: Ints) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -196,11 +195,39 @@ class DataAsOf:
         course = self.timelines[name]
         reported = course.weekly[:, days]
         filled = or_else(reported, self.measure(name).of_each_step(course.daily)[:, days])
-        # A region is part of the total during its seasons, and for as long as its last report is recent.
-        ended = course.last_report[:, days] == course.last_report[:, -1:]
-        current = ~np.isnan(course.daily[:, days]) | (self.is_current(name, days) & ended)
-        current &= ~np.isnan(filled) | (course.last_report[:, days] < days)
-        return reported, filled, current
+        return reported, filled, self.is_counted(name, filled, days)
+
+    def is_counted(self, name: str, filled: Floats, ticks: Ints) -> Bools:
+        """(regions, ticks): the region is part of the total, given its figures with their gaps `filled`.
+
+        It is so during its seasons, from its first whole figure, and while its last report is recent.
+        """
+        course = self.timelines[name]
+        last_report = course.last_report[:, ticks]
+        is_late = self.is_current(name, ticks) & (last_report == course.last_report[:, -1:])
+        is_in_season = ~np.isnan(course.daily[:, ticks])
+        return (is_in_season | is_late) & (~np.isnan(filled) | (last_report < ticks))
+
+    def total(self, name: str, values: Floats, counted: Bools, ticks: Ints) -> Floats:
+        """The sum or weighted mean of the `counted` regions at each tick; NaN if one of them has no figure.
+
+        `values` and `counted` are (regions, ticks), and their last row, the total's own, is ignored.
+        """
+        return add_up(values[:-1], self.weights(name, counted, ticks))
+
+    def settled_steps(self, name: str, origin: int) -> Floats:
+        """(regions, steps up to the `origin`): the complete weeks or months, as they were known then.
+
+        In a summed total, a region that lacks a step between two reports has a line between them. The step
+        is unknown if a region is late.
+        """
+        ends = step_ends(origin)
+        values = np.maximum(self.outcomes(name, ends, np.array([origin])), 0)
+        if self.is_summed(name):
+            counted = self.is_current(name, ends) & ever(~np.isnan(values))
+            total = self.total(name, interpolate(values), counted, ends)
+            values[-1] = np.where(np.isnan(values[:-1]).all(axis=0), np.nan, total)
+        return values
 
     def compartments(self, rows: Ints, origins: Ints, days: Ints) -> Floats:
         """Ĩ, R̃ and D of shape (3, N, T), for N pairs of a row and an origin, each on its T `days`.

@@ -63,6 +63,7 @@ def source_of(
 
 def build_dataset(source: Source, others: list[Source], config: Config) -> Dataset:
     """`others` are the sources of single signals."""
+    given = config
     if config.incomplete_days is None:  # a column may mark them
         config = config.model_copy(
             update={"incomplete_days": source.how_read.settings.get("incomplete_days")}
@@ -116,6 +117,7 @@ def build_dataset(source: Source, others: list[Source], config: Config) -> Datas
         other_names=source.places.other_names,
         faults=tuple(sorted(relevant, key=lambda fault: fault.start or date.min)),
         disease=disease,
+        config=given,
         facts=facts_of(
             disease, source.how_read.settings, source.how_read.file_names, headline.name, config.model
         ),

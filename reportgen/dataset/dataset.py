@@ -12,16 +12,20 @@ import numpy as np
 
 from reportgen.checks.atlas import Atlas, Tile, recognise
 from reportgen.checks.publishers import SIMULATOR, Publisher
-from reportgen.config import Settings, suggest
+from reportgen.config import Config, Settings, suggest
 from reportgen.core.arrays import Dates, Floats, Ints, carry_forward, lagged, to_date
+from reportgen.core.calendar import Calendar, find_calendar
 from reportgen.core.columns import Columns, one_below_another, to_frame
 from reportgen.core.faults import Fault
 from reportgen.core.observations import Observations
-from reportgen.core.period import SILENCE, STEP, Axis, Period
+from reportgen.core.period import DAY, SILENCE, STEP, Axis, Period, as_date, step_ends
 from reportgen.core.signals import SIRD, Signal, Signals, Text
+from reportgen.core.totals import add_known
 from reportgen.dataset.as_of import BySignal, DataAsOf
 from reportgen.dataset.disease_facts import DiseaseFacts
-from reportgen.errors import DataError, ReportgenError
+from reportgen.dataset.series import series_table
+from reportgen.dataset.summary import summary_html, summary_of, summary_text
+from reportgen.errors import DataError, ReportgenError, UsageError
 from reportgen.tables.values.names import fold
 
 if TYPE_CHECKING:
@@ -64,9 +68,12 @@ class SeasonFacts(NamedTuple):
     thresholds: Floats  # (regions, levels): official ones of intensity; NaN where none are given
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Dataset:
-    """Values on a grid of every day. Weekly rows fill one day in seven and leave the rest unknown."""
+    """A source's signals by region, group and date, with its faults and its earlier versions.
+
+    Its arrays have a column for every tick. Weekly and monthly rows fill one in seven.
+    """
 
     period: Period
     regions: tuple[str, ...]  # the total, if any, comes last
@@ -91,6 +98,58 @@ class Dataset:
     group: str = ""  # empty for everyone
     disease: Text | None = None  # as the settings or the publisher name it
     facts: DiseaseFacts = field(default_factory=DiseaseFacts)
+    config: Config = field(default_factory=Config)  # with which it was read
+    read_until: Callable[[date], "Dataset"] | None = None  # reads the same files again, up to an earlier day
+
+    def __repr__(self) -> str:
+        return summary_text(summary_of(self))
+
+    def _repr_html_(self) -> str:
+        return summary_html(summary_of(self))
+
+    def as_of(self, day: date | str) -> "Dataset":
+        """The dataset as it was known on that day, without any row that is dated or published later.
+
+        Args:
+            day: A date, or a text such as "2020-03-30".
+        """
+        if self.read_until is None:
+            raise UsageError("Only a dataset from `load_data` can be read as of another day.")
+        earlier = self.read_until(as_date(day))
+        if self.group and self.group not in earlier.groups:
+            raise DataError(f"The group '{self.group}' has no figure up to {day}.")
+        return earlier.groups[self.group] if self.group else earlier
+
+    def series(self, signal: str | None = None, period: str | None = None) -> "pd.DataFrame":
+        """Each period's figure as it was reported, beside the figure that is expected, as in `series.csv`.
+
+        Args:
+            signal: One of `signals`. By default, all of them.
+            period: "week" adds up daily data, into weeks that end on the last date.
+
+        Returns:
+            The columns `date,region,group,signal,reported,expected,status`. A value is that of the period
+            that ends on the date, and never a running total. `group` is empty for all groups together.
+            `status` is `final`, `provisional`, `filled` or `missing`.
+        """
+        return to_frame(self.series_columns(signal, period))
+
+    def series_columns(self, signal: str | None = None, period: str | None = None) -> Columns:
+        signals = dict.fromkeys(name for each in (self, *self.groups.values()) for name in each.signals)
+        if signal is not None and signal not in signals:
+            raise UsageError(f"The data have no signal '{signal}'. {suggest(signal, signals)}")
+        possible = dict.fromkeys([self.period.name, self.period.step_name])
+        if period is not None and period not in possible:
+            choices = " or ".join(f"'{name}'" for name in possible)
+            raise UsageError(f"The data are {self.period.adjective}, so the period can be only {choices}.")
+        by_day = (period or self.period.name) == DAY.name
+        return series_table(self, [signal] if signal else signals, by_day)
+
+    def calendar_of(self, data: DataAsOf, signal: str, origin: int) -> Calendar | None:
+        """Where in the year the signal's seasons lie, as far as the version `data` shows up to the origin."""
+        steps = data.settled_steps(signal, origin)
+        overall = steps[-1] if self.total and not np.isnan(steps[-1]).all() else add_known(steps)
+        return find_calendar(self.dates[step_ends(origin)], overall, self.seasons.exist, self.period)
 
     @property
     def dates(self) -> Dates:
@@ -229,6 +288,7 @@ class Dataset:
         return list(dict.fromkeys(rows)) or list(range(len(self.regions)))
 
     def observed(self) -> "pd.DataFrame":
+        """The source's own figures, with counts as running totals, as in `observed.csv`."""
         return to_frame(self.observed_columns())
 
     def observed_columns(self) -> Columns:

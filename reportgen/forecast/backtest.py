@@ -1,16 +1,18 @@
-"""Every model, run from every seventh day."""
+"""Every model, run from the end of every past week or month."""
 
-from dataclasses import dataclass
+import logging
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.core.arrays import Floats, Ints, batches
-from reportgen.core.period import STEP
+from reportgen.core.arrays import Bools, Floats, Ints, batches
+from reportgen.core.period import STEP, step_ends
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
+from reportgen.dataset.summary import some_of
+from reportgen.errors import DataError
 from reportgen.forecast.ensemble import forecast_baseline, forecast_ensemble
 from reportgen.forecast.inputs import (
     ForecastInputs,
@@ -21,48 +23,101 @@ from reportgen.forecast.inputs import (
 )
 from reportgen.forecast.outcomes import final_outcomes
 from reportgen.forecast.paper import Refits, refit
-from reportgen.forecast.quantiles import Forecast, weekly_origins
-from reportgen.model.series import Series, series_of
+from reportgen.forecast.quantiles import LEVELS, Forecast
+from reportgen.forecast.user_models import run_forecaster
+from reportgen.model.series import Compartments, compartments_of
 from reportgen.system.parallel import parallel_map
+
+log = logging.getLogger(__name__)
 
 HEADLINE, PAPER, BASELINE = MODELS = "ensemble", "paper", "baseline"
 _VERSIONS_AT_ONCE = 4
+_FORECASTERS_RECORD = 52  # past origins; a user's model reads the source anew for each
 
 
 @dataclass(frozen=True)
 class Backtest:
+    """Each model's forecasts from a run of origins that lie a step apart, and what then happened."""
+
     inputs: ForecastInputs
-    forecasts: dict[str, Forecast]
-    observed: dict[str, Floats]  # in the latest version
+    forecasts: dict[str, Forecast]  # by model
+    observed: dict[str, Floats]  # by target: (regions, origins, horizons), in the latest version
     refits: Refits | None  # of the paper's model, where the source has cases
-
-
-class PreparedOrigins(NamedTuple):
-    inputs: ForecastInputs
-    refits: Refits | None
+    user_targets: tuple[str, ...] = ()  # for which the setting `forecaster` makes the headline forecast
+    first_scored: int = 0  # the position of the first origin from which it was run
 
 
 def run_backtest(history: History, last: int, first_published: bool = False, jobs: int = 1) -> Backtest:
-    """Forecast from the day `last` and from the same weekday of every earlier week.
+    """Forecast from the tick `last`, and from the end of every earlier step.
 
     The ensemble learns from its earlier errors, so today's forecast needs them all.
+
+    Args:
+        first_published: Read the dataset's last day as it was first published, and not as it stands now.
     """
-    return forecast_from(prepare_origins(history, weekly_origins(last), first_published, jobs), history)
+    return forecast_from(*prepare_origins(history, step_ends(last), first_published, jobs), history)
+
+
+def forecast_today(history: History) -> Backtest:
+    """The backtest whose last origin has the forecast that is published."""
+    return with_forecaster(run_backtest(history, history.dataset.last_day), history, past_origins=0)
+
+
+def with_forecaster(
+    backtest: Backtest, history: History, past_origins: int = _FORECASTERS_RECORD
+) -> Backtest:
+    """Let the setting `forecaster`, if it is given, make the headline forecast of the targets that it knows.
+
+    It is run from today and from so many `past_origins`. Before those the ensemble stays, for the season's
+    outlook to learn from, and is not scored.
+    """
+    if not (name := history.settings.forecaster):
+        return backtest
+    ours, inputs = backtest.forecasts[HEADLINE], backtest.inputs
+    first = max(len(ours.origins) - 1 - past_origins, 0)
+    theirs = run_forecaster(name, history.dataset, ours.origins[first:])
+    values, observed = dict(ours.values), dict(backtest.observed)
+    for target, own in theirs.values.items():
+        quantiles = _publishable(
+            own[:], inputs.recent[target].reporting[:, first:], name, target, history.dataset
+        )
+        values[target] = np.concatenate([ours.values[target][:, :first], quantiles], axis=1)
+        observed[target] = np.where(np.arange(len(ours.origins))[:, None] >= first, observed[target], np.nan)
+    forecasts = backtest.forecasts | {HEADLINE: replace(ours, values=values)}
+    return Backtest(inputs, forecasts, observed, backtest.refits, tuple(theirs.values), first)
+
+
+def _publishable(quantiles: Floats, reporting: Bools, model: str, target: str, dataset: Dataset) -> Floats:
+    """A user's quantiles within the measure's bounds, and none for a region whose reports have ceased."""
+    is_given = ~np.isnan(quantiles)
+    has_some = is_given.sum(axis=(-1, -2)) > 0
+    if quantiles.shape[-1] < len(LEVELS) or (has_some & ~is_given.all(axis=(-1, -2))).any():
+        raise DataError(
+            f"The forecaster '{model}' must give all {len(LEVELS)} quantiles of {target} at each of the four "
+            f"horizons: {', '.join(f'{level:g}' for level in LEVELS)}."
+        )
+    if lacking := [dataset.regions[row] for row in np.flatnonzero(reporting[:, -1] & ~has_some[:, -1])]:
+        log.warning("The forecaster '%s' gives no forecast of %s for %s.", model, target, some_of(lacking))
+    bounded = np.clip(quantiles, *dataset.catalogue[target].measure.bounds())
+    return np.where(reporting[..., None, None], bounded, np.nan)
 
 
 def prepare_origins(
     history: History, origins: Ints, first_published: bool = False, jobs: int = 1
-) -> PreparedOrigins:
-    """The part in which the weekly `origins` do not depend on each other, and so can share the cores."""
-    dataset, today = history.dataset, series_of(history.today)
+) -> tuple[ForecastInputs, Refits | None]:
+    """Read what each of the `origins` knew, and refit the paper's model there.
+
+    The origins do not depend on each other in this part, and so can share the cores.
+    """
+    dataset, today = history.dataset, compartments_of(history.today)
     work = partial(_prepare_versions, history, today, first_published)
     snapshots, fits = zip(*chain(*parallel_map(work, _shares_of_work(origins, dataset), jobs)), strict=True)
     inputs = ForecastInputs.of(origins, snapshots, dataset, history.settings)
-    return PreparedOrigins(inputs, join_origins(fits) if dataset.has_model else None)
+    return inputs, join_origins(fits) if dataset.has_model else None
 
 
-def forecast_from(prepared: PreparedOrigins, history: History) -> Backtest:
-    inputs, refits = prepared
+def forecast_from(inputs: ForecastInputs, refits: Refits | None, history: History) -> Backtest:
+    """Run the ensemble, the paper's model and the baseline on what `prepare_origins` has read."""
     dataset, origins = history.dataset, inputs.origins
     points = {
         target: inputs.publishable(target, values[..., None])
@@ -87,12 +142,12 @@ def _shares_of_work(origins: Ints, dataset: Dataset) -> list[Ints]:
 
 
 def _prepare_versions(
-    history: History, today: Series, first_published: bool, origins: Ints
+    history: History, today: Compartments, first_published: bool, origins: Ints
 ) -> list[tuple[VersionInputs, Refits | None]]:
-    """For each version that the `origins` see."""
+    """The forecast's inputs and the paper's fits, for each version of the source that the `origins` see."""
     dataset, results = history.dataset, []
     for known, days in history.at(origins, first_published):
-        series = today if known is history.today else series_of(known)
+        series = today if known is history.today else compartments_of(known)
         results.append(
             (inputs_of_version(known, days, dataset), refit(series, days) if dataset.has_model else None)
         )

@@ -12,7 +12,7 @@ from reportgen.model.bands import half_widths
 from reportgen.model.dynamics import RATES, State
 from reportgen.model.fitting import Fits, fit_many
 from reportgen.model.prediction import WEIGHTY_DAYS, predict
-from reportgen.model.series import Series
+from reportgen.model.series import Compartments
 
 
 class Refits(NamedTuple):
@@ -23,12 +23,12 @@ class Refits(NamedTuple):
     predicted: dict[str, Floats]  # by target, for each horizon
 
 
-def refit(series: Series, origins: Ints) -> Refits:
+def refit(series: Compartments, origins: Ints) -> Refits:
     batches = in_chunks(origins, len(series.population))
     return join_origins([_refit(series, days) for days in batches])
 
 
-def _refit(series: Series, origins: Ints) -> Refits:
+def _refit(series: Compartments, origins: Ints) -> Refits:
     regions = len(series.population)
     rows, days = np.repeat(np.arange(regions), len(origins)), np.tile(origins, regions)
     every_fit = fit_many(series, rows, days)

@@ -173,10 +173,11 @@ def shared_levels(forecasts: Mapping[str, Forecast]) -> dict[str, Bools]:
     """For each target, which of `LEVELS` every team gives as a rule. Only those are scored."""
     teams = {name: forecast for name, forecast in forecasts.items() if name not in MODELS}
     targets = dict.fromkeys(target for forecast in teams.values() for target in forecast.values)
-    return {
-        target: _shared_levels(target, {name: forecast.quantiles(target) for name, forecast in teams.items()})
-        for target in targets
-    }
+    return {target: _shared_levels(target, _quantiles_of(teams, target)) for target in targets}
+
+
+def _quantiles_of(forecasts: Mapping[str, Forecast], target: str) -> dict[str, Floats]:
+    return {name: each.quantiles(target) for name, each in forecasts.items() if target in each.values}
 
 
 def _shared_levels(target: str, by_team: dict[str, Floats]) -> Bools:
@@ -216,7 +217,8 @@ def _on_shared_forecasts(scored: Scored, teams: list[str], regions: Sequence[int
     """
     shared: Scored = {model: dict(own) for model, own in scored.items()}
     for target in scored[HEADLINE]:
-        made = {name: ~np.isnan(scored[name][target].wis) for name in (HEADLINE, BASELINE, *teams)}
+        models = [name for name in (HEADLINE, BASELINE, *teams) if target in scored[name]]
+        made = {name: ~np.isnan(scored[name][target].wis) for name in models}
         counts = {name: count for name in made if (count := made[name][list(regions)].sum())}
         if not counts:
             continue
@@ -244,7 +246,8 @@ def _warn_of_unscored(
     forecasts: Mapping[str, Forecast], scored: Scored, teams: list[str], regions: Sequence[int]
 ) -> None:
     for target in scored[HEADLINE]:
-        made = [name for name in teams if not np.isnan(forecasts[name].quantiles(target)).all()]
+        given = _quantiles_of({name: forecasts[name] for name in teams}, target)
+        made = [name for name, quantiles in given.items() if not np.isnan(quantiles).all()]
         if unscored := [name for name in made if np.isnan(scored[name][target].wis[list(regions)]).all()]:
             log.warning(
                 "No forecast of %s by %s is scored: none for these regions has both its quantiles and its "

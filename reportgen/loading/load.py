@@ -21,9 +21,7 @@ from reportgen.loading.publishers import read_publishers
 from reportgen.sources.addresses import FEED, direct, shown
 from reportgen.sources.demo import simulate_outbreak
 from reportgen.sources.fetch import Fetcher, File
-from reportgen.sources.named import resolved
 from reportgen.sources.serosurvey import survey_of
-from reportgen.system.clock import now
 from reportgen.tables.declared import unless_optional
 from reportgen.tables.doubt import Doubt
 from reportgen.tables.values.names import fold
@@ -31,11 +29,6 @@ from reportgen.tables.values.names import fold
 log = logging.getLogger(__name__)
 
 SourceAsOf = Callable[[date | None], Source]
-
-
-def load(config: Config, as_of: date | None = None, *, offline: bool = False) -> Dataset:
-    """Read the configured source, by default the Protezione Civile feed."""
-    return load_with(Fetcher(now().date(), offline), resolved(config), as_of)
 
 
 def load_with(
@@ -74,7 +67,7 @@ def load_with(
             )
         publishers = read_publishers(fetcher, config)
         dataset = dataset_of(publishers.source_as_of)
-    if is_worth_keeping(publishers.source_as_of, dataset):
+    if not fetcher.is_replay and is_worth_keeping(publishers.source_as_of, dataset):
         publishers.keep(fetcher)
     return dataset
 
@@ -133,6 +126,7 @@ def simulate_dataset(as_of: date | None = None, table: Columns | None = None) ->
     """Of one of the simulations in `sources.demo`, by default the outbreak with its fixed dates."""
     table = table or simulate_outbreak()
     try:
-        return read_dataset([File("simulated", to_csv(table).encode())], Config(), as_of, SIMULATOR)
+        dataset = read_dataset([File("simulated", to_csv(table).encode())], Config(), as_of, SIMULATOR)
     except DataError as error:
         raise DataError(f"The simulated outbreak: {error}") from None
+    return replace(dataset, read_until=partial(simulate_dataset, table=table))

@@ -2,8 +2,8 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
 from typing import NamedTuple
@@ -16,12 +16,13 @@ from reportgen.core.period import STEP
 from reportgen.dataset.dataset import Dataset
 from reportgen.errors import DataError, DownloadError, ReportgenError, UsageError
 from reportgen.loading.continuity import Extent
-from reportgen.loading.load import load, load_with, naming_the_source, simulate_dataset
+from reportgen.loading.load import load_with, naming_the_source, simulate_dataset
 from reportgen.loading.splitting import Part, folder_name, split
 from reportgen.loading.vetting import Vetting
 from reportgen.sources import demo
 from reportgen.sources.fetch import Fetcher, File
 from reportgen.sources.named import is_named, resolved
+from reportgen.system.attention import without_warnings
 from reportgen.system.clock import now
 from reportgen.tables.values.names import fold
 
@@ -87,29 +88,59 @@ def one_report(config: Config, as_of: date | None = None, name: str | None = Non
 
 
 def load_report(
-    config: Config, as_of: date | None = None, name: str | None = None, *, offline: bool = False
+    config: Config,
+    as_of: date | None = None,
+    name: str | None = None,
+    *,
+    offline: bool = False,
+    frames: Sequence[File] = (),
 ) -> tuple[Dataset, Plan]:
-    """The report of that name, or else the first. Of a file that is split, that is its largest disease."""
+    """The report of that name, or else the first. Of a file that is split, that is its largest disease.
+
+    `frames` are the data frames that the source names.
+    """
     plans = plan_reports(config, as_of)
+    fetcher = Fetcher(now().date(), offline, local={file.name: [file] for file in frames})
     whole = [plan for plan in plans if plan.config.split_by]
-    if (
-        not whole
-        or name in {plan.name for plan in plans if plan not in whole}
-        or (not name and plans[0] not in whole)
-    ):
+    is_of_a_plain_report = name in {plan.name for plan in plans if plan not in whole}
+    if not whole or is_of_a_plain_report or (not name and plans[0] not in whole):
         plan = one_report(config, as_of, name)
-        return load(plan.config, plan.as_of, offline=offline), plan
-    fetcher = Fetcher(now().date(), offline)
-    parts = [part for plan in (whole if name else whole[:1]) for part in _split(plan, fetcher)]
+        return _replayable(load_with(fetcher, plan.config, plan.as_of), plan, "", fetcher), plan
+    split_up = [(plan, part) for plan in (whole if name else whole[:1]) for part in _split(plan, fetcher)]
+    parts = [part for _, part in split_up]
     chosen = part_named(parts, name) if name else max(parts, key=_size)
     if not name:
         log.warning(
             "This is '%s', the largest of %d reports. --report chooses another.", chosen.plan.name, len(parts)
         )
-    if chosen.failure:
-        raise chosen.failure
-    assert chosen.dataset
-    return chosen.dataset, chosen.plan
+    plan = next(plan for plan, part in split_up if part is chosen)
+    return _replayable(_dataset_of(chosen), plan, chosen.plan.name, fetcher), chosen.plan
+
+
+def _dataset_of(report: Loaded) -> Dataset:
+    if report.failure:
+        raise report.failure
+    assert report.dataset
+    return report.dataset
+
+
+def _replayable(dataset: Dataset, plan: Plan, part: str, fetcher: Fetcher) -> Dataset:
+    """The dataset with the means to read its files again for `as_of`. `part` is its name in a split file."""
+    read_until = partial(_read_until, plan, part, replace(fetcher, is_replay=True))
+    groups = {label: replace(group, read_until=read_until) for label, group in dataset.groups.items()}
+    return replace(dataset, read_until=read_until, groups=groups)
+
+
+def _read_until(plan: Plan, part: str, fetcher: Fetcher, day: date) -> Dataset:
+    """Read a report again up to an earlier day, without the warnings that were given the first time."""
+    plan = replace(plan, as_of=min(day, plan.as_of or day))
+    with without_warnings():
+        if not part:
+            return _replayable(load_with(fetcher, plan.config, plan.as_of), plan, part, fetcher)
+        parts = {each.plan.name: each for each in _split(plan, fetcher)}
+    if part not in parts:
+        raise DataError(f"The report '{part}' has no row up to {day}.")
+    return _replayable(_dataset_of(parts[part]), plan, part, fetcher)
 
 
 def part_named(reports: list[Loaded], name: str) -> Loaded:
@@ -168,16 +199,22 @@ def _load(plan: Plan, fetcher: Fetcher, last_published: LastPublished) -> list[L
         label = str(own.config.disease) if own.is_part else own.name
         return Vetting(own.config, fetcher.strict, partial(last_published, own), label)
 
+    def vetted(report: Loaded) -> Loaded:
+        if report.dataset and plan.config.model.forecaster:  # only it needs the files, which are large
+            part = report.plan.name if report.plan.is_part else ""
+            report = report._replace(dataset=_replayable(report.dataset, plan, part, fetcher))
+        return _vetted(report, vetting_of(report.plan), fetcher.is_fallback)
+
     try:
         if plan.config.split_by:
             parts = _split(plan, fetcher)
             _warn_of_the_whole_file(parts)
-            return [_vetted(part, vetting_of(part.plan), fetcher.is_fallback) for part in parts]
+            return [vetted(part) for part in parts]
         dataset = load_with(fetcher, plan.config, plan.as_of, vetting_of(plan).refuses)
         dataset.warn_of_assumptions()
     except ReportgenError as error:
         return [Loaded(plan, None, error)]
-    return [_vetted(Loaded(plan, dataset), vetting_of(plan), fetcher.is_fallback)]
+    return [vetted(Loaded(plan, dataset))]
 
 
 def _vetted(report: Loaded, vetting: Vetting, quietly: bool) -> Loaded:

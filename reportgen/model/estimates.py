@@ -12,7 +12,7 @@ from reportgen.model.fitting import Fits, fit_many
 from reportgen.model.identification import identify, least_squares
 from reportgen.model.outside_facts import Pin, largest_alpha, pin_alpha
 from reportgen.model.prediction import PEAK_HORIZON, WEIGHTY_DAYS, find_peak, predict
-from reportgen.model.series import Series, Window
+from reportgen.model.series import Compartments, Window
 from reportgen.model.uncertainty import Estimate
 
 PREDICTION_DAYS = 60
@@ -72,7 +72,7 @@ class RegionFit:
         return self.figures["pool"].high > _UNLIMITED * self.figures["pool"].low
 
 
-def fit_region(series: Series, row: int, dataset: Dataset) -> RegionFit:
+def fit_region(series: Compartments, row: int, dataset: Dataset) -> RegionFit:
     """An outside fact changes α and what follows from it, and leaves Algorithms 1 and 2 as they are."""
     place = np.array([row]), np.array([series.last_day])
     fits, window = fit_many(series, *place), series.window(*place)
@@ -109,7 +109,7 @@ def _around(value: np.ndarray | float, low: float, high: float) -> Estimate:
     return Estimate(number, float(np.fmin(low, number)), float(np.fmax(high, number)))
 
 
-def _monte_carlo(series: Series, row: int, fits: Fits) -> Parameters:
+def _monte_carlo(series: Compartments, row: int, fits: Fits) -> Parameters:
     """The parameters, identified anew from each resample of the data."""
     settings, best = series.settings, fits.parameters
     rows = uncertainty.resample(fits.rows, best, settings.draws, settings.seed)
@@ -125,7 +125,7 @@ def _with_interval(best: np.ndarray, draws: Floats) -> Estimate:
     return _around(best, *uncertainty.interval(draws))
 
 
-def _rates_and_peak(series: Series, row: int, fits: Fits, window: Window) -> dict[str, Estimate]:
+def _rates_and_peak(series: Compartments, row: int, fits: Fits, window: Window) -> dict[str, Estimate]:
     best, draws, today = fits.parameters, _monte_carlo(series, row, fits), window.state.at(-1)
     figures = {name: _with_interval(getattr(best, name), getattr(draws, name)) for name in (*RATES, "pool")}
     figures["reproduction"] = _with_interval(fits.reproduction, reproduction_number(today, draws))
@@ -154,7 +154,7 @@ def _peak_of_the_wave(window: Window, days_ahead: Floats, size: Floats) -> tuple
     return day, np.maximum(size, past.max())
 
 
-def _free_alpha(series: Series, row: int, fits: Fits) -> Estimate:
+def _free_alpha(series: Compartments, row: int, fits: Fits) -> Estimate:
     best = allowed = fits.parameters.alpha
     if series.settings.alpha is None:
         population, bounds = series.population[row, -1], series.settings.alpha_bounds

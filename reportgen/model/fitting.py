@@ -11,7 +11,7 @@ from reportgen.core.period import SILENCE
 from reportgen.model.dynamics import RATES, Parameters, reproduction_number
 from reportgen.model.identification import identify, largest_pool, least_squares
 from reportgen.model.regression import Rows, useful_days
-from reportgen.model.series import LONGEST_FIT, Series, Window
+from reportgen.model.series import LONGEST_FIT, Compartments, Window
 
 _FEWEST_DAYS = 3  # with active cases, for three rates
 
@@ -39,7 +39,7 @@ class Fits(NamedTuple):
         return reproduction_number(self.window.state.at(-1), self.parameters)
 
 
-def fit_many(series: Series, regions: Ints, origins: Ints) -> Fits:
+def fit_many(series: Compartments, regions: Ints, origins: Ints) -> Fits:
     """Identify the model for each pair of a region's row and an origin day."""
     settings, population = series.settings, series.population[regions, origins]
     longest = series.last_day + 1 if settings.t0 else LONGEST_FIT

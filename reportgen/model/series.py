@@ -43,7 +43,7 @@ class Window(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Series:
+class Compartments:
     """The model's view of one version of the data. A place in it is given as paired `rows` and `origins`."""
 
     data: DataAsOf
@@ -113,11 +113,11 @@ class Series:
         return Window(counted, offset, start, end, self._estimated[rows, origins], has_deaths)
 
 
-def series_of(data: DataAsOf) -> Series:
+def compartments_of(data: DataAsOf) -> Compartments:
     """With the reports that are still to come."""
     t0, nowcast = data.settings.t0, data.nowcast("cases")
     day = int(data.axis.tick_of(np.array(t0, dtype="datetime64[D]"))) if t0 else None
-    return Series(data.expected, day, nowcast.thin_days if nowcast else 0)
+    return Compartments(data.expected, day, nowcast.thin_days if nowcast else 0)
 
 
 def _reached_by_nearly_all(ends: Ints, volume: Floats, otherwise: Ints) -> Ints:

@@ -4,7 +4,7 @@ import glob
 import logging
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -30,6 +30,7 @@ class File:
     charset: str | None = None  # as the server stated it
     season: int | None = None  # as its address names them
     place: str | None = None
+    table: Any = field(default=None, compare=False)  # of a data frame, which has no bytes
     tables: dict[str, Any] = field(default_factory=dict, compare=False)  # what `tables` has made of it so far
 
 
@@ -56,6 +57,8 @@ class Fetcher:
     strict: bool = False  # only a passing failure is forgiven
     impatient: bool = False  # for a first run, which can fall back on a simulation
     is_fallback: bool = False  # offline because the new copy has failed, which has been said
+    is_replay: bool = False  # its files were read before, so nothing is cached anew
+    local: dict[str, list[File]] = field(default_factory=dict)  # by location, once read or given
     _answers: dict[str, _Answer] = field(default_factory=dict)
     _seen: dict[File, File] = field(default_factory=dict)
 
@@ -95,7 +98,7 @@ class Fetcher:
                 raise
             log.warning("The download of %s is broken: %s Using the cached copy.", shown(changed[0]), error)
             return read(self._files(addresses, cached))
-        if changed and keep(files, result):
+        if changed and not self.is_replay and keep(files, result):
             self.keep(config, changed)
         return result
 
@@ -134,12 +137,16 @@ class Fetcher:
                 files.append(File(shown(location), download.content, download.charset, season, place))
             else:
                 files += [
-                    File(path.as_posix(), read_file(path), None, season, place)
-                    for path in local_paths(location)
+                    replace(file, season=season, place=place, tables={}) for file in self._read(location)
                 ]
         for file in files:
             refuse_lfs_pointer(file.name, file.content)
         return [self._seen.setdefault(file, file) for file in files]
+
+    def _read(self, location: str) -> list[File]:
+        if location not in self.local:
+            self.local[location] = [File(path.as_posix(), read_file(path)) for path in local_paths(location)]
+        return self.local[location]
 
     def _published(self, series: list[Address]) -> list[Address]:
         """Without the last seasons, if they are not there yet. A place may lack the file of any season."""

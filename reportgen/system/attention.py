@@ -57,3 +57,15 @@ def _report(by_level: dict[str, list[str]]) -> None:
 def _as_text(message: str) -> str:
     """Escape Markdown, as a message may quote names from the data."""
     return re.sub(r"([\\`*_\[\]<>&~$])", r"\\\1", " ".join(message.split()))
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """Silence reportgen's warnings, for work that repeats what has already given them."""
+    logger = logging.getLogger("reportgen")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -5,7 +5,7 @@ window.chartViews = (() => {
   const { stepDays = 7, wholeSteps } = document.getElementById("chart-words").dataset;
   const WEEK = stepDays * DAY; // or a mean month
   const SLACK = wholeSteps == null ? 0 : 3 * DAY; // as months differ in length, and a week's last day may change
-  const RECENT = 12 * WEEK + SLACK; // as in analysis/course.py
+  const RECENT = 12 * WEEK + SLACK; // as in dataset/series.py
   const AHEAD = 4 * WEEK + SLACK;
   const MOST_DAILY_POINTS = 120; // a longer chart shows whole weeks
   const HEADROOM = 2.2; // estimates are cut at this multiple of the data, so that they never flatten them

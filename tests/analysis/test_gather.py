@@ -1,4 +1,4 @@
-"""What is gathered for the pages: each signal's course, the groups, and each region's figures."""
+"""What is gathered for the pages: each signal's series, the groups, and each region's figures."""
 
 from datetime import date
 
@@ -9,10 +9,11 @@ from numpy import nan
 from numpy.testing import assert_allclose, assert_array_equal
 
 from reportgen.analysis import gather
-from reportgen.analysis.course import chart_days, course_of
 from reportgen.analysis.gather import analyse
 from reportgen.analysis.groups import analyse_groups
 from reportgen.config import Config
+from reportgen.dataset.series import chart_ticks, series_by_step
+from reportgen.report.charts.forecast_charts import past_columns
 from tests.support import daily, known_of, medians, outlooks, read, table_of, weekly, weekly_by_place
 
 
@@ -21,26 +22,26 @@ def analysis_of(data, **settings):
 
 
 def test_charts_have_every_week_and_the_days_of_the_last_twelve():
-    assert chart_days(daily([5] * 101)).tolist() == [2, 9, *range(16, 101)]
-    assert chart_days(daily([5] * 9)).tolist() == list(range(9))
-    assert chart_days(weekly([5] * 4)).tolist() == [0, 7, 14, 21]
+    assert chart_ticks(daily([5] * 101)).tolist() == [2, 9, *range(16, 101)]
+    assert chart_ticks(daily([5] * 9)).tolist() == list(range(9))
+    assert chart_ticks(weekly([5] * 4)).tolist() == [0, 7, 14, 21]
 
 
 def test_each_week_is_reported_or_estimated_or_provisional():
     data = weekly([70, 70, nan, 70, 70, 35], incomplete_days=7)
-    course = course_of(known_of(data), "cases", chart_days(data))
+    series = series_by_step(data, known_of(data), "cases", chart_ticks(data))
     assert_allclose(
-        np.array(course[:3])[:, 0],
+        list(past_columns(series, 0).values())[:3],
         [[70, 70, nan, 70, 70, nan], [nan, nan, 70, nan, nan, nan], [nan] * 5 + [35]],
     )
-    assert_allclose(course.settled[0], [70] * 5 + [nan])
+    assert_allclose(series.expected[0], [70] * 5 + [nan])
 
 
 def test_a_total_has_an_estimate_while_a_region_is_late():
     data = weekly_by_place(A=[70] * 6 + [140, 140], B=[35] * 6 + [nan, nan])
-    course = course_of(known_of(data), "cases", chart_days(data))
+    series = series_by_step(data, known_of(data), "cases", chart_ticks(data))
     assert_allclose(
-        [course.observed[-1], course.estimate[-1]], [[105] * 6 + [nan] * 2, [nan] * 6 + [210] * 2]
+        list(past_columns(series, -1).values())[:2], [[105] * 6 + [nan] * 2, [nan] * 6 + [210] * 2]
     )
     week = outlooks(data)[-1].week
     assert (week.estimate, week.change, week.missing, np.isnan(week.value)) == (
@@ -106,7 +107,7 @@ def test_events_and_changes_of_definition_are_those_so_far_in_order():
 
 def groups_of(table, **settings):
     data = read(table, **settings)
-    return analyse_groups(data, Config().model, days := chart_days(data)), days
+    return analyse_groups(data, Config().model, days := chart_ticks(data)), days
 
 
 def by_age(**columns):
@@ -173,5 +174,5 @@ def test_the_last_case_of_a_total_is_that_of_any_region():
 
 def test_a_level_is_drawn_as_it_stands_and_a_gap_in_it_is_estimated():
     data = weekly([70, 70, nan, 70, 140], "hospitalised")
-    course = course_of(known_of(data), "hospitalised", chart_days(data))
-    assert_allclose(course.settled[0], [70, 70, 70, 70, 140])
+    series = series_by_step(data, known_of(data), "hospitalised", chart_ticks(data))
+    assert_allclose(series.expected[0], [70, 70, 70, 70, 140])

@@ -10,12 +10,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import reportgen
+from reportgen.dataset.nowcast.pending import PendingReports
 from reportgen.forecast import ensemble
 from reportgen.forecast.calibration import spread_quantiles
 from reportgen.forecast.learning.member import learnt_growth
 from reportgen.forecast.members import following
 from reportgen.forecast.members.growth import damped_growth, pooled_growth
-from reportgen.forecast.nowcast import Nowcasts, PendingReports
+from reportgen.forecast.nowcast import Nowcasts
 from reportgen.forecast.quantiles import LEVELS, MEDIAN
 from reportgen.forecast.revisions import Revisions
 from tests.forecast.given import backtest_of, inputs_of, recent_of

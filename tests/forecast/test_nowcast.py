@@ -9,9 +9,9 @@ import pytest
 import reportgen
 from benchmarks.nowcast import Outbreak, line_list, summary, trials
 from reportgen.dataset.history import History
+from reportgen.dataset.nowcast.pending import pending_reports
 from reportgen.forecast.backtest import run_backtest
 from reportgen.forecast.last_week import forecast_last_week
-from reportgen.forecast.nowcast import pending_reports
 from reportgen.forecast.quantiles import MEDIAN
 from tests.support import Page, kinds, medians, outlooks, read, same_forecasts, site_of, table_of
 

@@ -7,12 +7,12 @@ import pytest
 import reportgen
 from reportgen.dataset.history import History
 from reportgen.model.regression import useful_days
-from reportgen.model.series import series_of, wave_starts
+from reportgen.model.series import compartments_of, wave_starts
 from tests.support import daily, outbreak, read
 
 
 def series(data, **settings):
-    return series_of(History(data, reportgen.Config(model=settings).model).today)
+    return compartments_of(History(data, reportgen.Config(model=settings).model).today)
 
 
 @pytest.mark.parametrize(

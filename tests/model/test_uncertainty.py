@@ -15,7 +15,7 @@ from reportgen.model.dynamics import Parameters, State, simulate
 from reportgen.model.estimates import fit_region
 from reportgen.model.explorations import explore
 from reportgen.model.prediction import predict
-from reportgen.model.series import series_of
+from reportgen.model.series import compartments_of
 from tests import literal
 from tests.support import read, sird
 
@@ -33,7 +33,7 @@ def fitted(data, population=POPULATION, **settings):
     dates = pd.date_range("2024-01-01", periods=data.shape[1])
     dataset = read(pd.DataFrame(data.T, columns=State._fields).assign(date=dates, population=population))
     history = History(dataset, reportgen.Config(model={"active": "reported", **settings}).model)
-    return fit_region(series_of(history.today), 0, dataset)
+    return fit_region(compartments_of(history.today), 0, dataset)
 
 
 @pytest.fixture(scope="module")

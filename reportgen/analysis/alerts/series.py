@@ -12,7 +12,7 @@ import numpy as np
 from reportgen.core.arrays import Bools, Floats, Ints, batches, ever, or_else, ratio
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP, Period
-from reportgen.core.totals import add_known, add_up
+from reportgen.core.totals import add_known
 from reportgen.dataset.as_of import DataAsOf
 from reportgen.forecast.cleaning import THREE_WEEKS
 
@@ -121,8 +121,8 @@ class SignalHistory:
         values = self.data.timelines[self.name].weekly
         if not self.data.is_summed(self.name) or self._has_sum:
             return values
-        weights = self.data.weights(self.name, ~np.isnan(values), np.arange(values.shape[1]))
-        return np.vstack([values[:-1], add_up(values[:-1], weights)])
+        total = self.data.total(self.name, values, ~np.isnan(values), np.arange(values.shape[1]))
+        return np.vstack([values[:-1], total])
 
     @cached_property
     def _whole(self) -> float:

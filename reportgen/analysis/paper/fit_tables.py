@@ -10,13 +10,13 @@ from reportgen.dataset.history import History
 from reportgen.model.dynamics import State
 from reportgen.model.estimates import FIGURES, PAPERS_PARAMETERS, RegionFit, fit_region
 from reportgen.model.fitting import REASONS, TOO_COARSE
-from reportgen.model.series import series_of
+from reportgen.model.series import compartments_of
 from reportgen.system.parallel import parallel_map
 from reportgen.system.progress import track
 
 
 def fit_regions(history: History, rows: list[int], jobs: int = 1) -> dict[int, RegionFit]:
-    series = series_of(history.today)
+    series = compartments_of(history.today)
     fits = parallel_map(partial(fit_region, series, dataset=history.dataset), rows, jobs)
     return dict(zip(rows, track(fits, "Fitting regions", len(rows)), strict=True))
 

@@ -15,11 +15,11 @@ from reportgen.core.arrays import Bools, Floats, Ints, fieldwise, known_median, 
 from reportgen.core.measures import Count, Measure
 from reportgen.core.period import DAY, STEP, Period
 from reportgen.dataset.as_of import DataAsOf
+from reportgen.dataset.nowcast.pending import pending_reports
 from reportgen.dataset.windows import Windows
 from reportgen.forecast import cleaning
 from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
 from reportgen.forecast.inputs import in_chunks, join_origins
-from reportgen.forecast.nowcast import pending_reports
 from reportgen.forecast.recent import in_counts, second_differences
 from reportgen.forecast.revisions import REVISED_WEEKS, Revisions
 from reportgen.model import renewal

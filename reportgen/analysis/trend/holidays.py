@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from reportgen.core.arrays import Floats, Ints, known_median, last_true, next_true, pick, ratio
-from reportgen.core.period import STEP
+from reportgen.core.period import STEP, Period, step_ends
 from reportgen.dataset.as_of import DataAsOf
 
 # Set by judgement, with German consultations around Christmas in view, and scored in `benchmarks.trend`.
@@ -21,24 +21,22 @@ _NEARBY, _TIMES_NEARBY = 8, 3  # a holiday dips so many times as much as the wee
 def usual_dips(data: DataAsOf, name: str, today: int) -> Floats:
     """(regions, ticks up to `today`): by how much the log of the week usually falls short; mostly 0."""
     course, period = data.timelines[name], data.axis.calendar
-    ends = np.arange(today % STEP, today + 1, STEP)
+    ends = step_ends(today)
     if not period.has_days or len(ends) <= _FEWEST_YEARS * period.steps_a_year:
         return np.zeros((len(course.weekly), today + 1))
     weekly = course.weekly[:, ends]
     own = _depths(np.log(np.where(weekly > 0, weekly, np.nan)))
-    shared = _recurring(known_median(own.T)[None], period.steps_a_year, _FEWEST_YEARS)
-    usual = np.maximum(_recurring(own, period.steps_a_year, _FEWEST_YEARS_ALONE), shared)
+    shared = _recurring(known_median(own.T)[None], period, _FEWEST_YEARS)
+    usual = np.maximum(_recurring(own, period, _FEWEST_YEARS_ALONE), shared)
     nearest_week = np.round((np.arange(today + 1) - ends[0]) / STEP).astype(int).clip(0, len(ends) - 1)
     return usual[:, nearest_week]
 
 
-def _recurring(dips: Floats, weeks_a_year: float, fewest_years: int) -> Floats:
+def _recurring(dips: Floats, period: Period, fewest_years: int) -> Floats:
     """The median dip of the same week in earlier years, where that stands out from the weeks around it."""
     nearby = _around(dips, _NEARBY)
     background = ratio(np.nansum(nearby, axis=-1), (~np.isnan(nearby)).sum(axis=-1))
-    earlier = np.arange(dips.shape[1])[:, None] - np.round(weeks_a_year * np.arange(1, _YEARS + 1)).astype(
-        int
-    )
+    earlier = np.arange(dips.shape[1])[:, None] - period.steps_in_years(np.arange(1, _YEARS + 1))
     then, noise = (np.where(earlier >= 0, each[:, earlier.clip(0)], np.nan) for each in (dips, background))
     is_clear = then > np.fmax(_LEAST_DIP, _TIMES_NEARBY * noise)
     years = np.maximum((~np.isnan(then)).sum(axis=-1) // 2 + 1, fewest_years)

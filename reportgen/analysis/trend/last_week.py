@@ -12,9 +12,9 @@ from reportgen.core.measures import Measure
 from reportgen.core.period import STEP
 from reportgen.core.totals import add_up
 from reportgen.dataset.as_of import ESTIMATED_ACTIVE, DataAsOf
+from reportgen.dataset.nowcast.pending import pending_reports
 from reportgen.dataset.windows import Windows
 from reportgen.forecast.cleaning import FORTNIGHT, THREE_WEEKS
-from reportgen.forecast.nowcast import pending_reports
 from reportgen.model.uncertainty import Estimate
 
 _LEAST_COMPARABLE = 0.5  # share of the week that must be known in both weeks for a change to be stated

@@ -6,18 +6,18 @@ from datetime import date
 
 import numpy as np
 
-from reportgen.analysis.course import Course
 from reportgen.analysis.trend.outlook import TrendEstimate
 from reportgen.analysis.years.season_ahead import look_ahead
 from reportgen.analysis.years.seasons import SeasonOutlook, compare_seasons
 from reportgen.analysis.years.story import Story, tell_story
 from reportgen.config import Config, Event
 from reportgen.core.arrays import Dates, Floats, Ints, carry_forward
+from reportgen.core.calendar import Calendar
 from reportgen.core.period import STEP
 from reportgen.core.totals import add_known
 from reportgen.dataset.history import History
+from reportgen.dataset.series import Series
 from reportgen.forecast.backtest import Backtest
-from reportgen.forecast.seasons.calendar import Calendar, find_calendar
 from reportgen.forecast.seasons.outlook import season_paths
 from reportgen.forecast.seasons.paths import SeasonPaths
 
@@ -55,17 +55,17 @@ def long_view(
     history: History,
     config: Config,
     days: Ints,
-    course: Course,
+    series: Series,
     backtest: Backtest,
     outlooks: list[TrendEstimate],
     age: int,
 ) -> LongView:
-    """`course` is the headline's on `days`. `age` is the data's in days, or 0 for a look at the past."""
+    """`series` is the headline's on `days`. `age` is the data's in days, or 0 for a look at the past."""
     dataset = history.dataset
     ends_a_week = (dataset.last_day - days) % STEP == 0
-    week_ends, weekly = days[ends_a_week], course.settled[:, ends_a_week]
+    week_ends, weekly = days[ends_a_week], series.expected[:, ends_a_week]
     dates, overall = dataset.dates[week_ends], weekly[-1] if dataset.total else add_known(weekly)
-    calendar = find_calendar(dates, overall, dataset.seasons.exist, dataset.period)
+    calendar = dataset.calendar_of(history.today, series.signal, dataset.last_day)
     changes = events_until(config.definition_changes, dataset.last_date)
     has_ended = _has_ended(calendar, age)
     is_long = (dataset.last_date - dataset.dates[0].item()).days >= _LONG_HISTORY

@@ -8,7 +8,7 @@ import numpy as np
 from reportgen.analysis.years import intensity
 from reportgen.analysis.years.season_ahead import SeasonAhead
 from reportgen.core.arrays import Dates, Floats
-from reportgen.forecast.seasons.calendar import Calendar
+from reportgen.core.calendar import Calendar
 from reportgen.forecast.seasons.constants import MOST_SEASONS
 from reportgen.forecast.seasons.season_to_date import is_whole
 

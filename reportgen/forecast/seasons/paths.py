@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.core.arrays import Bools, Dates, Floats, Ints, interpolate, ratio, to_date
+from reportgen.core.calendar import Calendar
 from reportgen.forecast.quantiles import LEVELS
-from reportgen.forecast.seasons.calendar import Calendar
 from reportgen.model.flow import FlowFit
 
 

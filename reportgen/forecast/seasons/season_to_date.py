@@ -10,19 +10,16 @@ from reportgen.core.arrays import (
     Dates,
     Floats,
     Ints,
-    carry_forward,
-    interpolate,
     known_median,
     ratio,
     to_date,
     without_gaps,
 )
-from reportgen.core.period import STEP, Period
-from reportgen.core.totals import add_known, add_up
+from reportgen.core.calendar import Calendar
+from reportgen.core.period import STEP, Period, step_ends
 from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
 from reportgen.forecast.seasons import constants
-from reportgen.forecast.seasons.calendar import Calendar, find_calendar
 
 _WEEKS_BEFORE_A_PEAK = 2  # of reports; a season with fewer has lost its peak
 
@@ -61,7 +58,9 @@ class SeasonToDate:
         count = min(1 + int(self.weekly.shape[1] / self.period.steps_a_year), constants.MOST_SEASONS)
         seasons = np.stack([self.years_ago(years, self.weekly) for years in range(1, count + 1)], axis=1)
         seasons[~is_whole(seasons, self.period)] = np.nan
-        is_older = self._weeks_back(np.arange(1, count + 1)) + self.weeks_so_far // 2 > self.comparable
+        is_older = (
+            self.period.steps_in_years(np.arange(1, count + 1)) + self.weeks_so_far // 2 > self.comparable
+        )
         if is_older.any():
             seasons[:, is_older] *= self._change_of_scale(seasons[:, is_older])[:, None, None]
         peaks = np.fmax.reduce(seasons, axis=-1)
@@ -79,11 +78,11 @@ class SeasonToDate:
 
     def years_ago(self, years: int, weekly: Floats) -> Floats:
         """All the weeks of that season."""
-        return _weeks(weekly, -self.weeks_so_far - int(self._weeks_back(years)), len(self.dates))
+        return _weeks(weekly, -self.weeks_so_far - int(self.period.steps_in_years(years)), len(self.dates))
 
     def back(self, years: int, weeks_so_far: int) -> "SeasonToDate":
         """An earlier season, after so many of its weeks, but with the revisions since."""
-        cut = int(self._weeks_back(years)) + self.weeks_so_far - weeks_so_far
+        cut = int(self.period.steps_in_years(years)) + self.weeks_so_far - weeks_so_far
         return replace(
             self,
             origin=self.origin - STEP * cut,
@@ -99,9 +98,6 @@ class SeasonToDate:
     def _alike(self) -> Floats:
         return self.weekly[:, -self.comparable :]
 
-    def _weeks_back(self, years: np.ndarray | int) -> Floats:
-        return np.round(np.asarray(years, dtype=float) * self.period.steps_a_year)
-
     def _change_of_scale(self, older: Floats) -> Floats:
         usual = known_median(older[..., : self.weeks_so_far].swapaxes(1, 2))
         both = ~np.isnan(usual + self.current)
@@ -110,13 +106,9 @@ class SeasonToDate:
 
 def season_to_date(data: DataAsOf, dataset: Dataset, target: str, origin: int) -> SeasonToDate | None:
     """None if the signal has no seasons."""
-    days = np.arange(origin % STEP, origin + 1, STEP)
-    dates, weekly = dataset.dates[days], np.maximum(data.outcomes(target, days, np.array([origin])), 0)
-    if data.is_summed(target):
-        weekly[-1] = _total(data, target, days, weekly)
-    overall = weekly[-1] if dataset.total and not np.isnan(weekly[-1]).all() else add_known(weekly)
-    if not (calendar := find_calendar(dates, overall, dataset.seasons.exist, dataset.period)):
+    if not (calendar := dataset.calendar_of(data, target, origin)):
         return None
+    dates, weekly = dataset.dates[step_ends(origin)], data.settled_steps(target, origin)
     today, year = dates[-1], int(calendar.season_of(dates[-1:])[0])
     a_year = int(calendar.period.steps_a_year) + 1
     around = calendar.period.after(today, np.arange(-a_year, a_year + 1))
@@ -128,18 +120,6 @@ def season_to_date(data: DataAsOf, dataset: Dataset, target: str, origin: int) -
     since = [int((dates >= np.datetime64(day)).sum()) for day in changes]
     comparable = min(since, default=(constants.MOST_SEASONS + 2) * a_year + len(dates))
     return SeasonToDate(calendar, origin, year, season, int((season <= today).sum()), weekly, comparable)
-
-
-def _total(data: DataAsOf, target: str, days: np.ndarray, weekly: Floats) -> Floats:
-    """A part that lacks one week between two reports counts as in those.
-
-    The week is unknown if a part is late.
-    """
-    filled, is_current = interpolate(weekly), data.is_current(target, days)
-    has_any = ~np.isnan(weekly[:-1]).all(axis=0)
-    is_late = is_current & np.isnan(filled) & ~np.isnan(carry_forward(weekly))
-    counted = is_current & (~np.isnan(filled) | is_late)
-    return np.where(has_any, add_up(filled[:-1], data.weights(target, counted, days)), np.nan)
 
 
 def is_whole(seasons: Floats, period: Period) -> Bools:

@@ -15,7 +15,7 @@ from reportgen.core.arrays import Floats
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
 from reportgen.errors import DataError, UsageError
-from reportgen.forecast.backtest import HEADLINE, Backtest, run_backtest
+from reportgen.forecast.backtest import HEADLINE, Backtest, forecast_today
 from reportgen.forecast.last_week import forecast_last_week
 from reportgen.forecast.seasons.outlook import season_paths
 from reportgen.forecast.seasons.paths import SeasonPaths
@@ -68,7 +68,7 @@ def submission_table(
     if not dataset.period.has_days:
         raise DataError(f"The data are {dataset.period.adjective}, and only weekly targets can be submitted.")
     pairings = _chosen_targets(requests, dataset, only)
-    answers = _Answers(history, run_backtest(history, dataset.last_day), requests)
+    answers = _Answers(history, forecast_today(history), requests)
     rows, failures = [], []
     for request in (each for each in requests if each.target.name in pairings and question_of(each)):
         try:

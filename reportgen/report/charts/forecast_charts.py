@@ -8,6 +8,7 @@ from reportgen.analysis.gather import Analysis, RegionAnalysis
 from reportgen.core.arrays import Floats, fieldwise, significant
 from reportgen.core.signals import Signal
 from reportgen.dataset.dataset import Dataset
+from reportgen.dataset.series import Series
 from reportgen.forecast.backtest import BASELINE, HEADLINE, PAPER
 from reportgen.forecast.quantiles import BAND_95, HORIZONS, LEVELS, MEDIAN, SHOWN
 from reportgen.model.uncertainty import Estimate
@@ -33,7 +34,7 @@ def hospital_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Cha
     for name in dataset.targets:
         if (
             dataset.catalogue[name].hospital
-            and not np.isnan(analysis.courses[name].settled[region.row]).all()
+            and not np.isnan(analysis.series[name].expected[region.row]).all()
         ):
             charts[name] = forecast_chart(analysis, region, [name])
     return charts
@@ -47,8 +48,8 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
     parts, ahead = [], {}
     for target in wanted:
         course = {
-            name: tidy_values(values[row], dataset.catalogue[target])
-            for name, values in analysis.courses[target]._asdict().items()
+            name: tidy_values(values, dataset.catalogue[target])
+            for name, values in past_columns(analysis.series[target], row).items()
         }
         if targets and all(np.isnan(values).all() for values in course.values()):
             continue
@@ -72,7 +73,7 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
         "ahead": ahead,
         "ends": ends.tolist(),
         "revised": Estimate.of(analysis.last_weeks[targets[0]][row, [MEDIAN, *BAND_95]]),
-        "has_nowcast": not np.isnan(analysis.courses[targets[0]].revised[row]).all(),
+        "has_nowcast": not np.isnan(analysis.series[targets[0]].nowcast[row]).all(),
         "events": analysis.long_view.definition_changes,
     }
     capacity = {
@@ -81,6 +82,17 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
     for name, beds in capacity.items():
         table["capacity"] = np.where(table["target"] == name, beds, np.nan)
     return Chart("forecast", table, with_drawn_targets(table), notes | {"capacity": capacity})
+
+
+def past_columns(series: Series, row: int) -> dict[str, Floats]:
+    """The lines that a chart draws of a region's past. At most one of the first three is known on a date."""
+    is_settled, reported, filled = series.is_settled[row], series.reported[row], series.filled[row]
+    return {
+        "observed": np.where(is_settled, reported, np.nan),
+        "estimate": np.where(is_settled & np.isnan(reported), filled, np.nan),
+        "provisional": np.where(is_settled, np.nan, filled),
+        **dict(zip(_REVISED, (series.nowcast[row], series.low[row], series.high[row]), strict=True)),
+    }
 
 
 def _usual(analysis: Analysis, row: int) -> dict[str, Floats]:
@@ -130,7 +142,7 @@ def story_chart(analysis: Analysis, region: RegionAnalysis) -> Chart:
     targets = list(dict.fromkeys([dataset.headline.name, *(region.story.totals if region.story else ())]))
     dates = dataset.dates[analysis.days[weeks]]
     observed = {
-        name: tidy_values(analysis.courses[name].settled[region.row, weeks], dataset.catalogue[name])
+        name: tidy_values(analysis.series[name].expected[region.row, weeks], dataset.catalogue[name])
         for name in targets
     }
     table = stack([{"date": dates, "target": name, "observed": observed[name]} for name in targets])
@@ -167,6 +179,7 @@ def past_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
     backtest, row, headline = analysis.backtest, region.row, analysis.dataset.headline.name
     made = backtest.inputs.recent[headline].reporting[row, :-1]
     columns = np.flatnonzero(made)[-_PAST_ORIGINS:]
+    columns = columns[columns >= backtest.first_scored]
     if not len(columns):
         return None
     origins = analysis.dataset.dates[backtest.inputs.origins[columns]][:, None]

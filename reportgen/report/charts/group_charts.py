@@ -14,7 +14,7 @@ from reportgen.core.period import STEP
 from reportgen.forecast.quantiles import BAND_95, HORIZONS, IN_TWO_WEEKS, MEDIAN, SHOWN
 from reportgen.model.uncertainty import Estimate
 from reportgen.report.charts.chart import Chart, stack
-from reportgen.report.charts.forecast_charts import bands, tidy_values
+from reportgen.report.charts.forecast_charts import bands, past_columns, tidy_values
 from reportgen.report.charts.shading import SHARES_OF_PEAK, cells, round_classes, shades_of, week_columns
 from reportgen.report.charts.sketches import sparkline
 
@@ -53,7 +53,7 @@ def _rates(analysis: Analysis, row: int) -> tuple[list[GroupAnalysis], Floats, s
     rates = [found for group in groups if (found := group.rates(row, analysis.days))]
     if len(rates) == len(groups) and len({unit for _, unit in rates}) == 1:
         return groups, np.array([values for values, _ in rates]), rates[0][1]
-    return groups, np.array([np.maximum(group.course.settled[row], 0) for group in groups]), None
+    return groups, np.array([np.maximum(group.series.expected[row], 0) for group in groups]), None
 
 
 def group_bars(analysis: Analysis, row: int) -> GroupBars | None:
@@ -101,7 +101,7 @@ def _reporting(analysis: Analysis, row: int) -> list[GroupAnalysis]:
     return [
         group
         for group in analysis.groups
-        if not np.isnan(group.course.settled[row, analysis.days > analysis.days[-1] - _PAST]).all()
+        if not np.isnan(group.series.expected[row, analysis.days > analysis.days[-1] - _PAST]).all()
     ]
 
 
@@ -115,7 +115,7 @@ def group_rows(analysis: Analysis, row: int) -> list[GroupRow]:
         GroupRow(
             group_label(group.name),
             group.outlooks[row],
-            sparkline(np.maximum(group.course.settled[row, weeks], 0)),
+            sparkline(np.maximum(group.series.expected[row, weeks], 0)),
             Estimate.of(_ahead(group, row)[IN_TWO_WEEKS, [MEDIAN, *BAND_95]]),
         )
         for group in _reporting(analysis, row)
@@ -127,10 +127,10 @@ def groups_chart(analysis: Analysis, row: int) -> Chart | None:
     dataset, parts = analysis.dataset, []
     for position, group in enumerate(_reporting(analysis, row)):
         signal, labels = group.dataset.headline, {"group": group.name, "target": f"group{position}"}
-        has_begun = ever(~np.isnan(group.course.settled[row]) & (analysis.days > dataset.last_day - _PAST))
+        has_begun = ever(~np.isnan(group.series.expected[row]) & (analysis.days > dataset.last_day - _PAST))
         past = {
-            name: tidy_values(values[row, has_begun], signal)
-            for name, values in group.course._asdict().items()
+            name: tidy_values(values[has_begun], signal)
+            for name, values in past_columns(group.series, row).items()
         }
         parts.append({"date": dataset.dates[analysis.days[has_begun]], **labels, **past})
         if not np.isnan(quantiles := _ahead(group, row)[:, SHOWN]).any():

@@ -18,7 +18,7 @@ _IN_ORDER_OF_NAME = 30  # rows; more are sorted by size
 
 def weekly_headline(analysis: Analysis) -> Floats:
     """Shape (regions, weeks). Provisional weeks are left out, as they would show as a fall."""
-    return np.maximum(analysis.courses[analysis.dataset.headline.name].settled[:, week_columns(analysis)], 0)
+    return np.maximum(analysis.series[analysis.dataset.headline.name].expected[:, week_columns(analysis)], 0)
 
 
 def heatmap_chart(analysis: Analysis, weekly: Floats, is_one_unit: bool = True) -> Chart | None:

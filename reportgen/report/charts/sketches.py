@@ -10,10 +10,10 @@ from datetime import date
 
 import numpy as np
 
-from reportgen.analysis.course import RECENT_DAYS
 from reportgen.core.arrays import ONE_DAY, Floats, or_else, true_runs
 from reportgen.core.period import STEP
 from reportgen.dataset.dataset import Dataset
+from reportgen.dataset.series import RECENT_TICKS
 from reportgen.report.charts.chart import Chart
 from reportgen.report.charts.forecast_charts import BANDS
 
@@ -78,7 +78,7 @@ def sketch_forecast(chart: Chart, dataset: Dataset) -> Sketch:
     table, origin = chart.table, dataset.dates[-1]
     target = chart.notes["targets"][0]
     shown = (table["target"] == target) & (
-        table["date"] >= dataset.after(dataset.last_day, -RECENT_DAYS // STEP)
+        table["date"] >= dataset.after(dataset.last_day, -RECENT_TICKS // STEP)
     )
     days = (table["date"][shown] - origin).astype(float)
 

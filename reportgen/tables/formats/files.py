@@ -69,6 +69,8 @@ def _read_once(file: File, config: Config, faults: list[Fault]) -> Table:
 
 
 def read_table(file: File, config: Config, faults: list[Fault]) -> Table:
+    if file.table is not None:
+        return file.table
     name, content = file.name, file.content
     for _ in range(_MOST_WRAPPINGS):
         if content.startswith(_GZIP):

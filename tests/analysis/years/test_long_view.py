@@ -14,8 +14,8 @@ from reportgen.analysis.years.season_ahead import EarlierOutlook, LikelyPeak, li
 from reportgen.analysis.years.seasons import compare_seasons
 from reportgen.analysis.years.story import tell_story
 from reportgen.config import Config
+from reportgen.core.calendar import Calendar, Run, find_calendar
 from reportgen.core.period import MONTH, WEEK
-from reportgen.forecast.seasons.calendar import Calendar, Run, find_calendar
 from tests.support import admissions_in_winters, read, weekly
 
 SUNDAYS = pd.date_range("2020-01-05", periods=400, freq="7D").to_numpy("datetime64[D]")

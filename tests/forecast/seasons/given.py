@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from reportgen.core.calendar import Calendar, Run
 from reportgen.core.period import WEEK
-from reportgen.forecast.seasons.calendar import Calendar, Run
 from reportgen.forecast.seasons.season_to_date import SeasonToDate
 
 CALENDAR = Calendar(WEEK, first_week=30, off_season=Run(20, 20), pauses=False)

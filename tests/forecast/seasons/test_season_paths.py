@@ -9,11 +9,11 @@ import pytest
 
 import reportgen
 from reportgen.config import Config
+from reportgen.core.calendar import find_calendar
 from reportgen.core.period import MONTH, WEEK
 from reportgen.dataset.history import History
 from reportgen.forecast.backtest import HEADLINE, run_backtest
 from reportgen.forecast.quantiles import LEVELS, MEDIAN
-from reportgen.forecast.seasons.calendar import find_calendar
 from reportgen.forecast.seasons.first_weeks import draw_from
 from reportgen.forecast.seasons.mixing import ranked_score
 from reportgen.forecast.seasons.outlook import season_paths, with_contacts

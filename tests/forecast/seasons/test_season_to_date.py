@@ -7,8 +7,8 @@ import pytest
 from numpy import nan
 from numpy.testing import assert_allclose, assert_array_equal
 
+from reportgen.core.calendar import Run, find_calendar
 from reportgen.core.period import MONTH, WEEK
-from reportgen.forecast.seasons.calendar import Run, find_calendar
 from reportgen.forecast.seasons.season_to_date import is_whole, season_to_date
 from tests.forecast.seasons.given import CALENDAR, WAVE, season_of
 from tests.support import known_of, weekly, weekly_by_place
