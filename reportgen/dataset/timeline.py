@@ -122,6 +122,11 @@ def of_new_counts(values: Floats, days_covered: Ints) -> Timeline:
 
 
 def _of_new_counts(values: Floats, days_covered: Ints) -> Timeline:
+    if (days_covered == 1).all() and not np.isnan(values).any():  # as in every version of a line list
+        weekly, running = moving_sum(values, STEP), np.cumsum(values, axis=1)
+        first_day = np.zeros(values.shape, dtype=np.int64)
+        return _timeline(values, daily=values, weekly=weekly, running=running, season_start=first_day)
+
     margin = ((0, 0), (LONGEST_MONTH, 0))  # the first row covers days before the grid
     without_margin = np.s_[:, LONGEST_MONTH:]
     counts, as_listed = np.pad(values, margin, constant_values=np.nan), np.pad(days_covered, margin)

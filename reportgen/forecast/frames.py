@@ -34,7 +34,8 @@ def origins_of_frame(frame: "pd.DataFrame", whose: str, dataset: Dataset) -> Int
 def forecast_of_frame(frame: "pd.DataFrame", whose: str, dataset: Dataset, origins: Ints) -> Forecast:
     """The frame's quantiles for the targets that it has, and NaN for those that it leaves out.
 
-    Other horizons, levels and output types than ours are ignored. Medians alone are a point forecast.
+    Rows of other horizons, levels, output types and groups are ignored, and so are the data's signals that
+    are not forecast. Medians alone are a point forecast.
 
     Args:
         whose: What errors call the frame, as in "The model 'mine'".
@@ -42,13 +43,16 @@ def forecast_of_frame(frame: "pd.DataFrame", whose: str, dataset: Dataset, origi
     """
     if "output_type" in frame:
         frame = frame[frame["output_type"] == "quantile"]
+    if "group" in frame:
+        frame = frame[frame["group"].isna() | (frame["group"] == dataset.group)]
     origin = np.searchsorted(origins, origins_of_frame(frame, whose, dataset))
     horizon, level = _numbers(frame, "horizon", whose), _numbers(frame, "output_type_id", whose).round(4)
     value = _numbers(frame, "value", whose)
+    region, target = _regions(frame, whose, dataset), frame["target"].to_numpy(str)
     is_ours = np.isin(horizon, HORIZONS) & np.isin(level, LEVELS) & ~np.isnan(value)
+    is_ours &= ~np.isin(target, [name for name in dataset.signals if name not in dataset.targets])
     if not is_ours.any():
         raise DataError(f"{whose} has no value at a horizon of 1 to 4 and a level such as 0.025 or 0.5.")
-    region, target = _regions(frame, whose, dataset), frame["target"].to_numpy(str)
     cells = np.array([region, origin, np.searchsorted(HORIZONS, horizon), np.searchsorted(LEVELS, level)])
 
     values = {}

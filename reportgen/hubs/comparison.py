@@ -165,7 +165,7 @@ def score_together(
     return table.assign(
         wis_relative_skill=[skills[row] for row in rows],
         wis_scaled_relative_skill=[skills[row] / (skills[BASELINE, *row[1:]] or np.nan) for row in rows],
-        quantiles=[int(levels[target].sum()) for target in table["target"]],
+        quantiles=[int(levels[name].sum()) if name in levels else len(LEVELS) for name in table["target"]],
     )
 
 

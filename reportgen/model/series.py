@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.config import ModelSettings
-from reportgen.core.arrays import Bools, Floats, Ints, change, pick
+from reportgen.core.arrays import Bools, Floats, Ints, change, ever, last_true, pick
 from reportgen.core.period import STEP
 from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.windows import VOLUME_DAYS
@@ -135,18 +135,41 @@ def wave_starts(weekly_cases: Floats, first: Ints) -> Ints:
     A trough starts a new wave if weekly cases had fallen there to half the wave's peak, and have since
     risen by half and by at least ten.
     """
-    starts = np.empty(weekly_cases.shape, dtype=np.int64)
-    start, trough_day = first, first
-    peak = trough = np.zeros(len(first))
-    for day, cases in enumerate(np.maximum(weekly_cases.T, 0)):
-        wave_is_over = (trough <= peak / 2) & (trough_day - start >= _SHORTEST_WAVE)
-        has_risen = cases >= np.maximum(1.5 * trough, trough + 10)
-        is_new_wave = wave_is_over & has_risen & (day - trough_day >= _CONFIRMATION)
-        start = np.where(is_new_wave, trough_day, start)
-        starts[:, day] = np.maximum(start, day - LONGEST_FIT + 1)
+    cases, days = np.maximum(weekly_cases, 0), np.arange(weekly_cases.shape[1])
+    starts = np.repeat(first[:, None], len(days), axis=1)
+    rows, start, confirmed = np.arange(len(first)), first, np.zeros_like(first)
+    while len(rows):  # each pass finds the next wave of the regions that have one
+        start, confirmed, has_one = _next_wave(cases[rows], start, confirmed)
+        rows, start, confirmed = rows[has_one], start[has_one], confirmed[has_one]
+        starts[rows] = np.where(days >= confirmed[:, None], start[:, None], starts[rows])
+    return np.maximum(starts, days - LONGEST_FIT + 1)
 
-        is_new_peak = is_new_wave | ((cases > peak) & ~wave_is_over)
-        is_new_trough = is_new_peak | (cases <= trough)  # the lowest week since the peak
-        peak = np.where(is_new_peak, cases, peak)
-        trough, trough_day = np.where(is_new_trough, cases, trough), np.where(is_new_trough, day, trough_day)
-    return starts
+
+def _next_wave(cases: Floats, start: Ints, confirmed: Ints) -> tuple[Ints, Ints, Bools]:
+    """For each region, the next wave's trough, the day that confirms it, and whether there is such a wave.
+
+    The current wave began on the day `start`, and its peak counts from the day on which it was `confirmed`.
+    """
+    days = np.arange(cases.shape[1])
+    is_since = days >= confirmed[:, None]
+    peak = np.maximum.accumulate(np.where(is_since, cases, 0), axis=1)
+    is_low = is_since & (
+        cases == _lowest_since(np.diff(peak, prepend=0) > 0, np.where(is_since, cases, np.inf))
+    )
+    is_over = ever(is_low & (cases <= peak / 2) & (days - start[:, None] >= _SHORTEST_WAVE))
+
+    trough = np.minimum.accumulate(np.where(is_over, cases, np.inf), axis=1)
+    trough_day = last_true(cases == trough)
+    has_risen = (cases >= np.maximum(1.5 * trough, trough + 10)) & (days - trough_day >= _CONFIRMATION)
+    day = has_risen.argmax(axis=1)
+    return trough_day[np.arange(len(day)), day], day, has_risen.sum(axis=1) > 0
+
+
+def _lowest_since(is_restart: Bools, values: Floats) -> Floats:
+    """The running minimum along the last axis, which begins anew at each restart.
+
+    Complex numbers are ordered by their real part first, so a later stretch always wins over an earlier one.
+    """
+    ordered = np.empty(values.shape, dtype=complex)
+    ordered.real, ordered.imag = -np.cumsum(is_restart, axis=-1), values
+    return np.minimum.accumulate(ordered, axis=-1).imag

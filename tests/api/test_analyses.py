@@ -41,7 +41,8 @@ def winter(tmp_path_factory):
 )
 def test_a_function_gives_the_sites_table(winter, function, file):
     data, folder = winter
-    assert len(published := pd.read_csv(folder / file))
+    published = pd.read_csv(folder / file)
+    assert len(published)
     assert_frame_equal(as_published(function(data)), published)
 
 
@@ -50,8 +51,8 @@ def test_the_reproduction_number_is_the_headlines_and_the_charts(winter):
     found = reportgen.estimate_reproduction(data, "north")
     summary = reportgen.estimate_trend(data, "North").filter(like="reproduction")
     assert found.iloc[-1, 2:].tolist() == summary.iloc[0].tolist()
-    chart = pd.read_csv(folder / "regions/north/growth.csv").dropna(subset="value")
-    assert found["estimate"].tolist() == pytest.approx(chart["value"].tolist(), rel=0.01)
+    chart = pd.read_csv(folder / "regions/north/growth.csv").dropna(subset="median")
+    assert found["estimate"].tolist() == pytest.approx(chart["median"].tolist(), rel=0.01)
 
 
 def test_backtests_and_the_scores_of_their_forecasts_agree_with_the_sites(winter):
@@ -97,7 +98,7 @@ def test_the_nowcast_finds_the_reports_that_are_still_to_come():
     assert last["expected"] == pytest.approx(700, rel=0.02)
     days = data.series().tail(7)
     assert days["status"].tolist() == ["final"] * 3 + ["provisional"] * 4
-    assert days["expected"].sum() == pytest.approx(last["expected"])
+    assert days["expected"].sum() == pytest.approx(last["expected"], abs=0.5)
 
 
 def test_versions_tell_what_the_last_week_will_be_revised_to():

@@ -81,7 +81,7 @@ def test_running_totals_become_each_days_count_and_weeks_add_them_up():
 
 
 def test_months_stay_months():
-    series = load_data(frame([31, 290, 62], dates=["2024-01", "2024-02", "2024-03"])).series()
+    series = load_data(frame([31, 290, 62], dates=pd.period_range("2024-01", periods=3, freq="M"))).series()
     assert series["date"].dt.day.tolist() == [31, 29, 31] and series["expected"].tolist() == [31, 290, 62]
 
 

@@ -35,18 +35,21 @@ def read_frame(frame: "pd.DataFrame", name: str) -> Table:
             codes, distinct = values.factorize()
         except TypeError:  # its cells are lists or records
             continue
-        texts = [*map(_text, distinct.array), *[""] * bool((codes < 0).any())]  # an unknown cell's code is −1
+        texts = [
+            *map(_text, pd.Index(distinct).array),
+            *[""] * bool((codes < 0).any()),
+        ]  # an unknown cell's code is −1
         codes = (codes % max(len(texts), 1)).astype(np.int32)
         columns.append(Column(_text(title).strip(), texts, codes, origin).renamed(texts))
     return Table(columns, origin)
 
 
 def _text(cell: object) -> str:
-    """A time is dated by its own clock, and a period of days or weeks by its last day."""
+    """A time is dated by its own clock, and a period by its last day."""
     import pandas as pd
 
     if isinstance(cell, np.floating):
         cell = float(str(cell))  # a float32 keeps the digits that it shows
-    if isinstance(cell, pd.Period) and cell.freqstr[0] in "DW":
+    if isinstance(cell, pd.Period):
         cell = cell.end_time
     return cell_text(cell.date() if isinstance(cell, pd.Timestamp) else cell)
