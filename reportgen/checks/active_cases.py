@@ -13,6 +13,8 @@ _SOME_MUST_BE_ILL = 20  # cases in a week, of which some are still active
 
 def distrusted_active(values: dict[str, Floats]) -> Bools:
     """The days on which reported active cases are absent, or were plainly wrong within four weeks."""
+    if np.isnan(values["active"]).all():
+        return np.ones(values["active"].shape, dtype=bool)
     active, recovered, cases = (carry_forward(values[name]) for name in ("active", "recovered", "cases"))
     days = np.arange(active.shape[1])
     last_reported = last_true(~np.isnan(values["active"] + values["recovered"]))

@@ -53,6 +53,8 @@ def ticks_covered(listed: Bools, source: Period, axis: Axis) -> Ints:
     """
     if not axis.calendar.has_days:
         return listed * STEP
+    if listed.all() and listed.shape[1] > 1:
+        return listed * 1
     units, days = np.nonzero(listed)
     is_first, is_last = np.diff(units, prepend=-1) != 0, np.diff(units, append=-1) != 0
     rows_before = np.arange(len(days)) - last_true(is_first)  # in the same unit

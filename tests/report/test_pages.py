@@ -48,7 +48,7 @@ def test_inflated_active_cases_are_not_presented_as_fact(real_site):
 
 
 def test_whos_file_builds(real_site):
-    assert len(check(real_site(source=WHO))) == 2 * (241 + 8)
+    assert len(check(real_site(source=WHO))) == 2 * (241 + 9)
 
 
 def test_the_demo_says_it_is_simulated_and_names_no_real_epidemic(demo_site):
