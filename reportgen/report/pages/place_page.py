@@ -8,6 +8,7 @@ from reportgen.core.faults import Fault
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import ESTIMATED_ACTIVE
 from reportgen.forecast.cleaning import WEEKS
+from reportgen.report.charts.chart import Chart
 from reportgen.report.charts.forecast_charts import (
     forecast_chart,
     growth_chart,
@@ -52,10 +53,8 @@ def region_context(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]
     }
 
 
-def place_context(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
-    """What the overview and a region's page both need to know of a place."""
-    analysis = renderer.analysis
-    hospitals = hospital_charts(analysis, region)
+def place_charts(analysis: Analysis, region: RegionAnalysis, hospitals: dict[str, Chart]) -> dict[str, Chart]:
+    """Gather the charts that the overview and a region's page share, by the names of their CSV files."""
     forecast = forecast_chart(analysis, region, main_targets(analysis.dataset))
     charts = {"forecast": forecast, **hospitals, **model_charts(analysis, region)}
     if growth := growth_chart(analysis, region):
@@ -70,6 +69,14 @@ def place_context(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
         charts["groups"] = groups
     if by_week := groups_heatmap(analysis, region.row):
         charts["group-weeks"] = by_week
+    return charts
+
+
+def place_context(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
+    """What the overview and a region's page both need to know of a place."""
+    analysis = renderer.analysis
+    hospitals = hospital_charts(analysis, region)
+    charts = place_charts(analysis, region, hospitals)
     return {
         "region": region,
         "charts": charts,
@@ -85,7 +92,7 @@ def place_context(renderer: Renderer, region: RegionAnalysis) -> dict[str, Any]:
         "story_sketch": sketch_story(charts["story"], analysis.dataset) if region.story else None,
         "forecast_choices": [
             ESTIMATED_ACTIVE if name == "active" and region.fit.estimated else name
-            for name in forecast.notes["targets"]
+            for name in charts["forecast"].notes["targets"]
         ],
         "groups": group_rows(analysis, region.row),
         "bars": group_bars(analysis, region.row),
