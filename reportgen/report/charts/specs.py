@@ -33,7 +33,7 @@ from reportgen.report.charts.layers import (
     today,
 )
 
-_CONFIG = {
+CONFIG: dict[str, Any] = {
     "background": "transparent",
     "font": "system-ui, sans-serif",
     "aria": False,  # the figure has a text summary and a keyboard read-out instead
@@ -284,7 +284,7 @@ def build_specs(validate: bool = False) -> dict[str, dict[str, Any]]:
     parameters = [
         {"name": name, "value": 1} for name in ("first", "last", "bottom", "top", "cursor", "decades")
     ]
-    shared = {"params": parameters, "config": _CONFIG, "autosize": {"type": "fit", "contains": "padding"}}
+    shared = {"params": parameters, "config": CONFIG, "autosize": {"type": "fit", "contains": "padding"}}
     specs = {}
     with alt.utils.schemapi.debug_mode(validate):
         for kind, layers in KINDS.items():
