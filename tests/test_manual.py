@@ -4,12 +4,14 @@ A page's blocks run in order, in one folder. A CSV block with a title is saved u
 becomes the settings, and a text block after commands must be part of what they print.
 """
 
+import io
 import re
 import shlex
 import shutil
 import subprocess
 import sys
 import tomllib
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,12 +23,13 @@ from benchmarks import REFERENCE_DATA
 from reportgen.core.measures import Level
 from reportgen.core.signals import Signal
 from reportgen.forecast.members.inputs import MemberInputs
+from tests.api_reference import page_with_reference
 from tests.forecast.given import inputs_of, recent_of
 from tests.support import boundaries, outbreak, read, table_of
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
-WITH_REAL_DATA = {"tutorial", "configuration", "hubs", "pages", "python-api"}
+WITH_REAL_DATA = {"tutorial", "configuration", "hubs", "pages"}
 WHO = "A live report from WHO's file"
 PROGRAM = Path(sys.executable).with_name("reportgen")
 RUN_BY_CI = {"python3 -m venv .venv", ". .venv/bin/activate", "pip install .", "bash .ci/run"}
@@ -53,6 +56,7 @@ class Reader:
 
     def __init__(self, run, monkeypatch):
         self.run, self.monkeypatch, self.printed, self.home = run, monkeypatch, "", Path.cwd()
+        self.names = {}
         weeks = table_of(date=outbreak()["date"].unique()[6::7], pathogen=["Influenza A"])
         weeks.assign(copies_per_litre=900, viral_load=900).to_csv("wastewater.csv", index=False)
         outbreak().assign(new_admissions=9, flu_detected=5, swabs_taken=50).to_csv("any.csv", index=False)
@@ -84,7 +88,9 @@ class Reader:
             self.reportgen("fit", *([] if "source" in given else ["--source", "any.csv"]))
 
     def python(self, block):
-        exec(block.text, {})
+        with redirect_stdout(printed := io.StringIO()):
+            exec(block.text, self.names)
+        self.printed = printed.getvalue()
 
     def text(self, block):
         assert not self.printed or all(line in self.printed for line in block.text.splitlines()), self.printed
@@ -188,7 +194,7 @@ def test_the_architectures_examples_work(reader):
     built_in = tomllib.loads(strings)["signals"]["intensive_care"]
     assert tomllib.loads(words.text)["signals"]["ventilated"].keys() == built_in.keys()
     reader.toml(source._replace(text=source.text.replace("https://example.org/measles.csv", "any.csv")))
-    exec(member.text, names := {"Inputs": MemberInputs, "Floats": np.ndarray})
+    exec(member.text, names := {"MemberInputs": MemberInputs, "Floats": np.ndarray})
     assert names["recent_mean"](inputs_of(recent_of([[9, 1, 2, 6]]))).tolist() == [[[3] * 4]]
     reader.sh(commands)
 
@@ -206,3 +212,9 @@ def test_links_and_the_names_of_modules_lead_somewhere(page):
         assert (ROOT / module).exists() or (ROOT / "reportgen" / module).exists(), module
     for benchmark in re.findall(r"\bbenchmarks\.(\w+)", text):
         assert (ROOT / f"benchmarks/{benchmark}.py").exists(), benchmark
+
+
+def test_the_apis_reference_is_that_of_the_docstrings():
+    assert PAGES["python-api"].read_text("utf-8") == page_with_reference(), (
+        "run python -m tests.api_reference"
+    )

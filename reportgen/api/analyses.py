@@ -137,7 +137,7 @@ def plot(
     Returns:
         An Altair chart that holds its data. A notebook shows it, and `save` writes it to a file.
     """
-    from reportgen.report.charts.standalone import standalone_chart  # Altair is slow to import
+    from reportgen.report.standalone.chart import standalone_chart  # Altair is slow to import
 
     analysis = _analysis(data, config, settings)
     row = data.rows(region)[0] if region else None

@@ -171,5 +171,5 @@ def _lowest_since(is_restart: Bools, values: Floats) -> Floats:
     Complex numbers are ordered by their real part first, so a later stretch always wins over an earlier one.
     """
     ordered = np.empty(values.shape, dtype=complex)
-    ordered.real, ordered.imag = -np.cumsum(is_restart, axis=-1), values
+    ordered.real, ordered.imag = np.cumsum(-1 * is_restart, axis=-1), values
     return np.minimum.accumulate(ordered, axis=-1).imag

@@ -37,18 +37,17 @@ def standalone_chart(
     *,
     signal: str | None = None,
     language: str = "en",
-    config: Config | None = None,
 ) -> alt.LayerChart:
     """Make one of the site's charts as its page first shows it, with its data, words and colours.
 
     `name` is that of the chart's CSV file. `row` is the place's, and None stands for the total or the only
     region. `signal` chooses among the chart's signals, or among the groups of "groups"; the default is the
-    headline, or else the first. `config` gives the places' own `units`, and languages in its `templates`.
+    headline, or else the first.
 
     The chart's `data` are a frame of the rows that it shows. It has the columns of the CSV file, and after
     them any that only the drawing needs.
     """
-    config = config or Config()
+    config = analysis.config
     chart, region = _find_chart(analysis, name, row, config)
     target, rows = _choose_target(analysis, name, chart, signal)
     view = _view(analysis, name, chart, region, target, rows)

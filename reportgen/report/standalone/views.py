@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reportgen.analysis.course import RECENT_DAYS
 from reportgen.core.columns import to_frame
 from reportgen.core.period import DAYS_A_WEEK, STEP
 from reportgen.dataset.dataset import Dataset
+from reportgen.dataset.series import RECENT_TICKS
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.report.charts.chart import Chart
 from reportgen.report.charts.forecast_charts import BANDS
@@ -41,7 +41,7 @@ class View:
 def forecast(rows: pd.DataFrame, dataset: Dataset) -> View:
     """Show the recent past and the steps ahead."""
     now = _last_reported_date(rows)
-    return story(rows[rows["date"] >= now - _span(dataset, RECENT_DAYS // STEP)], dataset)
+    return story(rows[rows["date"] >= now - _span(dataset, RECENT_TICKS // STEP)], dataset)
 
 
 def story(rows: pd.DataFrame, dataset: Dataset) -> View:
