@@ -120,3 +120,10 @@ def test_alerts_of_earlier_weeks():
 def test_a_frame_in_place_of_the_dataset_is_told_what_to_do():
     with pytest.raises(reportgen.ReportgenError, match="must come from `load_data`"):
         reportgen.estimate_trend(growing())
+
+
+def test_a_chart_holds_the_regions_reports_and_forecast(winter):
+    data, _ = winter
+    rows = reportgen.plot(data, "forecast", "south").data
+    assert rows["observed"].dropna().iloc[-1] == data.series().query("region == 'South'")["reported"].iloc[-1]
+    assert rows["median"].count() == 4

@@ -230,11 +230,8 @@ def test_a_place_with_a_unit_of_its_own_is_titled_in_it_and_compared_with_its_ow
     analysis = analysed(
         weekly_by_place("incidence", A=[1.5, 2, 3, 4], B=[10, 20, 30, 45.5], **settings), **settings
     )
-    config = Config(**settings)
-    assert (
-        standalone_chart(analysis, "forecast", 0, config=config).title["text"].endswith("per 100 visits · A")
-    )
-    assert "percent_of_peak" in standalone_chart(analysis, "heatmap", None, config=config).data
+    assert standalone_chart(analysis, "forecast", 0).title["text"].endswith("per 100 visits · A")
+    assert "percent_of_peak" in standalone_chart(analysis, "heatmap", None).data
 
 
 def test_a_wild_estimate_is_drawn_near_enough_for_a_png_and_stays_in_the_data():
