@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 import markdown
-from jinja2 import Environment, FileSystemLoader
+from jinja2 import BaseLoader, ChoiceLoader, Environment, FileSystemLoader, PrefixLoader
 from latex2mathml.converter import convert
 from markdown.preprocessors import Preprocessor
 
@@ -38,3 +39,12 @@ class ProseLoader(FileSystemLoader):
     def get_source(self, environment: Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
         source, path, fresh = super().get_source(environment, template)
         return to_html(source) if template.endswith(".md") else source, path, fresh
+
+
+def template_loader(folders: list[Path]) -> BaseLoader:
+    """Finds a template in the first of the `folders` that has it. The last folder holds the built-in ones.
+
+    Those are also found as `reportgen/NAME`, so that a user's template can extend the one that it replaces.
+    """
+    built_in = PrefixLoader({"reportgen": ProseLoader(folders[-1], encoding="utf-8-sig")})
+    return ChoiceLoader([ProseLoader(folders, encoding="utf-8-sig"), built_in])

@@ -26,7 +26,7 @@ from reportgen.report.charts import legends
 from reportgen.report.charts.chart import Chart
 from reportgen.report.charts.season_charts import season_ahead
 from reportgen.report.pages import model_figures
-from reportgen.report.pages.prose import ProseLoader
+from reportgen.report.pages.prose import template_loader
 from reportgen.report.pages.record_page import outlooks_held, score_rows
 from reportgen.report.publishing.addresses import slug
 from reportgen.report.publishing.staging import write
@@ -211,7 +211,7 @@ class Renderer:
     @cached_property
     def _environment(self) -> Environment:
         environment = Environment(
-            loader=ProseLoader(self.site.theme.folders, encoding="utf-8-sig"),
+            loader=template_loader(self.site.theme.folders),
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,
@@ -278,6 +278,11 @@ class Renderer:
         except TemplateError as error:
             raise ReportgenError(
                 f"The template {template}, or one that it uses, is wrong: {error}."
+            ) from None
+        except RecursionError:
+            raise ReportgenError(
+                f"The template {template}, or one that it uses, extends or includes itself. "
+                f'To extend a built-in one, put "reportgen/" before its name, as in "reportgen/{template}".'
             ) from None
 
     def unit_of(self, language: Language, region: str) -> str:
