@@ -6,7 +6,8 @@ import pytest
 from reportgen.core.faults import DESCRIPTIONS
 from reportgen.model.fitting import REASONS
 from reportgen.report.publishing.addresses import slug
-from reportgen.report.words.language import Language, read_strings
+from reportgen.report.words.language import Language
+from reportgen.report.words.messages import read_table
 from reportgen.system.resources import TEMPLATES
 
 ENGLISH, ITALIAN = (Language(code, [TEMPLATES]) for code in ("en", "it"))
@@ -23,7 +24,7 @@ def test_every_language_is_complete(folder):
             "of",
         }
 
-    strings, english = (read_strings(code, [TEMPLATES]) for code in (folder.name, "en"))
+    strings, english = (read_table(folder.with_name(code) / "strings.toml") for code in (folder.name, "en"))
     english = {key: text for key, text in english.items() if not key.startswith("monthly.")}
     assert {key: fields(strings[key]) for key in english} == {
         key: fields(text) for key, text in english.items()

@@ -2,15 +2,15 @@
 
 import math
 import re
-import tomllib
 from copy import copy
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from string import Formatter
 from typing import Any
 
 from babel import Locale, UnknownLocaleError
-from babel.dates import format_date
+from babel.dates import format_date, format_skeleton
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 from babel.units import format_unit
@@ -20,27 +20,32 @@ from markupsafe import Markup
 from reportgen.config import suggest
 from reportgen.core.signals import Text
 from reportgen.errors import ReportgenError
+from reportgen.report.words.messages import read_messages
 
 FALLBACK = "en"
 UNKNOWN = "–"
 
 
-def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
-    flat: dict[str, str] = {}
-    for key, value in table.items():
-        flat |= _flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return flat
+class _WrittenDate(str):
+    """A date as text, which keeps its day so that a message can write it as a month instead."""
+
+    day: date
 
 
-def read_strings(code: str, folders: list[Path]) -> dict[str, str]:
-    """A language's strings by dotted key. Earlier folders override later ones."""
-    strings: dict[str, str] = {}
-    for path in (folder / "languages" / code / "strings.toml" for folder in reversed(folders)):
-        try:
-            strings |= _flatten(tomllib.loads(path.read_text("utf-8-sig"))) if path.is_file() else {}
-        except ValueError as error:
-            raise ReportgenError(f"{path} is not valid TOML in UTF-8: {error}.") from None
-    return strings
+class _Filler(Formatter):
+    """Fills in a message's fields. `{date:month}` writes a date as its month, and any other text as it is."""
+
+    def __init__(self, locale: Locale) -> None:
+        self.locale = locale
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        if format_spec != "month":
+            return format(value, format_spec)
+        return (
+            format_skeleton("yMMMM", value.day, locale=self.locale)
+            if isinstance(value, _WrittenDate)
+            else str(value)
+        )
 
 
 class Language:
@@ -53,7 +58,7 @@ class Language:
                 f"There is no translation for the language '{code}'. {suggest(code, available)}"
             )
         self.code = code
-        self.strings = read_strings(FALLBACK, folders) | read_strings(code, folders)
+        self.strings, self.monthly_strings = read_messages([FALLBACK, code], folders)
         try:
             self.locale = Locale.parse(self.strings["locale"])
         except (ValueError, UnknownLocaleError) as error:
@@ -64,6 +69,7 @@ class Language:
     def with_strings(self, strings: dict[str, str]) -> "Language":
         changed = copy(self)
         changed.strings = strings
+        vars(changed).pop("chart_words", None)  # cached from the other strings
         return changed
 
     def text(self, key: str, count: float | None = None, /, **values: object) -> str:
@@ -73,7 +79,7 @@ class Language:
             key = form if form in self.strings else f"{key}.other"
             values.setdefault("count", self.whole(count))
         try:
-            text = self.strings[key].format(**values)
+            text = _Filler(self.locale).vformat(self.strings[key], (), values)
         except (KeyError, IndexError, ValueError) as error:
             raise ReportgenError(
                 f"The string '{key}' of the language '{self.code}' is wrong: {error!r}."
@@ -134,7 +140,11 @@ class Language:
         return format_unit(round(count), "duration-day", locale=self.locale)
 
     def date(self, day: date | None, pattern: str = "long") -> str:
-        return format_date(day, pattern, self.locale) if day else UNKNOWN
+        if not day:
+            return UNKNOWN
+        written = _WrittenDate(format_date(day, pattern, self.locale))
+        written.day = day
+        return written
 
     def listed(self, names: list[str], most: int = 4) -> str:
         """Place names as in "A, B and C". Of a long list only the first are named."""

@@ -2,17 +2,16 @@
 
 The plain strings speak of weekly cases. For another signal, the string `key` is looked up as
 `signals.NAME.key`, then under `kinds.window` and `kinds.declared` if those apply, then `kinds.KIND.key` and
-`kinds.any.key`. It may use the signal's words, such as `{noun}`. For monthly data, the phrases under
-`[monthly]` are replaced in all.
+`kinds.any.key`. It may use the signal's words, such as `{noun}`. For monthly data, the string that is
+found has its form from `monthly.toml`.
 """
 
 import math
-import re
 from copy import copy
 
 from reportgen.analysis.trend.growth import TOO_FEW
 from reportgen.analysis.trend.last_week import LastWeek
-from reportgen.core.period import WEEK, Period
+from reportgen.core.period import MONTH, WEEK, Period
 from reportgen.core.signals import BUILT_IN, Signal, Signals
 from reportgen.report.words.language import UNKNOWN, Language
 
@@ -104,12 +103,8 @@ class Wording:
 
 def wordings(language: Language, signals: Signals, period: Period = WEEK) -> dict[str, Wording]:
     """By name, for a report's `signals` and for the other built-in ones."""
-    strings, signals = dict(language.strings), BUILT_IN | signals
-    if phrases := language.section(f"{period.adjective}."):
-        longest_first = re.compile("|".join(map(re.escape, sorted(phrases, key=len, reverse=True))))
-        strings = {
-            key: longest_first.sub(lambda found: phrases[found[0]], text) for key, text in strings.items()
-        }
+    strings = dict(language.monthly_strings if period == MONTH else language.strings)
+    signals = BUILT_IN | signals
     for signal in signals.values():
         strings |= _labels_of(signal, strings, language)
     own = language.with_strings(strings)
