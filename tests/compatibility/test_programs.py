@@ -6,11 +6,12 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import reportgen
 from tests.compatibility.interface import ARCHIVED_DAY, RELEASED, RELEASES, build_example, describe
-from tests.support import Page
+from tests.support import Page, site_of
 
 
 @pytest.fixture(params=RELEASES)
@@ -97,3 +98,18 @@ def test_copies_of_the_released_templates_still_build(release, tmp_path, copied)
     cases = reportgen.load_data("outbreak.csv").observed().query("region == 'North'")["cases"]
     text = Page(site / "regions/north.html").text
     assert f"{cases.iloc[-1] - cases.iloc[-8]:,.0f} cases were reported in the last week" in text
+
+
+def test_a_released_translation_keeps_its_monthly_replacements(tmp_path):
+    with zipfile.ZipFile(RELEASED / "4134889/templates.zip") as templates:
+        for code in ("it", "xx"):  # a copy of our language, and a language of the user's own
+            Path("own/languages", code).mkdir(parents=True)
+            Path("own/languages", code, "strings.toml").write_bytes(
+                templates.read("languages/it/strings.toml")
+            )
+    table = pd.DataFrame({"date": pd.date_range("2025-01-31", periods=8, freq="ME"), "new_cases": 300})
+    site = site_of(table, templates="own", languages=["xx", "it"])
+    own, copied = (Page(site / address).text for address in ("index.html", "it/index.html"))
+    assert "Nell’ultimo mese sono stati segnalati 300 casi" in own and "I prossimi quattro mesi" in own
+    assert "Casi previsti nel mese fino al 31 dicembre 2025" in own
+    assert "Casi previsti per dicembre 2025" in copied

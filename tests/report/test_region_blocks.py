@@ -98,7 +98,7 @@ def test_a_copy_of_our_block_finds_its_macros_and_variables(place, block):
 
 
 def test_the_manuals_example_works(daily):
-    page = page_of(daily, {"region.html": re.search(r"```jinja\n(.*?)```", MANUAL, re.S)[1]})
+    page = page_of(daily, {"region.html": re.search(r"(?m)^    (.*\n)+?(?=\S)", MANUAL)[0]})
     assert "</section> <p>Ask the health office of North" in page
     assert 'href="#past"' in page_of(daily) and 'href="#past"' not in page and "past" not in sections_of(page)
 
