@@ -55,7 +55,7 @@ class DataAsOf:
         return self.signals["active" if name == ESTIMATED_ACTIVE else name].measure
 
     def is_summed(self, name: str) -> bool:
-        """The last row is the total of the others, and no row of the source."""
+        """Say whether the signal's last row is our total of the regions, and no row of the source."""
         return ("cases" if name == ESTIMATED_ACTIVE else name) in self.summed
 
     def denominator(self, name: str) -> Timeline | None:
@@ -70,7 +70,10 @@ class DataAsOf:
 
     @cached_property
     def timelines(self) -> dict[str, Timeline]:
-        """A change of definition begins a new season, as a pause does: its step is no growth."""
+        """The source's timelines, and that of estimated active cases.
+
+        A change of definition begins a new season, as a pause does, so that its step is no growth.
+        """
         recent_cases = timeline.of_recent_cases(self.source_timelines["cases"], self.settings.recovery_days)
         courses = self.source_timelines | {ESTIMATED_ACTIVE: recent_cases}
         for first_tick in self.definition_ticks.tolist():
@@ -79,13 +82,13 @@ class DataAsOf:
         return courses
 
     def nowcast(self, name: str) -> Nowcast | None:
-        """Active cases have that of the cases, from which they may be estimated."""
+        """Return the signal's nowcast, if it has one. Estimated active cases have that of the cases."""
         is_estimated = name == "active" and self._estimated[:, -1].any()
         return self.timelines[ESTIMATED_ACTIVE if is_estimated else name].nowcast
 
     @cached_property
     def expected(self) -> "DataAsOf":
-        """With the reports that are still to come, as far as there are nowcasts."""
+        """The same data with the reports that are still to come added, where there is a nowcast."""
         own = self.source_timelines
         completed = {name: course.nowcast.expected for name, course in own.items() if course.nowcast}
         return replace(self, source_timelines=own | completed) if completed else self
@@ -123,9 +126,14 @@ class DataAsOf:
         return {}
 
     def weights(self, name: str, counted: Bools, origins: Ints, days: Ints | None = None) -> Floats:
-        """(parts, origins): what each part is multiplied by in the total.
+        """Return each region's weight in the total: 1 in a sum, and its share of the people in a mean.
 
-        Denominators are those of the origins, or of the (origins, days), which then give a third axis.
+        Args:
+            counted: (regions, origins), whether the region is part of the total. The others weigh 0.
+            days: (origins, days), the ticks whose denominators are used; by default the origins' own.
+
+        Returns:
+            (regions but the total, origins), with a third axis if there are `days`.
         """
         counted, population = counted[:-1], self.population[:-1, origins]
         if days is not None:
@@ -139,7 +147,10 @@ class DataAsOf:
         return self.measure(name).weights(counted, population, sizes)
 
     def recent(self, name: str, origins: Ints, days: int) -> Windows:
-        """A signal's last `days` at each origin. Active cases are on the basis that holds at the origin."""
+        """Return the signal's last so many `days` before each origin, as they were known at that origin.
+
+        A summed total is put together anew for each origin. Active cases are estimated if they were then.
+        """
         windows = windows_of(self.timelines[name], origins, days, self.denominator(name))
         if name == "active" and (estimated := self._estimated[:, origins]).any():
             from_cases = windows_of(self.timelines[ESTIMATED_ACTIVE], origins, days)
@@ -151,7 +162,7 @@ class DataAsOf:
         return with_total(windows, weights(), weights if self.denominator(name) else None)
 
     def recent_per_mean_period(self, name: str, origins: Ints, days: int) -> Windows:
-        """As `recent`, but as if every month were of one length."""
+        """Return the `recent` days with each month's count scaled to a month of mean length."""
         windows, axis = self.recent(name, origins, days), self.axis
         if axis.calendar.has_days or not self.measure(name).accumulates:
             return windows
@@ -159,10 +170,14 @@ class DataAsOf:
         return windows._replace(daily=windows.daily / axis.step_length(ends))
 
     def outcomes(self, name: str, days: Ints, known_on: Ints) -> Floats:
-        """(regions, days): the week's value exactly as reported; NaN if unknown or provisional on `known_on`.
+        """Return the weeks that forecasts are judged by, as (regions, days), exactly as they were reported.
 
-        So is a week that is still filling up. A summed total's row is NaN, as its parts depend on the origin:
-        see `forecast.outcomes`.
+        A week is NaN if it is unknown, provisional or still filling up. So is a summed total's row, as its
+        parts depend on the origin: see `forecast.outcomes`.
+
+        Args:
+            days: The ticks on which the weeks end.
+            known_on: The tick on which each is judged complete or not; or one for all, with −1 for the last.
         """
         course = self.timelines[name]
         settled = (days >= 0) & (days <= course.last_complete[:, known_on])

@@ -111,8 +111,8 @@ def prepare_origins(
     """
     dataset, today = history.dataset, compartments_of(history.today)
     work = partial(_prepare_versions, history, today, first_published)
-    snapshots, fits = zip(*chain(*parallel_map(work, _shares_of_work(origins, dataset), jobs)), strict=True)
-    inputs = ForecastInputs.of(origins, snapshots, dataset, history.settings)
+    by_version, fits = zip(*chain(*parallel_map(work, _shares_of_work(origins, dataset), jobs)), strict=True)
+    inputs = ForecastInputs.of(origins, by_version, dataset, history.settings)
     return inputs, join_origins(fits) if dataset.has_model else None
 
 
@@ -134,7 +134,7 @@ def forecast_from(inputs: ForecastInputs, refits: Refits | None, history: Histor
 
 
 def _shares_of_work(origins: Ints, dataset: Dataset) -> list[Ints]:
-    """Runs of origins that take about equally long. One with a version of its own takes far longer."""
+    """Split the origins into runs of about equal work. One with a version of its own takes far longer."""
     first_version = dataset.versions.newest_days[0] if dataset.versions else dataset.last_day
     shared, own = origins[origins <= first_version], origins[origins > first_version]
     by_version = [own[some] for some in batches(len(own), 1, _VERSIONS_AT_ONCE)]
@@ -146,22 +146,22 @@ def _prepare_versions(
 ) -> list[tuple[VersionInputs, Refits | None]]:
     """The forecast's inputs and the paper's fits, for each version of the source that the `origins` see."""
     dataset, results = history.dataset, []
-    for known, days in history.at(origins, first_published):
-        series = today if known is history.today else compartments_of(known)
+    for version, days in history.at(origins, first_published):
+        series = today if version is history.today else compartments_of(version)
         results.append(
-            (inputs_of_version(known, days, dataset), refit(series, days) if dataset.has_model else None)
+            (inputs_of_version(version, days, dataset), refit(series, days) if dataset.has_model else None)
         )
     return results
 
 
 def runs_for(history: History, origins: Ints) -> list[tuple[Backtest, Ints]]:
-    """A backtest, as first published, for those of the ascending `origins` that share a weekday."""
+    """Run one backtest for each weekday among the ascending `origins`, and pair it with those origins."""
     by_weekday = (origins[origins % STEP == weekday] for weekday in np.unique(origins % STEP))
     return [(run_backtest(history, int(own[-1]), first_published=True), own) for own in by_weekday]
 
 
 def forecasts_of(runs: list[tuple[Backtest, Ints]]) -> tuple[dict[str, Forecast], dict[str, Floats]]:
-    """Each model's forecasts from the origins of the `runs`, in order, and their outcomes."""
+    """Gather each model's forecasts from the origins of the `runs`, in order, and each target's outcomes."""
     parts, outcomes = [], []
     for run, wanted in runs:
         parts.append({model: forecast.at(wanted) for model, forecast in run.forecasts.items()})

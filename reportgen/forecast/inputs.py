@@ -28,7 +28,7 @@ _CELLS_AT_ONCE = 1000  # pairs of a region and an origin, whose windows fit the 
 
 
 class VersionInputs(NamedTuple):
-    """What one version of the data says at some origins."""
+    """What one version of the source tells the forecast, at the origins that see that version."""
 
     recent: dict[str, RecentWeeks]
     nowcasts: dict[str, Nowcasts]
@@ -41,6 +41,8 @@ class VersionInputs(NamedTuple):
 
 @dataclass(frozen=True)
 class ForecastInputs:
+    """Each signal's last weeks, their expected revisions and their outcomes, at every origin."""
+
     origins: Ints  # a week apart
     signals: Signals
     axis: Axis
@@ -57,9 +59,10 @@ class ForecastInputs:
 
     @classmethod
     def of(
-        cls, origins: Ints, snapshots: Sequence[VersionInputs], dataset: Dataset, settings: ModelSettings
+        cls, origins: Ints, by_version: Sequence[VersionInputs], dataset: Dataset, settings: ModelSettings
     ) -> "ForecastInputs":
-        whole: VersionInputs = join_origins(snapshots)
+        """Join the versions' inputs, and learn from them how the newest weeks are usually revised."""
+        whole: VersionInputs = join_origins(by_version)
         wait = weeks_to_settle(dataset)
         weeks = {name: at_settling_origin(values, wait) for name, values in whole.settled.items()}
         outcomes = on_the_basis_of_the_origin(weeks, dataset.catalogue, whole.estimated, whole.weights)
@@ -89,11 +92,11 @@ class ForecastInputs:
         )
 
     def revised(self, target: str) -> RecentWeeks:
-        """The last weeks as they are expected to become."""
+        """Return the last weeks as they are expected to become, by their nowcast or the usual revision."""
         return self.nowcasts[target].applied_to(self.revisions[target].applied_to(self.recent[target]))
 
     def completed(self, target: str) -> RecentWeeks:
-        """The last weeks as reported, but with their nowcast where they have one."""
+        """Return the last weeks as reported, but with their nowcast where they have one."""
         return self.nowcasts[target].applied_to(self.recent[target])
 
     def lengths(self, target: str, steps: Ints = HORIZONS) -> Floats:
@@ -104,9 +107,13 @@ class ForecastInputs:
         )
 
     def publishable(self, target: str, values: Floats, cells: tuple[Ints, ...] = ()) -> Floats:
-        """The forecasts as published; none where reports have ceased. `cells` are their regions and origins.
+        """Round and bound forecasts as they are published, and drop those of regions that no longer report.
 
         People are whole and within the population. All else keeps its fractions, within its measure's bounds.
+
+        Args:
+            values: (regions, origins, horizons, levels), in the signal's own unit.
+            cells: The regions and origins that the `values` are of, as from `np.ix_`; by default all.
         """
         recent, signal = self.recent[target], self.signals[target]
         most = np.floor(self.population[cells]) if math.isfinite(signal.most_per_person) else np.inf
@@ -120,15 +127,17 @@ class ForecastInputs:
 
 
 def weeks_to_settle(dataset: Dataset) -> int:
+    """Return for how many steps a figure stays provisional, by the setting `incomplete_days`."""
     return math.ceil(dataset.incomplete_days / dataset.period.step_days)
 
 
 def in_chunks(origins: Ints, regions: int) -> list[Ints]:
-    """The `origins`, a few at a time."""
+    """Split the `origins` into runs whose windows, for so many `regions`, fit the processor's cache."""
     return [origins[some] for some in batches(len(origins), regions, _CELLS_AT_ONCE)]
 
 
 def inputs_of_version(data: DataAsOf, origins: Ints, dataset: Dataset) -> VersionInputs:
+    """Read each target's cleaned last weeks, nowcast and newest outcome from one version of the source."""
     chunks = in_chunks(origins, len(dataset.regions))
     expected, recent, nowcasts = data.expected, {}, {}
     for target in dataset.targets:
@@ -160,7 +169,7 @@ def inputs_of_version(data: DataAsOf, origins: Ints, dataset: Dataset) -> Versio
 
 
 def join_origins(parts: Sequence[Any]) -> Any:
-    """Arrays, or like dictionaries and named tuples of them, joined along the axis of origins."""
+    """Join arrays along their axis of origins. Dictionaries and named tuples are joined field by field."""
     first = parts[0]
     if isinstance(first, dict):
         return {key: join_origins([part[key] for part in parts]) for key in first}

@@ -16,7 +16,7 @@ _MEAN_ERROR = np.sqrt(2 / np.pi)  # absolute, of a standard normal variable
 
 
 class Nowcasts(NamedTuple):
-    """Of one signal. Arrays have regions and origins as their first two axes."""
+    """One signal's nowcast at each origin. Arrays have regions and origins as their first two axes."""
 
     weekly: Floats  # (regions, origins, weeks): cleaned, with what is to come
     last_week: PendingReports
@@ -26,10 +26,11 @@ class Nowcasts(NamedTuple):
         return ~np.isnan(self.last_week.mean)
 
     def applied_to(self, recent: RecentWeeks) -> RecentWeeks:
+        """Return the `recent` weeks with the reports that are still to come."""
         return recent._replace(weekly=np.where(self.exist[..., None], self.weekly, recent.weekly))
 
     def in_place_of(self, revisions: Revisions, recent: RecentWeeks) -> Revisions:
-        """As revisions of the `recent` weeks, where there are nowcasts."""
+        """Express the nowcasts as revisions of the `recent` weeks. The usual `revisions` stay elsewhere."""
         expected, reported = self.weekly[..., -REVISED_WEEKS:], recent.weekly[..., -REVISED_WEEKS:]
         growth = np.log(np.maximum(ratio(expected, np.maximum(reported, _HALF_A_CASE)), 1))
         return Revisions(
@@ -41,7 +42,7 @@ class Nowcasts(NamedTuple):
 def nowcast_of(
     data: DataAsOf, name: str, origins: Ints, expected: RecentWeeks
 ) -> tuple[RecentWeeks, Nowcasts]:
-    """The `expected` weeks, which `data.expected` has, split into those as reported and their nowcasts.
+    """Split the `expected` weeks, which were read from `data.expected`, into the reports and their nowcast.
 
     All else is left as it is, so that the unfinished days pass for no slowdown and no silence.
     """

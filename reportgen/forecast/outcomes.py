@@ -12,7 +12,7 @@ from reportgen.forecast.quantiles import HORIZONS
 
 
 def series_for(data: DataAsOf, targets: Iterable[str]) -> list[str]:
-    """The timelines that the targets' outcomes come from: active cases have one for each basis."""
+    """Name the timelines that the targets' outcomes need: their own, and any denominator or estimate."""
     names = list(targets)
     denominators = [data.signals[name].denominator_key for name in names if data.denominator(name)]
     return [*names, *denominators, *([ESTIMATED_ACTIVE] if "active" in names else [])]
@@ -21,10 +21,13 @@ def series_for(data: DataAsOf, targets: Iterable[str]) -> list[str]:
 def on_the_basis_of_the_origin(
     weeks: dict[str, Floats], signals: Signals, estimated: Bools, weights: dict[str, Floats]
 ) -> dict[str, Floats]:
-    """Outcomes by target, from `series_for` it, all of shape (regions, origins, horizons).
+    """Define each outcome as its forecast was defined. All arrays are (regions, origins, horizons).
 
     Active cases are estimated if they were at the origin. A summed total, for which there are `weights`, is
     over the regions that it was forecast for, and by the denominators that they then came to have.
+
+    Args:
+        weeks: The reported weeks of each timeline that `series_for` names.
     """
     outcomes = {name: values for name, values in weeks.items() if name in signals}
     if "active" in outcomes:
@@ -39,7 +42,7 @@ def on_the_basis_of_the_origin(
 def final_outcomes(
     data: DataAsOf, targets: Iterable[str], origins: Ints, estimated: Bools, weights: dict[str, Floats]
 ) -> dict[str, Floats]:
-    """As the version `known` has them on its last day."""
+    """Return, by target, what each origin's four weeks turned out to be, as the `data` now have them."""
     ends = origins[:, None] + STEP * HORIZONS
     weeks = {
         name: data.outcomes(name, ends.ravel(), np.array([-1])).reshape(-1, *ends.shape)

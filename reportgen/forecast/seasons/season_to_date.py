@@ -26,6 +26,8 @@ _WEEKS_BEFORE_A_PEAK = 2  # of reports; a season with fewer has lost its peak
 
 @dataclass(frozen=True)
 class SeasonToDate:
+    """The season that an origin lies in, with the signal's weeks up to it and the earlier seasons."""
+
     calendar: Calendar
     origin: int
     year: int
@@ -40,7 +42,7 @@ class SeasonToDate:
 
     @cached_property
     def current(self) -> Floats:
-        """(regions, weeks so far)."""
+        """This season's weeks up to the origin, as (regions, weeks so far)."""
         return _weeks(self._alike, -self.weeks_so_far, self.weeks_so_far)
 
     @cached_property
@@ -73,15 +75,15 @@ class SeasonToDate:
 
     @cached_property
     def usual_peak(self) -> Floats:
-        """NaN without an earlier season."""
+        """Each region's median peak of the earlier seasons; NaN if there is none."""
         return known_median(self.earlier.max(axis=-1))
 
     def years_ago(self, years: int, weekly: Floats) -> Floats:
-        """All the weeks of that season."""
+        """Cut from `weekly` the weeks that match this whole season's, so many years ago."""
         return _weeks(weekly, -self.weeks_so_far - int(self.period.steps_in_years(years)), len(self.dates))
 
     def back(self, years: int, weeks_so_far: int) -> "SeasonToDate":
-        """An earlier season, after so many of its weeks, but with the revisions since."""
+        """Return the season of so many years ago after so many of its weeks, but with the revisions since."""
         cut = int(self.period.steps_in_years(years)) + self.weeks_so_far - weeks_so_far
         return replace(
             self,
@@ -105,7 +107,7 @@ class SeasonToDate:
 
 
 def season_to_date(data: DataAsOf, dataset: Dataset, target: str, origin: int) -> SeasonToDate | None:
-    """None if the signal has no seasons."""
+    """Find the season that the tick `origin` lies in, from what was known then; None if there are none."""
     if not (calendar := dataset.calendar_of(data, target, origin)):
         return None
     dates, weekly = dataset.dates[step_ends(origin)], data.settled_steps(target, origin)
