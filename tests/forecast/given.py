@@ -1,7 +1,5 @@
 """The forecast's inputs, made by hand."""
 
-import math
-
 import numpy as np
 
 import reportgen
@@ -36,12 +34,3 @@ def inputs_of(own, signal="cases", population=np.nan, period=WEEK, **settings):
 
 def backtest_of(data):
     return run_backtest(History(data, reportgen.Config().model), data.last_day)
-
-
-def growth(new, old):
-    return min(max(math.log((new + 15) / (old + 15)), -1.2), 1.2)
-
-
-def roughness(weeks):
-    rates = [growth(weeks[week + 1], weeks[week]) for week in range(9)]
-    return sum(abs(rates[week] - 2 * rates[week + 1] + rates[week + 2]) for week in range(7)) / 7

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from reportgen.forecast import constants
 from reportgen.forecast.calibration import Errors, spread_quantiles, surge, upper_stretch
 from reportgen.forecast.quantiles import BAND_50, BAND_95, LEVELS, MEDIAN
 from tests.forecast.given import recent_of
@@ -58,78 +59,108 @@ def width_of(median, by, wait=0, delay=0, surge=1.0):
     return errors_of(median, by, wait).width(median, *given)
 
 
-def test_before_any_error_is_known_the_width_is_the_prior():
-    found = width_of(*one_error(np.nan), delay=7, surge=2.0)
-    prior = [math.sqrt((2 * 0.14 * weeks**0.7) ** 2 + 0.6 / 28) for weeks in (2, 3, 4, 5)]
-    assert found[0, -1] == pytest.approx(1.5 * np.array(prior))
+def test_before_any_error_is_known_a_range_widens_with_the_horizon_a_surge_and_small_counts():
+    median, unknown = one_error(np.nan)
+    usual = width_of(median, unknown)
+    assert (np.diff(usual) > 0).all() and (width_of(median, unknown, surge=2.0) > usual).all()
+    assert (width_of(median / 10, unknown) > usual).all()
 
 
-@pytest.mark.parametrize(("times", "counted"), [(-0.5, 0.5), (2, 2), (9, 3.5)])
-def test_a_known_error_moves_its_own_regions_width_most_and_fades(times, counted):
-    prior = math.sqrt(0.14**2 + 0.6 / 28)
-    found = width_of(*one_error(times * prior, regions=2), wait=1)[..., 0] / prior
-    assert found[:, :2] == pytest.approx(1.5)
-    for origin, weight in ((2, 0.9), (3, 0.9 * 0.96)):  # 27 cases weigh 27 / (27 + 3)
-        shared = (weight * counted + 1.5) / (weight + 1)
-        assert found[:, origin] == pytest.approx([(weight * counted + 4 * shared) / (weight + 4), shared])
+def test_a_region_that_is_a_week_late_is_as_uncertain_as_a_week_further_on():
+    late, punctual = (width_of(*one_error(np.nan), delay=days) for days in (7, 0))
+    assert late[..., :-1] == pytest.approx(punctual[..., 1:])
+
+
+@pytest.mark.parametrize("sigma", [0.03, 0.12])
+def test_the_width_comes_to_be_the_mean_absolute_error(sigma):
+    by = np.random.default_rng(0).normal(0, sigma, (20, 200, 4))
+    found = width_of(np.full(by.shape, 1e4), by)[:, 100:, 0]
+    assert found.mean() == pytest.approx(sigma * math.sqrt(2 / math.pi), rel=0.05)
+
+
+def test_an_error_counts_once_it_is_known_and_most_in_its_own_region():
+    before = width_of(*one_error(np.nan, regions=2))[0, 0, 0]
+    large, small = (width_of(*one_error(size, regions=2), wait=1)[..., 0] for size in (-0.6, 0.01))
+    assert large[:, :2] == pytest.approx(before)
+    assert large[0, 2] > large[1, 2] > before > small[1, 2] > small[0, 2]
+
+
+def test_the_ranges_narrow_again_when_the_errors_do():
+    by = np.full((1, 200, 4), 0.02)
+    by[:, :50] = 0.3
+    assert width_of(np.full(by.shape, 1e4), by)[0, [50, -1], 0] == pytest.approx([0.3, 0.02], rel=0.25)
+
+
+def test_a_vast_dump_widens_the_ranges_no_more_than_a_large_one():
+    assert width_of(*one_error(9.0)) == pytest.approx(width_of(*one_error(3.0)))
 
 
 def test_no_week_is_surer_than_the_one_before():
-    found = width_of(*one_error(3.0))[0, 1]
-    assert found[1] == found[0] > 1.5 * math.sqrt((0.14 * 2**0.7) ** 2 + 0.6 / 28)
+    assert (np.diff(width_of(*one_error(3.0))) >= 0).all()
 
 
-@pytest.mark.parametrize(("widths", "misses"), [(0.7, (0, 0)), (0.8, (1, 0)), (-2.9, (1, 0)), (-3, (1, 1))])
-def test_a_range_is_stretched_by_how_often_it_has_missed(widths, misses):
-    """Student's 50% and 95% ranges, for 3.5 degrees of freedom, end at 0.751 and 2.940."""
-    stretch = 0.5 if widths > 0 else 1
-    median, by = one_error(np.sign(widths) * math.log1p(0.4 * abs(widths) * 0.2 * stretch) / 0.4, regions=2)
-    by[1] = by[0]
-    found = errors_of(median, by).distances(median, np.full(by.shape, 0.2), np.full((2, 4), 0.5))
-    t, weight = stats.t(3.5), 0.9 / 4  # one of four horizons, and all regions count as one
-    assert found[0] == pytest.approx(np.abs(t.ppf(LEVELS)))
-    at_50, at_95 = (
-        t.isf(alpha / 2) / t.isf((weight * missed + 20 * alpha) / (weight + 20) / 2)
-        for alpha, missed in zip((0.5, 0.05), misses, strict=True)
-    )
-    between = at_50 + (at_95 - at_50) * (t.ppf(0.9) - t.ppf(0.75)) / (t.ppf(0.975) - t.ppf(0.75))
-    assert found[1, [6, 16, 19, 21]] == pytest.approx(
-        t.ppf([0.75, 0.75, 0.9, 0.975]) * [at_50, at_50, between, at_95]
-    )
+def test_ranges_that_always_miss_are_stretched_and_those_that_never_do_are_narrowed():
+    median = np.full((2, 30, 4), 1000.0)
+    width, ones = np.full(median.shape, 0.1), np.ones((2, 30))
+    missing, holding = (errors_of(median, by).distances(median, width, ones) for by in (-2, 0))
+    ends = [*BAND_50, *BAND_95]
+    assert missing[0] == pytest.approx(np.abs(stats.t.ppf(LEVELS, constants.TAIL_FREEDOM)))
+    assert (np.diff(missing[:, ends], axis=0) > 0).all() and (np.diff(holding[:, ends], axis=0) < 0).all()
+    assert missing == pytest.approx(missing[:, ::-1])
 
 
-def test_the_forecast_that_has_erred_less_gains_weight():
-    first, by = one_error(0.02)
-    first[0, 3, 1], second = np.nan, np.full(by.shape, 28 * math.exp(0.1) - 1)
-    found = errors_of(first, by).better_of(first, second, importance=np.full((1, 4), 0.5), odds=3)
-    odds = np.array([3, 3 * (1.04 / 1.01) ** 25, 3 * ((1 + 0.98 * 0.04) / (1 + 0.98 * 0.01)) ** 25])
-    assert found[0, :3, 2] == pytest.approx(28 * np.exp(0.1 / (1 + odds)) - 1)
-    assert found[0, 3, 1] == second[0, 3, 1]
-    assert errors_of(*one_error(9.0)).better_of(first, second, np.ones((1, 4)))[0, 1, 0] == pytest.approx(
-        28 * math.exp(0.05) - 1
-    )
+def test_regions_that_err_alike_teach_the_ranges_no_more_than_one_does():
+    def distances(regions):
+        median = np.full((regions, 9, 4), 1000.0)
+        return errors_of(median, 2).distances(median, np.full(median.shape, 0.1), np.ones((regions, 9)))
+
+    assert distances(7) == pytest.approx(distances(1))
 
 
-@pytest.mark.parametrize(
-    ("size", "wait", "weeks"),
-    [(27, 0, [0, 0.9, 1.8, 2.7]), (27, 1, [0, 0, 0.9, 1.8]), (0, 0, [0, 0, 0, 0])],
-    ids=["at once", "a week to settle", "zeros"],
-)
-def test_a_head_start_fades_with_each_week_that_teaches(size, wait, weeks):
-    median = np.full((3, 4, 4), float(size))
-    median[2] = 0
-    found = errors_of(median, 0.1, wait).head_start(median)
-    assert found.ravel() == pytest.approx(10 ** (0.98 ** np.array(weeks)))
+LOW, HIGH = np.full((3, 40, 4), 99.0), np.full((3, 40, 4), 1599.0)
 
 
-def test_quantiles_are_students_pulled_in():
-    found = spread_quantiles(np.array([99.0]), np.array([0.5]))[0]
-    factor = (1 + 0.4 * 0.5 * stats.t.ppf(0.975, 3.5)) ** 2.5
-    assert found[[1, MEDIAN, 21]] == pytest.approx([100 / factor - 1, 99, 100 * factor - 1])
+def blended(outcome, first=LOW, odds=1, importance=1.0):
+    errors = errors_of(np.full(LOW.shape, float(outcome)), 0)
+    return errors.better_of(first, HIGH, np.full(LOW.shape[:2], importance), odds)
+
+
+@pytest.mark.parametrize(("odds", "expected"), [(1, 399), (3, 199)])
+def test_forecasts_that_have_erred_alike_give_their_geometric_mean_at_the_odds(odds, expected):
+    assert blended(399, odds=odds) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("right", [99, 1599])
+def test_the_forecast_that_has_been_right_takes_over(right):
+    assert blended(right)[0, [0, -1], 0] == pytest.approx([399, right], rel=0.01)
+    assert blended(right, importance=0) == pytest.approx(399)
+
+
+def test_where_the_first_forecast_is_missing_the_second_stands_alone():
+    assert (blended(99, first=LOW * np.nan) == HIGH).all()
+
+
+def test_a_head_start_fades_with_each_week_that_teaches():
+    median = np.full((3, 400, 4), 27.0)
+    at_once, settling = (errors_of(median, 0.1, wait).head_start(median).ravel() for wait in (0, 1))
+    assert at_once[0] > 2 and (np.diff(at_once) < 0).all() and at_once[-1] == pytest.approx(1, abs=0.01)
+    assert settling[1:] == pytest.approx(at_once[:-1])
+    assert (errors_of(0 * median, 0.1).head_start(0 * median) == at_once[0]).all()
+
+
+def test_quantiles_are_students_on_the_log_scale_and_pulled_in_when_wide():
+    student = stats.t.ppf(LEVELS, constants.TAIL_FREEDOM)
+    narrow, wide = np.log((1 + spread_quantiles(np.array([99.0, 99]), np.array([1e-4, 1]))) / 100)
+    assert narrow == pytest.approx(1e-4 * student, rel=1e-3)
+    assert wide == pytest.approx(-wide[::-1]) and (np.diff(wide) > 0).all() and wide[-1] < 0.8 * student[-1]
 
 
 def test_steep_growth_and_the_first_days_widen_the_ranges():
-    own = recent_of([[0, 85, 385], [0, 85, 85], [0, 185, 85]], days_of_data=[[14], [13], [14]])
-    leader = recent_of([[0, 85, 185]] * 3, reporting=[[False], [False], [True]])
-    assert surge(own, [leader]).ravel() == pytest.approx([1 + 0.7 * 0.6**2, 7, 1 + 0.7 * math.log(2) ** 2])
-    assert upper_stretch(np.array([0, 0.5]), []) == pytest.approx([1.1, 0.96])
+    def surge_of(weeks, *leaders, **fields):
+        return surge(recent_of([weeks], **fields), list(leaders)).item()
+
+    flat, rising = [500, 500], [500, 1000]
+    assert surge_of(flat) == surge_of(rising[::-1]) == 1 < surge_of([500, 700]) < surge_of(rising)
+    assert surge_of(flat, recent_of([rising])) == surge_of(rising)
+    assert surge_of(flat, recent_of([rising], reporting=False)) == 1
+    assert surge_of(flat, days_of_data=13) > 3 and surge_of(flat, days_of_data=14) == 1

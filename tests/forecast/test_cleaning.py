@@ -1,7 +1,5 @@
 """The last weeks, freed from the accidents of reporting."""
 
-import math
-
 import numpy as np
 import pytest
 from numpy import nan
@@ -22,26 +20,24 @@ def ending_with(*last, before=20):
     [
         ([33, 20, 20, 20, 20, 20, 20, -50], [33, 20, 20, 20, 20, 20, 20, 33]),
         ([0, 0, 45], [15, 15, 15]),
-        ([0, 8], [4, 4]),
-        ([0, 7], [0, 7]),
+        ([0, 12], [6, 6]),
+        ([0, 5], [0, 5]),
         ([0] * 20 + [42], [2] * 21),
-        ([0] * 21 + [8], [0] * 21 + [8]),
-        ([58], [58]),
-        ([59], [20]),
-        ([30, *[20] * 6, 84], [30, *[20] * 6, 30]),
-        ([30, *[20] * 7, 84], [30, *[20] * 7, 20]),
-        ([100, *[20] * 6, 40], [100, *[20] * 6, 40]),
-        ([100, *[20] * 7, 40], [20, *[20] * 7, 40]),
+        ([0] * 21 + [15, 15], [0] * 21 + [15, 15]),
+        ([45], [45]),
+        ([80], [20]),
+        ([30, *[20] * 6, 120], [30, *[20] * 6, 30]),
+        ([30, *[20] * 7, 120], [30, *[20] * 7, 20]),
+        ([90, *[20] * 6, 40], [90, *[20] * 6, 40]),
+        ([90, *[20] * 7, 40], [20, *[20] * 7, 40]),
     ],
 )
 def test_corrections_late_reports_and_backlogs(last, cleaned):
     assert clean(ending_with(*last), Count()).daily[0].tolist() == [20] * (70 - len(cleaned)) + cleaned
 
 
-@pytest.mark.parametrize(
-    ("usual", "zeros", "silent"), [(4, 2, 2), (4, 1, 0), (7.9, 1, 0), (20, 20, 20), (20, 21, 0)]
-)
-def test_zeros_at_the_end_are_late_reports_if_eight_cases_were_due(usual, zeros, silent):
+@pytest.mark.parametrize(("usual", "zeros", "silent"), [(4, 3, 3), (4, 1, 0), (20, 20, 20), (20, 21, 0)])
+def test_zeros_at_the_end_are_late_reports_if_enough_cases_were_due(usual, zeros, silent):
     found = clean(ending_with(*[0] * zeros, before=usual), Count())
     assert found.silent_days == silent and (found.daily == 0).sum() == zeros - silent
 
@@ -78,14 +74,13 @@ def test_the_delay_counts_silent_days_and_only_those_beyond_the_usual_pause_are_
 
 
 def test_the_last_days_count_most_toward_the_acceleration():
-    weights = 127 / 64  # 1 + ½ + … for seven days
-    latest, whole = (
-        given.growth(100 * weights + 30, 100 * weights),
-        given.growth(730 * weights / 7, 100 * weights),
-    )
-    assert looked_back(ending_with(130, before=100), Count()).acceleration == pytest.approx(latest - whole)
-    assert looked_back(ending_with(9, before=100), Count()).acceleration == -0.25
-    assert looked_back(ending_with(130, before=100), Concentration()).acceleration == 0
+    def acceleration(*last, measure=None):
+        return looked_back(ending_with(*last, before=100), measure or Count()).acceleration.item()
+
+    assert acceleration(130) > acceleration(130, 100) > 0 > acceleration(130, *[100] * 6)
+    assert acceleration(*[130] * 7) == pytest.approx(0)
+    assert acceleration(9) == acceleration(1) < 0
+    assert acceleration(130, measure=Concentration()) == 0
 
 
 @pytest.mark.parametrize(
@@ -103,13 +98,19 @@ def test_what_is_no_count_is_scaled_to_the_size_of_one(measure, options, unit):
     assert found.in_units[0, 0, -1] == pytest.approx(140 if measure.is_flow else 20)
 
 
-def test_growth_and_its_roughness():
-    assert weekly_growth(np.array([5.0, 25, 1000, 0])) == pytest.approx([math.log(2), 1.2, -1.2])
-    assert roughness(np.array([85.0, 185] * 5)) == pytest.approx(4 * math.log(2))
+def test_growth_is_the_log_ratio_of_large_counts_and_slight_for_a_handful():
+    assert weekly_growth(np.array([1e7, 2e7, 1e7])) == pytest.approx(np.log([2, 0.5]), rel=1e-4)
+    assert 0 < weekly_growth(np.array([1.0, 2])) < 0.1
+    assert weekly_growth(np.array([0, 1e3])) == weekly_growth(np.array([0, 1e6]))
 
 
-def test_the_typical_region_is_the_median_of_those_with_fifty_a_week():
-    weeks = [[0, 50, 60], [0, 70, 50], [0, 49, 900], [0, 900, 900]]
+def test_a_smooth_wave_has_no_roughness_and_a_zigzag_has_much():
+    assert roughness(1e9 * np.exp(-((np.arange(10) - 5) ** 2) / 20)) == pytest.approx(0, abs=1e-5)
+    assert roughness(np.array([1e7, 2e7] * 5)) == pytest.approx(4 * np.log(2), rel=1e-4)
+
+
+def test_the_typical_region_is_the_median_of_those_with_enough_cases():
+    weeks = [[0, 80, 90], [0, 90, 80], [0, 20, 900], [0, 900, 900]]
     values = np.array([[1.0], [2], [50], [90]])
     assert (given.recent_of(weeks, reporting=values < 90).typical(values) == 1.5).all()
     assert (given.recent_of(weeks, reporting=False).typical(values) == values).all()

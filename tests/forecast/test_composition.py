@@ -10,11 +10,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import reportgen
-from reportgen.forecast import ensemble
-from reportgen.forecast.calibration import spread_quantiles
+from benchmarks.trials import unscored
+from reportgen.forecast import constants, ensemble
 from reportgen.forecast.learning.member import learnt_growth
-from reportgen.forecast.members import following
-from reportgen.forecast.members.growth import damped_growth, pooled_growth
+from reportgen.forecast.members import TREND, members_following
 from reportgen.forecast.nowcast import Nowcasts, PendingReports
 from reportgen.forecast.quantiles import LEVELS, MEDIAN
 from reportgen.forecast.revisions import Revisions
@@ -39,7 +38,11 @@ def without_outcomes(data):
     return inputs, ensemble.forecast_ensemble(inputs)
 
 
-@pytest.mark.parametrize(("days", "odds"), [(1, 10), (7, 1)], ids=["daily", "weekly"])
+@pytest.mark.parametrize(
+    ("days", "odds"),
+    [(1, constants.HEAD_START), (7, constants.HEAD_START * constants.TREND_ODDS)],
+    ids=["daily", "weekly"],
+)
 def test_before_any_outcome_the_members_have_their_first_weights(days, odds):
     dates = pd.date_range("2024-01-01", periods=84 // days, freq=f"{days}D")
     tables = [
@@ -56,20 +59,13 @@ def test_before_any_outcome_the_members_have_their_first_weights(days, odds):
     inputs, forecast = without_outcomes(read(pd.concat(tables), total=False))
     past = ensemble.training_set_of(inputs, "cases")
     given = inputs_of(past.recent, population=1e8)
-    trend = geometric((damped_growth(given), 2), (pooled_growth(given), 1))
+    trend = geometric(*((member(given), weight) for member, weight in TREND.items()))
     expected = geometric((trend, odds), (learnt_growth(past, 0), 1))
     assert_allclose(forecast.values["cases"][:, -1, :, MEDIAN], expected[:, -1], atol=0.51)
 
 
-@pytest.mark.parametrize(
-    ("signal", "members"),
-    [
-        ("deaths", {following.lagged_flow: 4, following.damped_trend: 1}),
-        ("hospitalised", {following.lagged_level: 3, following.own_growth: 1}),
-        ("active", {following.sird_removal: 1, following.first_in_first_out: 1}),
-    ],
-)
-def test_a_region_follows_the_first_leader_that_it_reports(signal, members):
+@pytest.mark.parametrize("signal", ["deaths", "hospitalised", "active"])
+def test_a_region_follows_the_first_leader_that_it_reports(signal):
     weeks = 100 * 1.1 ** np.arange(14)
     own = inputs_of(recent_of([weeks[:10] / 9] * 3), signal)
     leaders = {
@@ -79,7 +75,7 @@ def test_a_region_follows_the_first_leader_that_it_reports(signal, members):
             ("admissions", weeks[::-1], [[True], [True], [False]]),
         ]
     }
-    found = ensemble._following(own, leaders)
+    found, members = ensemble._following(own, leaders), members_following(own.signal)
     for row, (name, (recent, median)) in enumerate(leaders.items()):
         leader = ensemble.Leader(recent, np.array([[name == "cases"]]), recent.weekly, median)
         assert_allclose(
@@ -186,16 +182,18 @@ def test_a_leaders_growth_is_unknown_for_the_weeks_that_it_has_yet_to_report(own
     )
 
 
-def test_a_forecasts_range_is_the_calibrated_one_in_the_signals_unit():
-    inputs, forecast = without_outcomes(weekly([1.5, 2.5, 2, 3, 4.5, 3], "incidence"))
-    past, found = (
-        ensemble.training_set_of(inputs, "incidence"),
-        ensemble.forecast_ensemble(inputs).values["incidence"][0, -1],
-    )
-    unit, stretch = past.recent.unit[0, -1], 1.1 - 0.28 * past.share_of_peak[0, -1]
-    median = forecast.values["incidence"][0, -1, :, MEDIAN] / unit
-    width = 1.5 * np.sqrt((0.14 * np.arange(1, 5) ** 0.7) ** 2 + 0.6 / (median + 1))
-    assert_allclose(found, unit * spread_quantiles(median, width, stretch), rtol=1e-4)
+def test_scaling_a_rate_scales_all_its_quantiles():
+    rates = np.array([1.5, 2.5, 2, 3, 4.5, 3])
+    small, large = (reportgen.forecast_weeks(weekly(rates * by, "incidence"))["value"] for by in (1, 37))
+    assert_allclose(large, 37 * small, rtol=1e-4)
+
+
+def test_the_published_ranges_hold_what_they_say_of_a_random_walk():
+    logs = np.random.default_rng(0).normal(0, 0.08, (8, 150)).cumsum(axis=1)
+    places = dict(zip("ABCDEFGH", (5000 * np.exp(logs)).round(), strict=True))
+    skill = unscored(weekly_by_place(**places, total=False), "cases").skill()
+    assert skill.coverage_50 == pytest.approx(0.5, abs=0.07)
+    assert skill.coverage_95 == pytest.approx(0.95, abs=0.03)
 
 
 def test_a_total_is_judged_by_the_regions_that_it_was_forecast_for():

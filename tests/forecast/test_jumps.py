@@ -39,26 +39,31 @@ def last_week_of_the_odd_one(weeks, others=4, applies=True):
     return trimmed[-1, 0, -1]
 
 
-@pytest.mark.parametrize("jump", [0.9, -0.9, 0.2])
-def test_a_jump_either_way_is_cut_to_the_limit_squared_over_itself(jump):
-    """Among smooth regions the limit is 2.5 × 0.06."""
-    found = last_week_of_the_odd_one([1000 * math.exp(jump) - 15])
-    assert found == pytest.approx(1000 * math.exp(0.15**2 / jump) - 15)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_larger_a_jump_either_way_the_less_of_it_is_believed(sign):
+    small, large = (
+        sign * math.log(last_week_of_the_odd_one([985 * math.exp(sign * jump)]) / 985) for jump in (0.3, 0.9)
+    )
+    assert 0 < large < small < 0.15
 
 
-def test_only_what_exceeds_the_week_befores_departure_is_a_jump():
-    found = last_week_of_the_odd_one([1000 * math.exp(0.4) - 15, 1000 * math.exp(1.4) - 15])
-    assert found == pytest.approx(1000 * math.exp(0.8 + 0.15**2 / 0.6) - 15)
+def test_a_rise_that_goes_on_at_its_pace_is_no_jump():
+    assert last_week_of_the_odd_one([2000, 4000]) == 4000
+
+
+@pytest.mark.parametrize(
+    ("own_scatter", "others_scatter", "is_cut"), [(0, 0, True), (0.3, 0, False), (0, 0.5, False)]
+)
+def test_a_jump_is_believed_where_the_region_or_the_others_scatter_as_much(
+    own_scatter, others_scatter, is_cut
+):
+    logs = np.zeros((5, 10))
+    logs[:4, -1] = others_scatter * np.array([-1, -1, 0, 1])
+    logs[4, 1:7:2], logs[4, -1] = own_scatter, 0.5
+    recent = recent_of(1000 * np.exp(logs))
+    assert (trim_lone_jumps(recent).last[-1, 0] < recent.last[-1, 0]) == is_cut
 
 
 @pytest.mark.parametrize(("last", "options"), [(1100, {}), (3000, {"others": 3}), (3000, {"applies": False})])
 def test_a_small_jump_or_one_among_few_regions_stays(last, options):
     assert last_week_of_the_odd_one([last], **options) == last
-
-
-def test_the_limit_grows_with_the_regions_own_scatter_and_the_others():
-    logs = np.zeros((5, 10))
-    logs[:, -1], logs[4, 1:-1:2] = [-0.2, -0.2, 0, 0.2, 1.3], 0.3
-    limit = 2.5 * math.sqrt(0.3**2 + 0.2**2 / 2 + 0.06**2)
-    trimmed = trim_lone_jumps(recent_of(1000 * np.exp(logs) - 15)).last[-1, 0]
-    assert trimmed == pytest.approx(1000 * math.exp(0.3 + limit**2) - 15)

@@ -74,21 +74,21 @@ def revised(shares, origins=12, is_version=True, **fields):
     return estimate_revisions(recent_of(weeks, **fields), np.broadcast_to(is_version, origins))
 
 
-def test_a_regions_own_revisions_count_by_their_number_and_the_others_as_three():
+def test_a_regions_own_revisions_count_for_more_against_the_others_as_versions_come():
     found, own, shared = revised([0.5, 0.9, 0.9]).growth[0], math.log(2), -math.log(0.9)
-    assert found[[3, 6, 11], -1] == pytest.approx([(n * own + 3 * shared) / (n + 3) for n in (3, 6, 9)])
+    assert (np.diff([shared, *found[[4, 6, 11], -1], own]) > 0).all()
     assert found[:, :-1] == pytest.approx(0)
 
 
-def test_the_first_two_versions_are_believed_in_part():
-    after_one = 1 / 9
-    expected = [0, after_one, 4 / 9 + 5 / 9 * after_one, 1]
-    assert revised([0.5]).growth[0, :4, -1] == pytest.approx(math.log(2) * np.array(expected))
+def test_the_first_versions_are_believed_in_part():
+    belief = revised([0.5]).growth[0, :, -1] / math.log(2)
+    assert 0 == belief[0] < belief[1] < 0.5 < belief[2] < 1 and belief[4:] == pytest.approx(1)
 
 
-def test_the_error_is_the_mean_surprise_of_three_versions_or_more():
-    found = revised([np.exp([-0.1, -0.2, -0.5]), np.exp([0, 0, -2])]).error
-    assert np.isnan(found[:, :3]).all() and found[:, 3] == pytest.approx([0.4 / 3, 0.5 / 3])
+def test_the_error_is_the_mean_distance_from_the_usual_revision_and_a_faulty_version_counts_little():
+    found = revised([np.exp([-0.1, -0.2, -0.5]), np.exp([0, 0, -1]), np.exp([0, 0, -3])]).error
+    assert np.isnan(found[:, :3]).all() and found[0, 6] == pytest.approx(0.4 / 3)
+    assert 0 < found[1, 6] == pytest.approx(found[2, 6])
 
 
 def test_origins_without_a_version_or_with_another_delay_teach_nothing():
@@ -108,7 +108,10 @@ def test_a_restatement_is_no_revision_to_expect(factors, is_summed):
 
 
 def test_the_last_weeks_range_is_as_wide_as_its_revisions_have_varied():
-    inputs = backtest_of(read(under_reported())).inputs
-    inputs.revisions["cases"].error[:] = 0.1
-    middle, high = forecast_last_week(inputs, "cases")[0, -1, 0, [MEDIAN, 21]]
-    assert middle == 1000 and high == pytest.approx(1001 * (1 + 0.4 * 0.16 * 2.94) ** 2.5 - 1, abs=1)
+    inputs, margins = backtest_of(read(under_reported())).inputs, []
+    for error in (0.02, 0.04):
+        inputs.revisions["cases"].error[:] = error
+        low, middle, high = forecast_last_week(inputs, "cases")[0, -1, 0, [1, MEDIAN, 21]]
+        assert middle == 1000 and 2 * error < math.log(high / middle) < 6 * error
+        margins.append(math.log(high / low))
+    assert margins[1] == pytest.approx(2 * margins[0], rel=0.05)

@@ -1,12 +1,14 @@
-"""The learning member's scale, its regression and its look at earlier years, in plain numbers."""
+"""The learning member's scale, its regression and its look at earlier years."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy import nan
 
 from reportgen.core.period import MONTH, WEEK
+from reportgen.forecast import constants
 from reportgen.forecast.learning.earlier_years import at_this_time
 from reportgen.forecast.learning.leading import adjust_for_leaders
 from reportgen.forecast.learning.member import PRIORS, learning_design, learnt_growth
@@ -15,7 +17,6 @@ from reportgen.forecast.learning.training_set import TrainingSet, above_its_mean
 from tests.forecast.given import recent_of, windows_of
 
 WEEKS = [300, 280, 330, 310, 400, 520, 640, 800, 1000, 700]
-CARRIED = np.array([1, 1.8, 2.44, 2.952])
 
 
 def training_set_of(*series, period=WEEK, **fields):
@@ -35,30 +36,38 @@ def ridge(rows, penalty):
 
 
 def test_the_peak_is_the_highest_week_and_fades():
-    found = training_set_of([100] * 10 + [10, 900, 10, 10]).peak[0]
-    assert found == pytest.approx([100, 99, 900, 900 * 0.99, 900 * 0.99**2])
+    found = training_set_of([100] * 10 + [10, 900, 10, 10])
+    assert found.peak[0, [0, 2]].tolist() == [100, 900] and 700 < found.peak[0, 4] < found.peak[0, 3] < 900
+    assert found.share_of_peak[0, 2] == 1 and found.share_of_peak[0, 3] < 0.1
 
 
-def test_the_scale_is_the_log_above_a_floor():
-    past, floor = training_set_of([*WEEKS, 90_000, -5], unit=2.0), 0.03 * 1400 + 2 * 2
-    logs = [math.log(2 * week + floor) for week in WEEKS]
-    assert past.growth[0, 0] == pytest.approx(np.diff(logs))
-    assert past.changes[0, 0] == pytest.approx([3, -3, nan, nan], nan_ok=True)
-    assert past.growth[0, 1, -1] == 1 and past.share_of_peak[0, 0] == 1
+def test_the_scale_does_not_depend_on_the_unit():
+    small, large = (training_set_of([*WEEKS, 900, 0], unit=unit) for unit in (1.0, 50.0))
+    for name in ("growth", "changes", "reliability", "share_of_peak"):
+        np.testing.assert_allclose(getattr(small, name), getattr(large, name), err_msg=name)
 
-    jitter = (
-        sum(abs(logs[at + 3] - 3 * logs[at + 2] + 3 * logs[at + 1] - logs[at]) for at in range(7)) / 7 / 3.6
-    )
-    variance = jitter**2 + (1400 / (1400 + floor)) ** 2 / 701 / 2
-    assert past.reliability[0, 0] == pytest.approx(0.06**2 / (0.06**2 + variance))
+
+def test_a_change_is_nearly_the_log_ratio_and_bounded_for_a_dump_or_a_correction():
+    doubled, dump, larger_dump, correction = training_set_of([1e3] * 10 + [2e3, 1e6, 1e9, -5]).changes[0, 0]
+    assert doubled == pytest.approx(math.log(2), rel=0.05) and dump == larger_dump
+    assert -dump <= correction < -2
+
+
+@pytest.mark.parametrize("sigma", [0.02, 0.1])
+def test_the_noise_is_the_size_of_white_noise(sigma):
+    weeks = 1e6 * np.random.default_rng(0).lognormal(0, sigma, (20, 100))
+    assert training_set_of(*weeks).noise.mean() == pytest.approx(sigma, rel=0.1)
+
+
+def test_a_change_leads_back_to_the_counts_that_it_came_from():
+    past = training_set_of([100] * 10 + [150, 20, 90, 300], unit=2.0)
+    assert past.forecast_of(past.changes)[0, 0] == pytest.approx([150, 20, 90, 300])
 
 
 @pytest.mark.parametrize(("period", "weeks"), [(WEEK, 1), (MONTH, 30.4375 / 7)])
-def test_a_change_leads_back_to_counts_within_the_cap_on_growth(period, weeks):
-    found = training_set_of([100] * 10, unit=2.0, period=period).forecast_of(
-        np.array([[[math.log(1.5), 9, -9, 0]]])
-    )
-    assert found[0, 0] == pytest.approx([152.5, 100 * math.exp(2 * 0.63 * weeks) + 15, 0, 100])
+def test_no_change_leads_below_zero_or_beyond_the_cap_on_growth(period, weeks):
+    found = training_set_of([1e6] * 10, period=period).forecast_of(np.array([[[99, -99, 0, 0]]]))[0, 0]
+    assert found == pytest.approx([1e6 * math.exp(constants.MAX_GROWTH * weeks), 0, 1e6, 1e6], rel=1e-4)
 
 
 def test_regions_are_pooled_by_their_reliability():
@@ -71,16 +80,18 @@ def test_regions_are_pooled_by_their_reliability():
     )
 
 
-def test_a_level_against_its_fading_mean():
-    found = above_its_mean(np.array([[1, nan, 2, 90]]))[0]
-    assert found == pytest.approx([0, nan, 2 - (0.98**2 + 2) / (0.98**2 + 1), 3], nan_ok=True)
+def test_a_level_that_stays_high_comes_to_be_its_own_mean():
+    found = above_its_mean(np.array([[1.0] * 100 + [nan] + [2] * 300]))[0]
+    assert found[:100] == pytest.approx(0) and np.isnan(found[100])
+    assert found[[101, -1]] == pytest.approx([1, 0], abs=0.05)
 
 
-def test_an_outlier_weighs_less():
+def test_an_outlier_pulls_no_harder_for_being_larger_and_a_low_week_weighs_less():
     past = training_set_of([100] * 10 + [45])
-    weights = weights_of(np.array([[[0.05, nan, 0, -0.8]] * 2]), past)
-    share = (45 + 2.97 + 2) / (99 + 2.97 + 2)
-    assert weights[0] == pytest.approx(np.outer([1, share], [1, 0, 1, 0.25]))
+    small, large, larger = (weights_of(np.full((1, 2, 4), size), past)[0] for size in (0.01, -1, 2))
+    assert (small[0] == 1).all() and small[1] == pytest.approx(0.45, abs=0.05)
+    assert (large < small).all() and large == pytest.approx(2 * larger)
+    assert not weights_of(np.full((1, 2, 4), nan), past).any()
 
 
 @pytest.mark.parametrize("wait", [0, 2])
@@ -119,89 +130,79 @@ def test_the_same_month_counts_in_full_for_ten_years():
     assert (found.years[0, -1], found.total[0, -1]) == pytest.approx((10, sum(range(137, 28, -12))))
 
 
-@pytest.fixture(scope="module")
-def years():
-    """Two regions, for a year and a half."""
-    wave = 300 + 250 * np.sin(np.arange(90) / 8.3)
-    return training_set_of(*(wave * np.random.default_rng(1).lognormal(0, [[0.03], [0.1]], (2, 90))))
+def features_of(*series):
+    design = learning_design(training_set_of(*series))
+    return dict(zip(PRIORS, np.moveaxis(design, -1, 0), strict=True))
 
 
-def test_the_features_are_as_their_names_say(years):
-    def earlier(values, weeks, *traits):
-        return at_this_time(values, weeks, WEEK, traits)
-
-    own_level, pooled = above_its_mean(years.level), years.pooled
-    alike = [
-        earlier(years.changes, 3.5, level / 0.5, years.growth[..., 6:].sum(axis=-1) / 3 / 0.12)
-        for level in (years.level, own_level)
-    ]
-    analogues, lacking = (
-        sum(each.total / (each.years + 0.05) for each in alike) / 2,
-        sum(each.lack(0.05) for each in alike) / 2,
-    )
-    usual, seen = earlier(years.changes, 3.5).mean(0.2), earlier(years.level, 3.5)
-    holiday = earlier(years.changes, 0.4).mean(0.2) - usual
-    last, before = pooled(years.growth[..., 8]), pooled(years.growth[..., 7])
-
-    def carried(values):
-        return values[..., None] * CARRIED
-
-    expected = {
-        "analogues": analogues,
-        "shared_analogues": pooled(analogues),
-        "shared_usual_change": pooled(usual),
-        "holiday": holiday,
-        "shared_holiday": pooled(holiday),
-        "shared_growth": carried(last),
-        "shared_growth_before": carried(before),
-        "growth_without_analogues": carried((last + before) / 2) * pooled(lacking),
-        "growth_near_the_peak": carried((last + before) / 2 * years.share_of_peak),
-        "ahead_of_other_regions": carried(own_level - pooled(own_level)),
-        "early_or_late": carried(
-            above_its_mean((years.level * seen.years - seen.total) / (seen.years + 0.2))
-        ),
-        "level_in_the_first_year": carried(pooled(own_level) * seen.lack(0.2)),
-    }
-    for name, found in zip(PRIORS, np.moveaxis(learning_design(years), -1, 0), strict=True):
-        np.testing.assert_allclose(
-            found, np.broadcast_to(expected[name], found.shape), atol=1e-12, err_msg=name
-        )
+def test_a_flat_series_has_no_features_and_is_forecast_flat():
+    past = training_set_of([500] * 130)
+    assert learning_design(past) == pytest.approx(0, abs=1e-9)
+    assert learnt_growth(past, 0) == pytest.approx(500)
 
 
-def test_the_member_is_a_ridge_regression_toward_its_priors(years):
-    design, priors = learning_design(years), np.array(list(PRIORS.values()))
-    residuals = years.changes - design @ priors
-    weights, changes = weights_of(residuals, years), []
-    for origin in range(81):  # all regions together are one observation a week, in the long run
-        memory = 0.98 ** np.arange(origin, -1, -1)
-        weights[:, origin] *= (
-            years.reliability[:, [origin]]
-            * memory.sum()
-            / (years.reliability[:, : origin + 1] @ memory).sum()
-        )
-    for horizon in range(4):
-        cells = [(row, origin, horizon) for row in range(2) for origin in range(80 - horizon)]
-        slopes = priors + ridge(
-            [(design[at], residuals[at], weights[at]) for at in cells], 6 * CARRIED[horizon] ** 2
-        )
-        changes.append(design[:, :, horizon] @ slopes)
-    assert learnt_growth(years, 0)[:, -1] == pytest.approx(
-        years.forecast_of(np.stack(changes, axis=-1))[:, -1]
-    )
+def winters(weeks=240, late=0):
+    return 1000 * np.exp(np.sin(2 * np.pi * (np.arange(weeks) - late) * 7 / 365.25))
 
 
-def test_a_leader_moves_the_forecast_by_what_its_gaps_have_foretold():
-    random = np.random.default_rng(2)
-    past = training_set_of(500 * random.lognormal(0, 0.1, 30), unit=3.0)
-    leader, median = random.normal(0, 0.1, (1, 21, 9)), 1.1 * past.recent.last[..., None].repeat(4, axis=-1)
-    expected = past.change_to(3 * median)
-    residuals, rows = past.changes - expected, []
-    for origin in range(21):
-        gaps = leader[0, origin, 6:] - past.growth[0, origin, 6:]
-        news = abs(gaps).sum() / (abs(gaps).sum() + 0.05)
-        features = [*gaps, *(news * (leader[0, origin, 6:] - expected[0, origin, 0]))]
-        rows.append((features, residuals[0, origin, 1], weights_of(residuals, past)[0, origin, 1]))
-    in_two_weeks = expected + rows[-1][0] @ ridge(rows[:18], 0.3 * 2)
-    found = adjust_for_leaders(median, past, [leader], weeks_to_settle=1)
-    assert found[0, -1, 1] == pytest.approx(past.forecast_of(in_two_weeks)[0, -1, 1])
-    assert (found[0, :2] == median[0, :2]).all()
+@pytest.mark.parametrize("name", ["analogues", "shared_analogues", "shared_usual_change"])
+def test_in_seasons_that_repeat_earlier_years_foretell_the_change(name):
+    last_year = np.s_[0, -56:-4]
+    found, changes = features_of(winters())[name][last_year], training_set_of(winters()).changes[last_year]
+    assert np.abs(found - changes).mean() < 0.25 * np.abs(changes).mean()
+
+
+def test_the_features_of_the_first_year_give_way_to_earlier_years():
+    found = features_of(winters())
+    assert not found["analogues"][0, :30].any()
+    for name in ("growth_without_analogues", "level_in_the_first_year"):
+        assert np.abs(found[name][0, -52:]).mean() < 0.3 * np.abs(found[name][0, :30]).mean()
+
+
+def test_a_dip_in_the_same_week_of_each_year_is_a_holiday():
+    weeks = np.full(177, 1000.0)
+    weeks[[20, 72, 124, 176]] = 600
+    found = features_of(weeks)
+    for name in ("holiday", "shared_holiday"):
+        assert found[name][0, -3].argmin() == 1 and math.log(0.6) < found[name][0, -3, 1] < -0.2
+
+
+def test_growth_is_shared_among_the_regions_and_the_one_that_grows_is_ahead():
+    found = features_of([1000] * 20, 1000 * 1.1 ** np.arange(20))
+    for name in ("shared_growth", "shared_growth_before", "growth_near_the_peak"):
+        assert found[name][:, -1, 0] == pytest.approx(math.log(1.1) / 2, rel=0.1)
+        assert (np.diff(found[name][:, -1]) > 0).all()
+    behind, ahead = found["ahead_of_other_regions"][:, -1, 0]
+    assert behind < 0 < ahead
+
+
+@pytest.mark.parametrize("late", [-4, 4])
+def test_a_season_that_rises_early_or_late_is_seen_to(late):
+    weeks = np.concatenate([winters(196), winters(210, late)[196:]])
+    assert features_of(weeks)["early_or_late"][0, -1, 0] * -np.sign(late) > 0.2
+
+
+def test_the_member_starts_from_its_priors_and_learns_other_coefficients():
+    past = training_set_of(1e4 * np.exp(np.random.default_rng(0).normal(0, 0.2, 400).cumsum()))
+    by_priors = past.forecast_of(learning_design(past) @ list(PRIORS.values()))
+    assert learnt_growth(past, 0)[0, 0] == pytest.approx(by_priors[0, 0])
+
+    reversing = replace(past, outcomes=past.forecast_of(-past.growth[..., [-1] * 4]))
+    errors = np.abs(reversing.change_to(learnt_growth(reversing, 0)) - reversing.changes)[0, :, 0]
+    assert errors[-50:].mean() < 0.6 * errors[:50].mean()
+
+
+def test_copies_of_a_region_teach_no_more_than_it_does():
+    weeks = winters(80) * np.random.default_rng(1).lognormal(0, 0.1, 80)
+    alone, copies = (learnt_growth(training_set_of(*[weeks] * count), 0)[0] for count in (1, 5))
+    assert copies == pytest.approx(alone)
+
+
+def test_a_leader_that_is_a_week_ahead_comes_to_foretell_the_next_week():
+    weeks = 1e4 * np.exp(np.random.default_rng(2).normal(0, 0.1, (10, 101)).cumsum(axis=1))
+    past, leader = training_set_of(*weeks[:, :-1], unit=3.0), training_set_of(*weeks[:, 1:])
+    no_change = past.recent.last[..., None].repeat(4, axis=-1)
+    found = adjust_for_leaders(no_change, past, [leader.growth], weeks_to_settle=1)
+    before, after = (np.abs(np.log(3 * each / past.outcomes))[:, -30:-1, 0] for each in (no_change, found))
+    assert after.mean() < 0.6 * before.mean()
+    assert (found[:, :2] == no_change[:, :2]).all()

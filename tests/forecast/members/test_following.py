@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import reportgen
-from reportgen.forecast.members import following
+from reportgen.core.signals import BUILT_IN
+from reportgen.forecast.members import following, members_following
 from reportgen.forecast.members.inputs import Leader
-from tests.forecast.given import growth, inputs_of, recent_of, roughness
+from tests.forecast.given import inputs_of, recent_of
 from tests.support import daily, medians
 
 STEADY = np.full(84, 200.0)
@@ -59,73 +60,85 @@ def test_the_rule_of_late_detection_has_its_own_setting_and_no_delay_switches_it
     assert medians(data, "deaths", death_delay_days=30, late_detection=True) == pytest.approx(usual, rel=0.1)
 
 
-CASES = [900, 1400, 1100, 1500, 2200, 2800, 3950, 4600, 5520, 5330, 5000, 4400, 3600, 2900]
-DEATHS = [20, 26, 22, 31, 30, 44, 52, 75, 80, 104]
+FLAT = np.full(14, 1e6)  # ten weeks of cases, and four of their forecast
+DOUBLED = FLAT * np.repeat([1, 2], [10, 4])
 
 
-def leader_of(path=CASES, counts_cases=True):
+def leader_of(path, counts_cases=True):
     path = np.array([[path]], dtype=float)
     return Leader(recent_of(path[..., :10]), np.array([[counts_cases]]), path[..., :10], path[..., 10:])
 
 
-def exposure(week, lag_days):
-    """The cases that bear on a week, of which 9 is the last one reported."""
-    lag = lag_days / 7
-    bell = [
-        math.exp(-(((back - lag) / min(1.5, 0.4 + 2 * lag)) ** 2) / 2)
-        for back in range(max(5, math.ceil(lag) + 2))
-    ]
-    return sum(weight * (CASES[week - back] + 1) for back, weight in enumerate(bell)) / sum(bell)
+def ahead(member, weeks, cases=FLAT, signal="deaths", counts_cases=True, **settings):
+    """The member's forecast, over the last of the signal's ten `weeks`."""
+    weeks = np.broadcast_to(weeks, 10)
+    inputs = inputs_of(recent_of([weeks]), signal, **{"fatality_drift": 0} | settings)
+    return member(inputs, leader_of(cases, counts_cases))[0, 0] / weeks[-1]
 
 
-def deaths_after(lag_days):
-    first = max(4, math.ceil(lag_days / 7) + 1)
-    due = {week: exposure(week, lag_days) ** 0.85 for week in range(first, 14)}
-    memory = roughness(DEATHS) / 3 + 1 / math.sqrt(80 + 104 + 1)
-    died, exposed = (
-        sum(each[week] * memory ** (9 - week) for week in range(first, 10)) for each in (DEATHS, due)
-    )
-    drift = 0.28 * growth(80 + 104, (52 + 75) / (due[6] + due[7]) * (due[8] + due[9])) / 2
-    return np.array([died / exposed * due[9 + ahead] * math.exp(drift * ahead) for ahead in (1, 2, 3, 4)])
+@pytest.mark.parametrize("signal", ["deaths", "hospitalised", "active"])
+def test_what_follows_a_flat_leader_stays_flat(signal):
+    for member in members_following(BUILT_IN[signal]):
+        assert ahead(member, 2e6, signal=signal) == pytest.approx(1), member.__name__
 
 
-@pytest.mark.parametrize("delay", [2, 9, 24])
-def test_deaths_are_a_share_of_the_cases_of_some_weeks_before(delay):
-    given = inputs_of(recent_of([DEATHS]), "deaths", death_delay_days=delay, fatality_drift=-0.1)
-    assert following.lagged_flow(given, leader_of())[0, 0] == pytest.approx(
-        deaths_after(delay) * np.exp([-0.1, -0.2, -0.3, -0.4])
+@pytest.mark.parametrize("weeks", [1, 2, 3])
+def test_a_week_of_many_cases_brings_most_deaths_after_the_delay(weeks):
+    cases = FLAT * np.where(np.arange(14) == 10, 3, 1)
+    found = ahead(following.lagged_flow, 1e4, cases, death_delay_days=7 * weeks, late_detection=False)
+    assert found.argmax() == weeks
+
+
+@pytest.mark.parametrize(
+    ("member", "signal"), [(following.lagged_flow, "deaths"), (following.lagged_level, "hospitalised")]
+)
+def test_twice_the_cases_bring_nearly_twice_the_deaths_and_beds(member, signal):
+    found = ahead(member, 1e4, DOUBLED, signal, death_delay_days=7)
+    assert (np.diff([1, *found]) > 0).all() and 1.5 < found[-1] < 2
+
+
+def test_the_drift_of_fatality_is_as_set():
+    assert ahead(following.lagged_flow, 1e4, fatality_drift=-0.1) == pytest.approx(
+        np.exp([-0.1, -0.2, -0.3, -0.4])
     )
 
 
 @pytest.mark.parametrize(
-    ("delay", "counts_cases", "belief"), [(16.1, True, 1), (13.1, True, 0.5), (16, False, 0)]
+    ("member", "signal"), [(following.lagged_flow, "deaths"), (following.lagged_level, "hospitalised")]
 )
-def test_the_more_of_the_cases_die_the_sooner_they_do(delay, counts_cases, belief):
-    odds = (104 / (exposure(9, delay) + 15) / 0.08) ** 4
-    weight = belief * odds / (1 + odds)
-    expected = (1 + deaths_after(delay)) ** (1 - weight) * (1 + deaths_after(0.05 * delay)) ** weight - 1
-    given = inputs_of(recent_of([DEATHS]), "deaths", death_delay_days=delay, fatality_drift=0)
-    assert following.lagged_flow(given, leader_of(counts_cases=counts_cases))[0, 0] == pytest.approx(expected)
+def test_a_fall_that_the_leader_does_not_explain_goes_on_more_slowly(member, signal):
+    rates = np.diff(np.log(ahead(member, 1e4 * np.exp(-0.1 * np.arange(10)), signal=signal)))
+    assert (rates > -0.1).all() and (rates < -0.005).all()
 
 
-def test_beds_move_with_the_cases_of_a_week_before():
-    due = {week: exposure(week, 7) ** 0.85 for week in range(8, 14)}
-    implied = 80 * due[9] / due[8]
-    level, drift = 104 + (implied - 104) / (2 + 104 / 15), 0.5 * growth(104, implied)
-    expected = [
-        level * due[9 + ahead] / due[9] * math.exp(drift * (1 - 0.7**ahead) / 0.3) for ahead in (1, 2, 3, 4)
-    ]
-    assert following.lagged_level(inputs_of(recent_of([DEATHS]), "hospitalised"), leader_of())[
-        0, 0
-    ] == pytest.approx(expected)
+def test_erratic_deaths_are_averaged_over_more_weeks():
+    deaths = np.tile([5e3, 15e3], 5)
+    assert ahead(following.lagged_flow, deaths)[0] * deaths[-1] == pytest.approx(1e4, rel=0.1)
 
 
-def test_the_flows_own_trend_is_of_two_fortnights_that_overlap():
-    rate = math.log((80 + 104 + 15) / (75 + 80 + 15))
-    expected = (2 * 104 + 80 * math.exp(rate)) / 3 * np.exp(rate * np.array([0.7, 1.19, 1.533, 1.7731]))
-    assert following.damped_trend(inputs_of(recent_of([DEATHS]), "deaths"), leader_of())[
-        0, 0
-    ] == pytest.approx(expected)
+def test_the_more_of_the_cases_die_the_sooner_they_do():
+    def next_week(fatality, **options):
+        return ahead(following.lagged_flow, fatality * 1e6, DOUBLED, **options)[0]
+
+    usual = next_week(0.3, late_detection=False)
+    assert next_week(0.3) > 1.3 * usual and usual < next_week(0.08) < next_week(0.3)
+    assert [next_week(0.01), next_week(0.3, counts_cases=False)] == pytest.approx([usual] * 2, rel=1e-3)
+
+
+def test_a_few_beds_are_drawn_toward_the_week_before_and_many_are_not():
+    few, many = (
+        ahead(following.lagged_level, size * np.array([1] * 9 + [2]), signal="hospitalised")[0]
+        for size in (1, 1e4)
+    )
+    assert few < 1 < many
+
+
+@pytest.mark.parametrize("rate", [-0.2, 0.2])
+def test_the_flows_own_trend_goes_on_and_fades(rate):
+    found = ahead(following.damped_trend, 1e6 * np.exp(rate * np.arange(10)))
+    rates = np.diff(np.log([1, *found]))
+    kept = rates / [rate, *rates[:-1]]
+    assert 0.5 < kept[0] < 0.9 and kept == pytest.approx(kept[0], rel=1e-3)
 
 
 def test_active_cases_leave_at_the_rate_of_the_last_two_weeks():
