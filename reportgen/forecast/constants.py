@@ -38,8 +38,7 @@ LEAST_NEWS = 0.05  # three weeks' gaps between a leader's growth and the signal'
 
 # Signals that follow: on COVID-19's deaths and hospital beds, with Italy's first wave
 LAG_SPREAD = 1.5  # weeks
-LATE_DETECTION = 0.08  # deaths per case, at which the usual delay and the short one weigh alike
-SHORT_LAG = 0.05  # of the usual delay
+LATE_DETECTION = 0.08  # deaths per case, at which the usual delay and none at all weigh alike
 SHARE_MOMENTUM = 0.28  # share of the typical region's trend in deaths per case that continues
 ELASTICITY = 0.85  # deaths and beds move less than cases, as large waves are found by more testing
 LEVEL_MOMENTUM = 0.5  # share of a level's growth beyond its leader's that continues next week

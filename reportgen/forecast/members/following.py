@@ -39,7 +39,7 @@ def lagged_flow(given: MemberInputs, leader: Leader) -> Floats:
     delay = given.settings.death_delay_days
     path = _at_a_lag(given, leader, delay)
     if belief := _belief_in_late_detection(given.settings):
-        prompt = _at_a_lag(given, leader, constants.SHORT_LAG * delay)
+        prompt = _at_a_lag(given, leader, 0)
         odds = _odds_of_late_detection(given, leader)[..., None]
         weight = belief * odds / (1 + odds)
         path = np.expm1((1 - weight) * np.log1p(path) + weight * np.log1p(prompt))
