@@ -9,7 +9,6 @@ from reportgen.core.arrays import Floats
 from reportgen.forecast import constants
 from reportgen.forecast.learning.regression import design_of, explained, weights_of
 from reportgen.forecast.learning.training_set import TrainingSet
-from reportgen.forecast.quantiles import HORIZONS
 
 _WEEKS = 3  # of a leader's growth that are looked at
 
@@ -26,7 +25,7 @@ def adjust_for_leaders(
     features = [weeks[..., [at]] for weeks in news for at in range(weeks.shape[-1])]
 
     residuals = training.changes - expected
-    penalty = constants.LEADER_PENALTY * HORIZONS[:, None] * np.ones(len(features))
+    penalty = np.full(len(features), constants.LEADER_PENALTY)
     shift = explained(
         design_of(features, training), residuals, weights_of(residuals, training), penalty, weeks_to_settle
     )
