@@ -91,9 +91,8 @@ def damped_trend(given: MemberInputs, _leader: Leader) -> Floats:
     """The flow's own trend over three weeks, fading. It holds when testing changes."""
     oldest, before, last = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
     rate = growth(last + before, before + oldest)
-    level = (2 * last + before * np.exp(rate)) / 3
     fading = np.cumsum(constants.DAMPING**given.weeks_ahead)
-    return level[..., None] * np.exp(capped(rate)[..., None] * fading)
+    return last[..., None] * np.exp(capped(rate)[..., None] * fading)
 
 
 def lagged_level(given: MemberInputs, leader: Leader) -> Floats:
