@@ -68,10 +68,8 @@ class TrainingSet:
 
     @cached_property
     def noise(self) -> Floats:
-        """The size of z's weekly noise: the jitter of the last weeks, and counting noise."""
-        jitter = _NOISE_PER_THIRD_DIFFERENCE * np.abs(np.diff(self.growth, 2)).mean(axis=-1)
-        above_floor = self.last / (self.last + self.floor)
-        return np.sqrt(jitter**2 + above_floor**2 / (self.recent.last + 1) / 2)
+        """The size of z's weekly noise: the jitter of the last weeks."""
+        return _NOISE_PER_THIRD_DIFFERENCE * np.abs(np.diff(self.growth, 2)).mean(axis=-1)
 
     @cached_property
     def reliability(self) -> Floats:
