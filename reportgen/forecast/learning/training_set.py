@@ -64,7 +64,7 @@ class TrainingSet:
     @cached_property
     def growth(self) -> Floats:
         """The change of z in each of the last weeks."""
-        return np.clip(np.diff(np.log(self._last_weeks(WEEKS) + self.floor[..., None])), -1, 1)
+        return np.diff(np.log(self._last_weeks(WEEKS) + self.floor[..., None]))
 
     @cached_property
     def noise(self) -> Floats:
