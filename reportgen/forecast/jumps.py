@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reportgen.core.arrays import Bools, known_median, ratio
+from reportgen.core.arrays import Bools, known_median
 from reportgen.forecast import constants
 from reportgen.forecast.recent import RecentWeeks
 
@@ -14,7 +14,7 @@ _LEAST_DEPARTURE = 0.06  # of growth, which counts as usual however smooth the d
 def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> RecentWeeks:
     """The weeks with the last one pulled in.
 
-    A jump j beyond the limit l is cut to l²/j. One that goes on for a second week is believed. It `applies`
+    A jump beyond the limit is cut to it. One that goes on for a second week is believed. It `applies`
     at some origins only.
     """
     logs = np.log(np.where(recent.reporting[..., None], recent.weekly, np.nan) + constants.SMALL_COUNT)
@@ -26,7 +26,7 @@ def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> Recent
     in_other_regions = known_median(np.abs(departure[..., -1]).T)
     limit = constants.USUAL_JUMP * np.sqrt(in_other_weeks**2 + in_other_regions**2 / 2 + _LEAST_DEPARTURE**2)
     is_lone = applies & (jump > limit) & (recent.reporting.sum(axis=0) >= _FEWEST_REGIONS)
-    cut = np.where(is_lone, np.sign(departure[..., -1]) * (jump - ratio(limit**2, jump)), 0)
+    cut = np.where(is_lone, np.sign(departure[..., -1]) * (jump - limit), 0)
 
     weekly = recent.weekly.copy()
     trimmed = np.maximum(np.exp(logs[..., -1] - cut) - constants.SMALL_COUNT, 0)

@@ -40,11 +40,11 @@ def last_week_of_the_odd_one(weeks, others=4, applies=True):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_larger_a_jump_either_way_the_less_of_it_is_believed(sign):
+def test_a_jump_either_way_is_cut_to_one_limit(sign):
     small, large = (
         sign * math.log(last_week_of_the_odd_one([985 * math.exp(sign * jump)]) / 985) for jump in (0.3, 0.9)
     )
-    assert 0 < large < small < 0.15
+    assert 0.05 < small < 0.2 and large == pytest.approx(small)
 
 
 def test_a_rise_that_goes_on_at_its_pace_is_no_jump():
