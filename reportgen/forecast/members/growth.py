@@ -31,7 +31,7 @@ def momentum(own: RecentWeeks) -> Momentum:
     shared = constants.POOLED_ACCELERATION
     acceleration = shared * own.typical(own.acceleration) + (1 - shared) * trust * own.acceleration
     current = last_week - noise / 2 + constants.ACCELERATION_GAIN * acceleration
-    return Momentum(own.last * np.exp(-noise / 3), capped(current), capped(current - two_weeks_ago))
+    return Momentum(own.last * np.exp(-noise / 3), capped(current), current - two_weeks_ago)
 
 
 def capped(rate: Floats) -> Floats:
