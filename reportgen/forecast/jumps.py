@@ -22,9 +22,8 @@ def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> Recent
     departure = growth - known_median(np.moveaxis(growth, 0, -1))
     jump = np.maximum(np.abs(departure[..., -1]) - np.abs(departure[..., -2]), 0)
 
-    in_other_weeks = np.median(np.abs(departure[..., :-1]), axis=-1)
     in_other_regions = known_median(np.abs(departure[..., -1]).T)
-    limit = constants.USUAL_JUMP * np.sqrt(in_other_weeks**2 + in_other_regions**2 / 2 + _LEAST_DEPARTURE**2)
+    limit = constants.USUAL_JUMP * np.sqrt(in_other_regions**2 / 2 + _LEAST_DEPARTURE**2)
     is_lone = applies & (jump > limit) & (recent.reporting.sum(axis=0) >= _FEWEST_REGIONS)
     cut = np.where(is_lone, np.sign(departure[..., -1]) * (jump - limit), 0)
 

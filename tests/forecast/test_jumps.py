@@ -51,15 +51,10 @@ def test_a_rise_that_goes_on_at_its_pace_is_no_jump():
     assert last_week_of_the_odd_one([2000, 4000]) == 4000
 
 
-@pytest.mark.parametrize(
-    ("own_scatter", "others_scatter", "is_cut"), [(0, 0, True), (0.3, 0, False), (0, 0.5, False)]
-)
-def test_a_jump_is_believed_where_the_region_or_the_others_scatter_as_much(
-    own_scatter, others_scatter, is_cut
-):
+@pytest.mark.parametrize(("scatter", "is_cut"), [(0, True), (0.5, False)])
+def test_a_jump_is_believed_where_the_other_regions_scatter_as_much(scatter, is_cut):
     logs = np.zeros((5, 10))
-    logs[:4, -1] = others_scatter * np.array([-1, -1, 0, 1])
-    logs[4, 1:7:2], logs[4, -1] = own_scatter, 0.5
+    logs[:, -1] = [-scatter, -scatter, 0, scatter, 0.5]
     recent = recent_of(1000 * np.exp(logs))
     assert (trim_lone_jumps(recent).last[-1, 0] < recent.last[-1, 0]) == is_cut
 
