@@ -118,7 +118,7 @@ def surge(own: RecentWeeks, followed: list[RecentWeeks]) -> Floats:
     rise = np.zeros(own.last.shape)
     for recent in (own, *followed):
         latest = weekly_growth(recent.weekly[..., -2:])[..., 0]
-        rise = np.maximum(rise, recent.reporting * (recent.typical(latest) + latest) / 2)
+        rise = np.maximum(rise, recent.reporting * latest)
     return 1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (own.days_of_data < FORTNIGHT)
 
 
