@@ -28,9 +28,7 @@ class Errors:
     log_observed: Floats
     weeks_to_settle: int
 
-    def better_of(
-        self, first: Floats, second: Floats, importance: Floats, odds: Floats | float = 1
-    ) -> Floats:
+    def blend(self, first: Floats, second: Floats, importance: Floats, odds: Floats | float = 1) -> Floats:
         """The geometric mean of two forecasts, in which each gains weight as it errs less than the other.
 
         The `odds` on the first are multiplied by (second's error / first's error)^k, with errors summed over
@@ -39,8 +37,10 @@ class Errors:
         has_both = ~np.isnan(first + second)
 
         def error_so_far(predicted: Floats) -> Floats:
-            errors = np.minimum(np.abs(self._of(predicted)), _LARGEST_LOG_ERROR) * importance[..., None]
-            return 1 + self._pooled_so_far(np.nan_to_num(errors) * has_both).sum(axis=-1, keepdims=True)
+            errors = (
+                np.minimum(np.abs(self._log_errors(predicted)), _LARGEST_LOG_ERROR) * importance[..., None]
+            )
+            return 1 + self._sum_known(np.nan_to_num(errors) * has_both).sum(axis=-1, keepdims=True)
 
         on_first = odds * (error_so_far(second) / error_so_far(first)) ** constants.SKILL_POWER
         mean = np.expm1((on_first * np.log1p(first) + np.log1p(second)) / (1 + on_first))
@@ -65,7 +65,9 @@ class Errors:
         weeks = HORIZONS + delay[..., None] / STEP
         trend = surge[..., None] * constants.FIRST_WEEK_ERROR * weeks**constants.ERROR_POWER
         expected = np.sqrt(trend**2 + constants.COUNTING_NOISE / (median + 1))
-        errors = np.nan_to_num(np.minimum(np.abs(self._of(median)) / expected, constants.LARGEST_ERROR))
+        errors = np.nan_to_num(
+            np.minimum(np.abs(self._log_errors(median)) / expected, constants.LARGEST_ERROR)
+        )
         weights = self._weights(median)
         total, count = (
             fading_sum(shift_by_horizon(each, self.weeks_to_settle), constants.MEMORY)
@@ -81,16 +83,16 @@ class Errors:
         They are Student's, stretched so that the 50% and 95% ranges would have held as much so far: a range
         meant to miss a share α, which has missed α', is stretched by t(1 − α/2) / t(1 − α'/2).
         """
-        errors = self._of(median)
+        errors = self._log_errors(median)
         scale = width * np.where(errors > 0, upper_stretch[..., None], 1)
         in_widths = np.expm1(constants.PULL_IN * np.abs(errors)) / constants.PULL_IN / scale
         weights = self._weights(median)
         weights = ratio(weights, (weights > 0).sum(axis=0))  # all regions together are one week's news
-        weeks = self._pooled_so_far(weights).mean(axis=-1)[0] + constants.PRIOR_COVERAGE
+        weeks = self._sum_known(weights).mean(axis=-1)[0] + constants.PRIOR_COVERAGE
 
         student, stretched = _student(LEVELS), []
         for band in _BANDS:
-            misses = self._pooled_so_far(weights * (in_widths > student[band])).mean(axis=-1)[0]
+            misses = self._sum_known(weights * (in_widths > student[band])).mean(axis=-1)[0]
             missed = (misses + constants.PRIOR_COVERAGE * 2 * (1 - LEVELS[band])) / weeks
             stretched.append(student[band] / _student(1 - missed / 2))
         toward_the_tail = np.interp(student, student[_BANDS], (0, 1))
@@ -100,26 +102,30 @@ class Errors:
         upper = np.maximum.accumulate(distances[:, MEDIAN:], axis=-1)
         return np.concatenate([upper[:, :0:-1], upper], axis=-1)
 
-    def _of(self, predicted: Floats) -> Floats:
+    def _log_errors(self, predicted: Floats) -> Floats:
         return self.log_observed - np.log1p(predicted)
 
     def _weights(self, median: Floats) -> Floats:
-        return np.where(np.isnan(self._of(median)), 0, median / (median + constants.HALF_WEIGHT_COUNT))
+        return np.where(
+            np.isnan(self._log_errors(median)), 0, median / (median + constants.HALF_WEIGHT_COUNT)
+        )
 
-    def _pooled_so_far(self, values: Floats) -> Floats:
+    def _sum_known(self, values: Floats) -> Floats:
         """At each origin, the fading sum over all regions of the `values` whose outcome is known."""
         return fading_sum(
             shift_by_horizon(values.sum(axis=0, keepdims=True), self.weeks_to_settle), constants.LONG_MEMORY
         )
 
 
-def surge(own: RecentWeeks, followed: list[RecentWeeks]) -> Floats:
+def surge(recent: RecentWeeks, followed: list[RecentWeeks]) -> Floats:
     """How many times harder than usual it is to forecast: in steep growth, and before growth can be told."""
-    rise = np.zeros(own.last.shape)
-    for recent in (own, *followed):
-        latest = weekly_growth(recent.weekly[..., -2:])[..., 0]
-        rise = np.maximum(rise, recent.reporting * latest)
-    return 1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (own.days_of_data < FORTNIGHT)
+    rise = np.zeros(recent.last.shape)
+    for signal in (recent, *followed):
+        latest = weekly_growth(signal.weekly[..., -2:])[..., 0]
+        rise = np.maximum(rise, signal.reporting * latest)
+    return (
+        1 + constants.SURGE_WIDTH * rise**2 + constants.FIRST_DAYS_WIDTH * (recent.days_of_data < FORTNIGHT)
+    )
 
 
 def upper_stretch(share_of_peak: Floats, followed: list[RecentWeeks]) -> Floats:

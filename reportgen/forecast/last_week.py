@@ -13,13 +13,13 @@ _LAST_WEEK = np.array([0])  # as a horizon
 
 def forecast_last_week(inputs: ForecastInputs, target: str) -> Floats:
     """(regions, origins, 1, levels): by the nowcast, or else the usual revision. NaN without versions."""
-    own, error = inputs.revised(target), inputs.revisions[target].error
+    recent, error = inputs.revised(target), inputs.revisions[target].error
     if np.isnan(error).all():
         return np.full((*error.shape, 1, len(LEVELS)), np.nan)
-    width = np.hypot(constants.REVISION_WIDTH * error, constants.REVISION_COUNTS / (own.last + 1))
-    quantiles = spread_quantiles(own.last[..., None], width[..., None])
-    quantiles *= (own.unit[..., None] * inputs.lengths(target, _LAST_WEEK))[..., None]
+    width = np.hypot(constants.REVISION_WIDTH * error, constants.REVISION_COUNTS / (recent.last + 1))
+    quantiles = spread_quantiles(recent.last[..., None], width[..., None])
+    quantiles *= (recent.unit[..., None] * inputs.lengths(target, _LAST_WEEK))[..., None]
     nowcasts = inputs.nowcasts[target]
     quantiles[nowcasts.exist, 0] = nowcasts.last_week.quantiles(LEVELS)[nowcasts.exist]
-    quantiles[own.delay != 0] = np.nan
+    quantiles[recent.delay != 0] = np.nan
     return inputs.publishable(target, quantiles)

@@ -50,15 +50,15 @@ def estimate_revisions(recent: RecentWeeks, is_version: Bools, is_summed: bool =
     growth, error = np.zeros((*recent.last.shape, REVISED_WEEKS)), np.full(recent.last.shape, np.nan)
     if not is_version.any():
         return Revisions(growth, error)
-    recent = _on_one_scale(recent, is_version, is_summed)
+    recent = _undo_restatements(recent, is_version, is_summed)
     for age in reversed(range(REVISED_WEEKS)):
         expected = Revisions(growth, error).applied_to(recent)
-        seen = _revisions_seen(recent, expected, is_version, age)
+        seen = _measure_revisions(recent, expected, is_version, age)
         growth[..., -1 - age] = _typical_revision(seen) * is_version
     return Revisions(growth, _mean_surprise(seen))
 
 
-def _on_one_scale(recent: RecentWeeks, is_version: Bools, is_summed: bool) -> RecentWeeks:
+def _undo_restatements(recent: RecentWeeks, is_version: Bools, is_summed: bool) -> RecentWeeks:
     """With every restatement undone, as it is no revision to expect again.
 
     Between two versions, the source has been restated if the settled weeks of most regions have changed, as
@@ -76,7 +76,7 @@ def _on_one_scale(recent: RecentWeeks, is_version: Bools, is_summed: bool) -> Re
     return recent._replace(unit=recent.unit / np.exp(np.cumsum(change * is_restated, axis=1)))
 
 
-def _revisions_seen(recent: RecentWeeks, expected: RecentWeeks, is_version: Bools, age: int) -> Floats:
+def _measure_revisions(recent: RecentWeeks, expected: RecentWeeks, is_version: Bools, age: int) -> Floats:
     """(regions, origins, earlier versions): from each one's week of that `age` to what is now expected."""
     published = np.where(recent.reporting & is_version, recent.in_units[..., -1 - age], np.nan)
     seen = []
@@ -96,10 +96,10 @@ def _typical_revision(seen: Floats) -> Floats:
     """
     versions = (~np.isnan(seen)).sum(axis=-1)
     belief = np.minimum(versions.max(axis=0) / _FEWEST_VERSIONS, 1) ** 2
-    own = np.nan_to_num(known_median(seen))
+    regional = np.nan_to_num(known_median(seen))
     shared = np.nan_to_num(known_median(np.concatenate(list(seen), axis=-1)))
-    own_weight = (versions >= _FEWEST_VERSIONS) * versions / (versions + _FEWEST_VERSIONS)
-    revision = belief * (own_weight * own + (1 - own_weight) * shared)
+    regional_weight = (versions >= _FEWEST_VERSIONS) * versions / (versions + _FEWEST_VERSIONS)
+    revision = belief * (regional_weight * regional + (1 - regional_weight) * shared)
     for origin in np.flatnonzero(belief[1:] < 1) + 1:
         revision[:, origin] += (1 - belief[origin]) * revision[:, origin - 1]
     return revision

@@ -122,7 +122,7 @@ LOW, HIGH = np.full((3, 40, 4), 99.0), np.full((3, 40, 4), 1599.0)
 
 def blended(outcome, first=LOW, odds=1, importance=1.0):
     errors = errors_of(np.full(LOW.shape, float(outcome)), 0)
-    return errors.better_of(first, HIGH, np.full(LOW.shape[:2], importance), odds)
+    return errors.blend(first, HIGH, np.full(LOW.shape[:2], importance), odds)
 
 
 @pytest.mark.parametrize(("odds", "expected"), [(1, 399), (3, 199)])

@@ -75,7 +75,7 @@ def test_a_region_follows_the_first_leader_that_it_reports(signal):
             ("admissions", weeks[::-1], [[True], [True], [False]]),
         ]
     }
-    found, members = ensemble._following(own, leaders), members_following(own.signal)
+    found, members = ensemble._forecast_from_leaders(own, leaders), members_following(own.signal)
     for row, (name, (recent, median)) in enumerate(leaders.items()):
         leader = ensemble.Leader(recent, np.array([[name == "cases"]]), recent.weekly, median)
         assert_allclose(
@@ -95,7 +95,7 @@ def test_a_leaders_weeks_are_lined_up_with_the_followers(own_late, leader_late):
     """The leader's log is the number of weeks after the origin, plus 20."""
     leader = recent_of([np.expm1(np.arange(11, 21) - leader_late / 7)], overdue=leader_late)
     given = inputs_of(recent_of([[1] * 10], overdue=own_late), "deaths")
-    found = ensemble._in_the_weeks_of(given, "cases", leader, np.expm1([[[21.0, 22, 23, 24]]]))
+    found = ensemble._align_leader(given, "cases", leader, np.expm1([[[21.0, 22, 23, 24]]]))
     assert_allclose(np.log1p(found.path[0, 0, 1:]), np.arange(12, 25) - own_late / 7)
 
 
@@ -169,7 +169,7 @@ def test_cases_that_flow_into_active_ones_are_brought_to_their_unit():
     cases, median = recent_of([[8] * 10], unit=0.5), np.full((1, 1, 4), 8.0)
     for signal, inflow in (("active", 16), ("deaths", 8)):
         given = inputs_of(recent_of([[1] * 10], unit=0.25), signal)
-        assert_allclose(ensemble._in_the_weeks_of(given, "cases", cases, median).path, inflow)
+        assert_allclose(ensemble._align_leader(given, "cases", cases, median).path, inflow)
 
 
 @pytest.mark.parametrize(
@@ -178,7 +178,7 @@ def test_cases_that_flow_into_active_ones_are_brought_to_their_unit():
 def test_a_leaders_growth_is_unknown_for_the_weeks_that_it_has_yet_to_report(own_late, leader_late, last):
     leader = SimpleNamespace(recent=recent_of([[1]], delay=leader_late), growth=np.arange(9.0)[None, None])
     assert_array_equal(
-        ensemble._growth_in_the_weeks_of(recent_of([[1]], delay=own_late), leader)[0, 0, -2:], last
+        ensemble._align_leader_growth(recent_of([[1]], delay=own_late), leader)[0, 0, -2:], last
     )
 
 

@@ -26,12 +26,14 @@ class Evidence(NamedTuple):
         """Shrunk toward 0, as if that had been seen in so many years."""
         return self.total / (self.years + prior_years)
 
-    def lack(self, prior_years: float) -> Floats:
+    def prior_share(self, prior_years: float) -> Floats:
         """From 1 without any evidence, toward 0."""
         return prior_years / (self.years + prior_years)
 
 
-def at_this_time(values: Floats, weeks: float, period: Period, traits: Sequence[Floats] = ()) -> Evidence:
+def sum_earlier_years(
+    values: Floats, weeks: float, period: Period, traits: Sequence[Floats] = ()
+) -> Evidence:
     """Of `values`, in a bell of so many `weeks` around this time of each earlier year.
 
     With `traits` (regions, origins), an earlier week counts only as far as it was like today, at the distance
@@ -41,9 +43,9 @@ def at_this_time(values: Floats, weeks: float, period: Period, traits: Sequence[
     sums = np.zeros((*values.shape, 2))
     for rows in batches(len(values), values[0].size, _CELLS_AT_ONCE):
         terms = _regions_last(np.stack([np.nan_to_num(values[rows]), ~np.isnan(values[rows])], axis=-1))
-        own, part = [_regions_last(trait[rows]) for trait in traits], np.zeros_like(terms)
+        batch_traits, part = [_regions_last(trait[rows]) for trait in traits], np.zeros_like(terms)
         for age, weight in in_season:
-            distance = sum((trait[age:] - trait[:-age]) ** 2 for trait in own)
+            distance = sum((trait[age:] - trait[:-age]) ** 2 for trait in batch_traits)
             likeness = np.fmax(weight / (1 + distance) ** 2, 0)  # none, where a trait is unknown
             part[..., age:, :] += likeness * terms[..., :-age, :]
         sums[rows] = np.moveaxis(part, (-1, -2), (0, 1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.core.arrays import Floats
 from reportgen.forecast import constants
-from reportgen.forecast.learning.regression import design_of, explained, weights_of
+from reportgen.forecast.learning.regression import predict_by_ridge, stack_features, weigh_residuals
 from reportgen.forecast.learning.training_set import TrainingSet
 
 _WEEKS = 3  # of a leader's growth that are looked at
@@ -21,15 +21,19 @@ def adjust_for_leaders(
     `leaders` have the growth in each of the signal's last weeks, and NaN where that is unknown.
     """
     expected = training.change_to(median * training.unit[..., None])
-    news = [weeks for growth in leaders for weeks in leader_features(growth, training, expected).values()]
-    features = [weeks[..., [at]] for weeks in news for at in range(weeks.shape[-1])]
+    by_week = [weeks for growth in leaders for weeks in leader_features(growth, training, expected).values()]
+    features = [weeks[..., [at]] for weeks in by_week for at in range(weeks.shape[-1])]
 
     residuals = training.changes - expected
     penalty = np.full(len(features), constants.LEADER_PENALTY)
-    shift = explained(
-        design_of(features, training), residuals, weights_of(residuals, training), penalty, weeks_to_settle
+    shift = predict_by_ridge(
+        stack_features(features, training),
+        residuals,
+        weigh_residuals(residuals, training),
+        penalty,
+        weeks_to_settle,
     )
-    return np.where(shift == 0, median, training.forecast_of(expected + shift))
+    return np.where(shift == 0, median, training.apply_change(expected + shift))
 
 
 def leader_features(leaders_growth: Floats, training: TrainingSet, expected: Floats) -> dict[str, Floats]:

@@ -8,9 +8,9 @@ import numpy as np
 
 from reportgen.core.arrays import Floats, fading_sum, ratio
 from reportgen.forecast import constants
-from reportgen.forecast.learning.earlier_years import at_this_time
-from reportgen.forecast.learning.regression import design_of, explained, weights_of
-from reportgen.forecast.learning.training_set import TrainingSet, above_its_mean, bounded
+from reportgen.forecast.learning.earlier_years import sum_earlier_years
+from reportgen.forecast.learning.regression import predict_by_ridge, stack_features, weigh_residuals
+from reportgen.forecast.learning.training_set import TrainingSet, clip_change, subtract_fading_mean
 from reportgen.forecast.quantiles import HORIZONS
 
 # Each feature's coefficient before the source has outcomes of its own; `benchmarks.priors` fits them,
@@ -30,7 +30,9 @@ PRIORS = {
     "level_in_the_first_year": -0.081,
 }
 
-_CARRIED = np.cumsum(0.8 ** (HORIZONS - 1))  # the sum of a weekly growth of 1 that fades, up to each horizon
+_CUMULATIVE_GROWTH = np.cumsum(
+    0.8 ** (HORIZONS - 1)
+)  # the sum of a weekly growth of 1 that fades, up to each horizon
 
 
 def learnt_growth(training: TrainingSet, weeks_to_settle: int) -> Floats:
@@ -38,14 +40,14 @@ def learnt_growth(training: TrainingSet, weeks_to_settle: int) -> Floats:
     design = learning_design(training)
     by_priors = design @ np.array(list(PRIORS.values()))
     residuals = training.changes - by_priors
-    weights = weights_of(residuals, training) * _share_of_a_week(training)[..., None]
-    penalty = constants.PRIOR_STRENGTH * _CARRIED[:, None] ** 2 * np.ones(len(PRIORS))
-    return training.forecast_of(
-        bounded(by_priors + explained(design, residuals, weights, penalty, weeks_to_settle))
+    weights = weigh_residuals(residuals, training) * _weigh_regions(training)[..., None]
+    penalty = constants.PRIOR_STRENGTH * _CUMULATIVE_GROWTH[:, None] ** 2 * np.ones(len(PRIORS))
+    return training.apply_change(
+        clip_change(by_priors + predict_by_ridge(design, residuals, weights, penalty, weeks_to_settle))
     )
 
 
-def _share_of_a_week(training: TrainingSet) -> Floats:
+def _weigh_regions(training: TrainingSet) -> Floats:
     """All regions together count as one observation a week, as their errors are much alike.
 
     A noisy region counts for less than the source's others, but a source that is noisy throughout learns as
@@ -58,18 +60,20 @@ def _share_of_a_week(training: TrainingSet) -> Floats:
 
 def learning_design(training: TrainingSet) -> Floats:
     """(regions, origins, horizons, features), in the order of the `PRIORS`."""
-    level = above_its_mean(training.level)
+    level = subtract_fading_mean(training.level)
     analogues, lack_of_analogues = _analogues(training, level)
-    usual_change = at_this_time(training.changes, constants.SEASON_WEEKS, training.period).mean(
+    usual_change = sum_earlier_years(training.changes, constants.SEASON_WEEKS, training.period).mean(
         constants.PRIOR_YEARS
     )
     # Holidays bend the reports of the very same week every year.
-    same_week = at_this_time(training.changes, constants.HOLIDAY_WEEKS, training.period).mean(
+    same_week = sum_earlier_years(training.changes, constants.HOLIDAY_WEEKS, training.period).mean(
         constants.PRIOR_YEARS
     )
-    usual_level = at_this_time(training.level, constants.SEASON_WEEKS, training.period)
-    lack_of_years = usual_level.lack(constants.PRIOR_YEARS)
-    above_the_usual = bounded(training.level * (1 - lack_of_years) - usual_level.mean(constants.PRIOR_YEARS))
+    usual_level = sum_earlier_years(training.level, constants.SEASON_WEEKS, training.period)
+    lack_of_years = usual_level.prior_share(constants.PRIOR_YEARS)
+    above_the_usual = clip_change(
+        training.level * (1 - lack_of_years) - usual_level.mean(constants.PRIOR_YEARS)
+    )
 
     shared = training.pooled(training.growth)
     fortnight = shared[..., -2:].mean(axis=-1)
@@ -79,18 +83,20 @@ def learning_design(training: TrainingSet) -> Floats:
         "growth_near_the_peak": fortnight * training.share_of_peak,
         "ahead_of_other_regions": level - training.pooled(level),
         # A season that is early gives way sooner. One that has been higher for months is not early.
-        "early_or_late": above_its_mean(above_the_usual),
+        "early_or_late": subtract_fading_mean(above_the_usual),
         "level_in_the_first_year": training.pooled(level) * lack_of_years,
     }
-    features = {name: values[..., None] * _CARRIED for name, values in weekly.items()} | {
+    features = {name: values[..., None] * _CUMULATIVE_GROWTH for name, values in weekly.items()} | {
         "analogues": analogues,
         "shared_analogues": training.pooled(analogues),
         "shared_usual_change": training.pooled(usual_change),
         "holiday": same_week - usual_change,
         "shared_holiday": training.pooled(same_week - usual_change),
-        "growth_without_analogues": fortnight[..., None] * _CARRIED * training.pooled(lack_of_analogues),
+        "growth_without_analogues": fortnight[..., None]
+        * _CUMULATIVE_GROWTH
+        * training.pooled(lack_of_analogues),
     }
-    return design_of([features[name] for name in PRIORS], training)
+    return stack_features([features[name] for name in PRIORS], training)
 
 
 def _analogues(training: TrainingSet, relative_level: Floats) -> tuple[Floats, Floats]:
@@ -100,12 +106,12 @@ def _analogues(training: TrainingSet, relative_level: Floats) -> tuple[Floats, F
     """
     growth = training.growth[..., -3:].mean(axis=-1) / constants.ALIKE_GROWTH
     found = [
-        at_this_time(
+        sum_earlier_years(
             training.changes, constants.SEASON_WEEKS, training.period, [level / constants.ALIKE_LEVEL, growth]
         )
         for level in (training.level, relative_level)
     ]
     return (
         np.mean([each.mean(constants.PRIOR_ANALOGUES) for each in found], axis=0),
-        np.mean([each.lack(constants.PRIOR_ANALOGUES) for each in found], axis=0),
+        np.mean([each.prior_share(constants.PRIOR_ANALOGUES) for each in found], axis=0),
     )

@@ -83,9 +83,9 @@ class TrainingSet:
 
     def change_to(self, values: Floats) -> Floats:
         """The change of z that would lead to `values` (regions, origins, horizons)."""
-        return bounded(np.log(np.maximum(values, 0) + self.floor[..., None]) - self.level[..., None])
+        return clip_change(np.log(np.maximum(values, 0) + self.floor[..., None]) - self.level[..., None])
 
-    def forecast_of(self, change: Floats) -> Floats:
+    def apply_change(self, change: Floats) -> Floats:
         """Where a `change` of z leads, in multiples of the signal's unit, and within the cap on growth."""
         weeks = HORIZONS * self.period.weeks_a_step
         highest = self.recent.last[..., None] * np.exp(constants.MAX_GROWTH * weeks) + constants.SMALL_COUNT
@@ -109,16 +109,16 @@ def rescaling_of(recent: RecentWeeks) -> Floats:
     has_not_paused = recent.lines_up(1) & (earlier(recent.reporting, 1) == 1)
     begins_anew = has_not_paused & (recent.days_of_data <= STEP)
     level = np.log((recent.last + constants.SMALL_COUNT) * recent.unit)
-    return np.exp(np.where(begins_anew, bounded(level - earlier(level, 1)), 0).cumsum(axis=1))
+    return np.exp(np.where(begins_anew, clip_change(level - earlier(level, 1)), 0).cumsum(axis=1))
 
 
-def bounded(change: Floats) -> Floats:
+def clip_change(change: Floats) -> Floats:
     return np.clip(change, -_LARGEST_CHANGE, _LARGEST_CHANGE)
 
 
-def above_its_mean(values: Floats) -> Floats:
+def subtract_fading_mean(values: Floats) -> Floats:
     """How far `values` (regions, origins) are above their own fading mean."""
     total, count = (
         fading_sum(each, constants.LONG_MEMORY) for each in (np.nan_to_num(values), ~np.isnan(values))
     )
-    return bounded(values - ratio(total, count))
+    return clip_change(values - ratio(total, count))

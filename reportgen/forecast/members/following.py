@@ -20,9 +20,9 @@ _OTHER_DELAY = 6  # days from the default delay to death, at which it is no long
 _REMOVAL_RATES = (1e-3, STEP)  # a week, at the least and the most: nobody stays for less than a day
 
 
-def _exposure(given: MemberInputs, leader: Leader, lag_days: float) -> tuple[Floats, Floats]:
+def _convolve_leader(inputs: MemberInputs, leader: Leader, lag_days: float) -> tuple[Floats, Floats]:
     """Σ k(l) · leader(t − l) for the past and the coming weeks, with a bell-shaped kernel k."""
-    lag = lag_days / given.period.step_days
+    lag = lag_days / inputs.period.step_days
     lags = np.arange(max(_FEWEST_LAGS, math.ceil(lag) + 2))
     spread = min(constants.LAG_SPREAD, _LEAST_SPREAD + 2 * lag)
     kernel = np.exp(-0.5 * ((lags - lag) / spread) ** 2)
@@ -31,19 +31,19 @@ def _exposure(given: MemberInputs, leader: Leader, lag_days: float) -> tuple[Flo
     weeks = path.shape[-1]
     terms = (kernel[back] * path[..., lags[-1] - back : weeks - back] for back in lags)
     exposure = reduce(np.add, terms)
-    return exposure[..., : -given.steps], exposure[..., -given.steps :]
+    return exposure[..., : -inputs.steps], exposure[..., -inputs.steps :]
 
 
-def lagged_flow(given: MemberInputs, leader: Leader) -> Floats:
+def lagged_flow(inputs: MemberInputs, leader: Leader) -> Floats:
     """Deaths follow the leader's earlier flow, at the ratio seen lately, which moves by `fatality_drift`."""
-    delay = given.settings.death_delay_days
-    path = _at_a_lag(given, leader, delay)
-    if belief := _belief_in_late_detection(given.settings):
-        prompt = _at_a_lag(given, leader, 0)
-        odds = _odds_of_late_detection(given, leader)[..., None]
+    delay = inputs.settings.death_delay_days
+    path = _project_lagged_share(inputs, leader, delay)
+    if belief := _belief_in_late_detection(inputs.settings):
+        prompt = _project_lagged_share(inputs, leader, 0)
+        odds = _odds_of_late_detection(inputs, leader)[..., None]
         weight = belief * odds / (1 + odds)
         path = np.expm1((1 - weight) * np.log1p(path) + weight * np.log1p(prompt))
-    return path * np.exp(given.settings.fatality_drift * given.period.weeks_a_step * given.weeks_ahead)
+    return path * np.exp(inputs.settings.fatality_drift * inputs.period.weeks_a_step * inputs.weeks_ahead)
 
 
 def _belief_in_late_detection(settings: ModelSettings) -> float:
@@ -53,74 +53,78 @@ def _belief_in_late_detection(settings: ModelSettings) -> float:
     return max(1 - abs(settings.death_delay_days - ModelSettings().death_delay_days) / _OTHER_DELAY, 0)
 
 
-def _odds_of_late_detection(given: MemberInputs, leader: Leader) -> Floats:
+def _odds_of_late_detection(inputs: MemberInputs, leader: Leader) -> Floats:
     """(1, origins). Where many of the cases die, they are found when already very ill, and die soon after.
 
     That is usual as an outbreak begins, when few are tested.
     """
-    earlier_cases, _ = _exposure(given, leader, given.settings.death_delay_days)
-    both_count = given.own.reporting & leader.recent.reporting & given.own.counts_people & leader.counts_cases
-    deaths = given.own.last.sum(axis=0, where=both_count, keepdims=True)
+    earlier_cases, _ = _convolve_leader(inputs, leader, inputs.settings.death_delay_days)
+    both_count = (
+        inputs.own.reporting & leader.recent.reporting & inputs.own.counts_people & leader.counts_cases
+    )
+    deaths = inputs.own.last.sum(axis=0, where=both_count, keepdims=True)
     cases = earlier_cases[..., -1].sum(axis=0, where=both_count, keepdims=True)
     fatality = np.minimum(deaths / (cases + constants.SMALL_COUNT), 1)
     return (fatality / constants.LATE_DETECTION) ** 4
 
 
-def _at_a_lag(given: MemberInputs, leader: Leader, lag_days: float) -> Floats:
+def _project_lagged_share(inputs: MemberInputs, leader: Leader, lag_days: float) -> Floats:
     """flow(t + h) = share · exposure(t + h)^elasticity · e^(drift · h).
 
     The share is averaged over more weeks where counts are few or erratic. It drifts with the typical
     region's, as a milder variant reaches them together.
     """
-    past, future = (each**constants.ELASTICITY for each in _exposure(given, leader, lag_days))
-    own = given.own.weekly[..., -past.shape[-1] :]
+    past, future = (each**constants.ELASTICITY for each in _convolve_leader(inputs, leader, lag_days))
+    weekly = inputs.own.weekly[..., -past.shape[-1] :]
     fortnight, fortnight_before = np.s_[..., -2:], np.s_[..., -4:-2]
 
-    counting_noise = 1 / np.sqrt(own[fortnight].sum(axis=-1) + 1)
-    memory = np.minimum(roughness(given.own.weekly) / 3 + counting_noise, 1)
+    counting_noise = 1 / np.sqrt(weekly[fortnight].sum(axis=-1) + 1)
+    memory = np.minimum(roughness(inputs.own.weekly) / 3 + counting_noise, 1)
     weights = memory[..., None] ** np.arange(past.shape[-1])[::-1]
-    share = (own * weights).sum(axis=-1) / (past * weights).sum(axis=-1)
+    share = (weekly * weights).sum(axis=-1) / (past * weights).sum(axis=-1)
 
-    earlier_share = own[fortnight_before].sum(axis=-1) / past[fortnight_before].sum(axis=-1)
-    trend = growth(own[fortnight].sum(axis=-1), earlier_share * past[fortnight].sum(axis=-1)) / 2
+    earlier_share = weekly[fortnight_before].sum(axis=-1) / past[fortnight_before].sum(axis=-1)
+    trend = growth(weekly[fortnight].sum(axis=-1), earlier_share * past[fortnight].sum(axis=-1)) / 2
     drift = constants.SHARE_MOMENTUM * leader.recent.typical(trend)
-    return share[..., None] * future * np.exp(drift[..., None] * given.weeks_ahead)
+    return share[..., None] * future * np.exp(drift[..., None] * inputs.weeks_ahead)
 
 
-def damped_trend(given: MemberInputs, _leader: Leader) -> Floats:
+def damped_trend(inputs: MemberInputs, _leader: Leader) -> Floats:
     """The flow's own trend over three weeks, fading. It holds when testing changes."""
-    oldest, before, last = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
+    oldest, before, last = np.moveaxis(inputs.own.weekly[..., -3:], -1, 0)
     rate = growth(last + before, before + oldest)
-    fading = np.cumsum(constants.DAMPING**given.weeks_ahead)
+    fading = np.cumsum(constants.DAMPING**inputs.weeks_ahead)
     return last[..., None] * np.exp(capped(rate)[..., None] * fading)
 
 
-def lagged_level(given: MemberInputs, leader: Leader) -> Floats:
+def lagged_level(inputs: MemberInputs, leader: Leader) -> Floats:
     """The level moves as a power of the leader's flow of the weeks before does, from where it stands today.
 
     Where the typical region's level has lately run ahead of that or behind it, the gap goes on opening.
     """
-    past, future = (each**constants.ELASTICITY for each in _exposure(given, leader, given.signal.lag_days))
-    before, last = np.moveaxis(given.own.weekly[..., -2:], -1, 0)
+    past, future = (
+        each**constants.ELASTICITY for each in _convolve_leader(inputs, leader, inputs.signal.lag_days)
+    )
+    before, last = np.moveaxis(inputs.own.weekly[..., -2:], -1, 0)
     expected = before * past[..., -1] / past[..., -2]
     gap = growth(last, expected)
-    drift = constants.LEVEL_MOMENTUM * (given.own.typical(gap) + gap) / 2
-    fading = np.cumsum(constants.DAMPING ** (given.weeks_ahead - 1))
+    drift = constants.LEVEL_MOMENTUM * (inputs.own.typical(gap) + gap) / 2
+    fading = np.cumsum(constants.DAMPING ** (inputs.weeks_ahead - 1))
     level = last + (expected - last) / (2 + last / constants.SMALL_COUNT)  # a few beds are mostly chance
     return level[..., None] * future / past[..., -1:] * np.exp(drift[..., None] * fading)
 
 
-def own_growth(given: MemberInputs, _leader: Leader) -> Floats:
+def own_growth(inputs: MemberInputs, _leader: Leader) -> Floats:
     """The geometric mean of the region's own fading growth and the typical region's."""
-    return np.sqrt(damped_growth(given) * pooled_growth(given))
+    return np.sqrt(damped_growth(inputs) * pooled_growth(inputs))
 
 
-def sird_removal(given: MemberInputs, cases: Leader) -> Floats:
+def sird_removal(inputs: MemberInputs, cases: Leader) -> Floats:
     """The SIRD balance dI/dt = new − mI, with the weekly rate of removal m of the last two weeks.
 
     Over a week with a steady inflow, that gives I(t + 1) = I(t) e^(−m) + new · (1 − e^(−m)) / m.
     """
-    oldest, before, active = np.moveaxis(given.own.weekly[..., -3:], -1, 0)
+    oldest, before, active = np.moveaxis(inputs.own.weekly[..., -3:], -1, 0)
     removed = cases.past[..., -2:].sum(axis=-1) - (active - oldest)
     person_weeks = oldest / 2 + before + active / 2
     rate = np.clip(ratio(removed, person_weeks), *_REMOVAL_RATES)
@@ -131,13 +135,13 @@ def sird_removal(given: MemberInputs, cases: Leader) -> Floats:
     return np.stack(weeks, axis=-1)
 
 
-def first_in_first_out(given: MemberInputs, cases: Leader) -> Floats:
+def first_in_first_out(inputs: MemberInputs, cases: Leader) -> Floats:
     """Today's active cases are the newest ones, and each will stay as long as the oldest of them has."""
-    active, ages = given.own.last[..., None], cases.past.shape[-1]
+    active, ages = inputs.own.last[..., None], cases.past.shape[-1]
     all_cases = cases.past.sum(axis=-1, keepdims=True)
     newer = all_cases - np.cumsum(cases.past, axis=-1)  # than each week's
     still_ill = np.clip(ratio(active - newer, cases.past), 0, 1)  # the share of each week's cases
     never_leave = np.maximum(active - all_cases, 0)
     path = cases.path
-    weeks = [(path[..., week : week + ages] * still_ill).sum(axis=-1) for week in given.weeks_ahead]
+    weeks = [(path[..., week : week + ages] * still_ill).sum(axis=-1) for week in inputs.weeks_ahead]
     return np.stack(weeks, axis=-1) + never_leave

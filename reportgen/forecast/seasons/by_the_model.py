@@ -11,10 +11,10 @@ from scipy.special import ndtr
 
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Floats, known_median, or_else, pick, ratio
-from reportgen.forecast import constants as of_the_headline
+from reportgen.forecast import constants as forecast_constants
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
-from reportgen.forecast.seasons.first_weeks import draw_from, surprises
+from reportgen.forecast.seasons.first_weeks import draw_from, draw_shocks
 from reportgen.forecast.seasons.start import OutlookInputs
 from reportgen.model import flow
 from reportgen.model.flow import FlowFit
@@ -22,7 +22,7 @@ from reportgen.model.flow import FlowFit
 _RANGE = np.array([0.025, 0.5, 0.975])
 # Set by judgement, and scored on `benchmarks.season_outlook`. The tuned values are in `constants`.
 _ROOM = 1.1  # a path's pool is at least this many times what its first weeks have used
-_OWN_SEASONS = 3.0  # weeks near a peak, at which a region's own contacts count as much as all regions'
+_PRIOR_WEIGHT = 3.0  # weeks near a peak, at which a region's own contacts count as much as all regions'
 _BEGUN = 0.1  # of the usual peak, above the background, from which a season's wave is fitted
 _FEWEST_WEEKS = 5  # of reports, for that
 
@@ -46,16 +46,18 @@ class SeasonModel:
         regions, paths, _ = start.first_weeks.shape
         epidemic = np.maximum(start.first_weeks - background, 0)
         used = self.used[:, None, None] + epidemic.cumsum(axis=-1)
-        drawn = draw_from(self.chances[:, None], ndtr(surprises(random, regions, paths)))
+        drawn = draw_from(self.chances[:, None], ndtr(draw_shocks(random, regions, paths)))
         pool = np.maximum(np.take_along_axis(self.grid.pool, drawn, axis=1), _ROOM * used[..., -1] + floor)
 
         first = epidemic + floor[..., None]
         lately = flow.implied_contacts(first, used, pool[..., None], self.gamma)[..., -2:].mean(axis=-1)
         usual = self.usual[:, None, start.season.weeks_so_far + len(HORIZONS) - 2 :]
         weeks = start.season.period.weeks_a_step
-        departure = np.clip(lately - usual[..., 0], *(np.array([-1, 1]) * of_the_headline.MAX_GROWTH * weeks))
+        departure = np.clip(
+            lately - usual[..., 0], *(np.array([-1, 1]) * forecast_constants.MAX_GROWTH * weeks)
+        )
         spread = constants.CONTACTS_NOISE * weeks * (1 + 1 / (1 + start.season.earlier_count))
-        contacts = spread[:, None, None] * surprises(random, regions, paths, start.further_weeks)
+        contacts = spread[:, None, None] * draw_shocks(random, regions, paths, start.further_weeks)
         for step in range(start.further_weeks):
             departure = constants.KEPT_CONTACTS**weeks * departure + contacts[..., step]
             contacts[..., step] = usual[..., step + 1] + departure
@@ -83,7 +85,7 @@ class SeasonModel:
         )
 
 
-def model_of(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
+def fit_season_model(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
     season, floor = start.season, start.floor[:, None]
     gamma, background = season.period.step_days / settings.generation_days, _background(start)
     earlier = np.maximum(season.earlier - background[:, None, None], 0)
@@ -103,7 +105,7 @@ def model_of(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
         epidemic + floor, used, usual[:, : weights.shape[-1]], np.nan_to_num(weights), expected, gamma
     )
 
-    chances = _chances(grid, used[:, -1:], expected, spread)
+    chances = _pool_posterior(grid, used[:, -1:], expected, spread)
     if np.isnan(season.usual_peak).all():  # then the contacts are constant, as in the paper
         usual = usual * ((grid.contacts * chances).sum(axis=-1) / chances.sum(axis=-1))[:, None]
     return SeasonModel(start, gamma, background, usual, used[:, -1], grid, chances)
@@ -116,8 +118,8 @@ def _background(start: OutlookInputs) -> Floats:
     """
     weeks = np.sort(start.season.earlier.reshape(len(start.filled), -1))
     usual = pick(weeks, (~np.isnan(weeks)).sum(axis=-1, keepdims=True) // 5)[:, 0]
-    own = np.where(np.isnan(usual), start.filled.min(axis=-1), np.median(start.filled, axis=-1))
-    return np.nan_to_num(constants.BACKGROUND * np.fmin(usual, own))
+    this_season = np.where(np.isnan(usual), start.filled.min(axis=-1), np.median(start.filled, axis=-1))
+    return np.nan_to_num(constants.BACKGROUND * np.fmin(usual, this_season))
 
 
 def _usual_contacts(earlier: Floats, start: OutlookInputs, gamma: float) -> Floats:
@@ -132,7 +134,7 @@ def _usual_contacts(earlier: Floats, start: OutlookInputs, gamma: float) -> Floa
     bell /= bell.sum(axis=0)
     total, count = np.nansum(implied * weights, axis=1) @ bell, weights.sum(axis=1) @ bell
     shared = ratio(total.sum(axis=0), count.sum(axis=0), gamma)
-    return (total + _OWN_SEASONS * shared) / (count + _OWN_SEASONS)
+    return (total + _PRIOR_WEIGHT * shared) / (count + _PRIOR_WEIGHT)
 
 
 def _expected_pool(
@@ -150,7 +152,7 @@ def _expected_pool(
     return np.nan_to_num(or_else(usual, multiple * soon), nan=1), spread
 
 
-def _chances(grid: flow.Grid, used: Floats, expected: Floats, spread: Floats) -> Floats:
+def _pool_posterior(grid: flow.Grid, used: Floats, expected: Floats, spread: Floats) -> Floats:
     """A log-normal prior on the pool, times the likelihood of the region's weeks."""
     likelihood = np.nan_to_num(grid.log_likelihood)
     prior = -0.5 * (np.log(grid.pool / expected[:, None]) / spread[:, None]) ** 2

@@ -8,10 +8,10 @@ from reportgen.forecast.quantiles import LEVELS
 from reportgen.forecast.seasons import constants
 
 
-def surprises(random: np.random.Generator, regions: int, *shape: int) -> Floats:
+def draw_shocks(random: np.random.Generator, regions: int, *shape: int) -> Floats:
     """Standard normal, (regions, …), and alike across the regions."""
-    common, own = random.standard_normal(shape), random.standard_normal((regions, *shape))
-    return np.sqrt(constants.SHARED) * common + np.sqrt(1 - constants.SHARED) * own
+    common, regional = random.standard_normal(shape), random.standard_normal((regions, *shape))
+    return np.sqrt(constants.SHARED) * common + np.sqrt(1 - constants.SHARED) * regional
 
 
 def draw_from(chances: Floats, uniform: Floats) -> Ints:
@@ -27,10 +27,10 @@ def draw_first_weeks(quantiles: Floats, random: np.random.Generator, paths: int 
     starts high tends to stay so: ensemble copula coupling (Schefzik, Thorarinsdottir and Gneiting, 2013).
     """
     regions, weeks, _ = quantiles.shape
-    return in_the_order_of(surprises(random, regions, paths, weeks).cumsum(axis=-1), quantiles)
+    return reorder_quantiles(draw_shocks(random, regions, paths, weeks).cumsum(axis=-1), quantiles)
 
 
-def in_the_order_of(template: Floats, quantiles: Floats) -> Floats:
+def reorder_quantiles(template: Floats, quantiles: Floats) -> Floats:
     """Values with these `quantiles` (regions, weeks, levels), that rank as the (regions, paths, weeks) do."""
     paths = template.shape[1]
     ranks = template.argsort(axis=1).argsort(axis=1)

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from reportgen.core.arrays import Floats
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
-from reportgen.forecast.seasons.first_weeks import draw_from, surprises
+from reportgen.forecast.seasons.first_weeks import draw_from, draw_shocks
 from reportgen.forecast.seasons.start import OutlookInputs
 
 
@@ -34,12 +34,12 @@ def like_earlier_seasons(start: OutlookInputs, random: np.random.Generator) -> F
     gap_today = np.log(start.filled[:, -1:] + floor) - shifted(today)
     distance = (gap / constants.ALIKE_LEVEL) ** 2 + ((gap - gap_today[:, None]) / constants.ALIKE_GROWTH) ** 2
     on_time = np.tile(np.exp(-0.5 * (shifts * weeks_a_step / constants.SHIFT_WEEKS) ** 2), earlier.shape[1])
-    taken = draw_from(np.nan_to_num(on_time / (1 + distance) ** 2), ndtr(surprises(random, regions, paths)))
+    taken = draw_from(np.nan_to_num(on_time / (1 + distance) ** 2), ndtr(draw_shocks(random, regions, paths)))
 
     steps = np.arange(start.further_weeks + 1)
     courses = np.stack([shifted(today + len(HORIZONS) + step) for step in steps.tolist()], axis=-1)
     course = courses[np.arange(regions)[:, None], taken]
     kept = constants.KEPT_GAP ** (steps[1:] * weeks_a_step)
-    apart = constants.SEASON_SPREAD * surprises(random, regions, paths, 1) * np.sqrt(1 - kept**2)
+    apart = constants.SEASON_SPREAD * draw_shocks(random, regions, paths, 1) * np.sqrt(1 - kept**2)
     logs = course[..., 1:] + (level - course[..., 0])[..., None] * kept + apart
     return np.maximum(np.exp(logs) - floor[..., None], 0)

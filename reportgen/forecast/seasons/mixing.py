@@ -5,7 +5,7 @@ import numpy as np
 from reportgen.core.arrays import Floats, known_median
 from reportgen.forecast.backtest import Backtest
 from reportgen.forecast.seasons import constants
-from reportgen.forecast.seasons.by_the_model import model_of
+from reportgen.forecast.seasons.by_the_model import fit_season_model
 from reportgen.forecast.seasons.like_earlier import like_earlier_seasons
 from reportgen.forecast.seasons.season_to_date import SeasonToDate
 from reportgen.forecast.seasons.start import start_of
@@ -31,7 +31,7 @@ def model_weight(season: SeasonToDate, backtest: Backtest, target: str) -> float
             max(int(usual_week) + 1 - season.period.steps_in(each), 1) for each in _WEEKS_BEFORE_THE_PEAK
         ]
         tried = [
-            _errors(season.back(years, each), season.earlier[:, years - 1], backtest, target, random)
+            _score_hindcasts(season.back(years, each), season.earlier[:, years - 1], backtest, target, random)
             for each in weeks
         ]
         if (of_the_season := np.sum(tried, axis=0)).all():
@@ -43,7 +43,7 @@ def model_weight(season: SeasonToDate, backtest: Backtest, target: str) -> float
     return float(1 / (1 + np.exp(-constants.MIX_POWER * log_ratio)))
 
 
-def _errors(
+def _score_hindcasts(
     then: SeasonToDate, outcome: Floats, backtest: Backtest, target: str, random: np.random.Generator
 ) -> Floats:
     """(the model and earlier seasons, the peak's log size and its week), summed over the regions."""
@@ -59,7 +59,7 @@ def _errors(
     )
     truth, floor = outcome[rows], start.floor[rows, None]
     for at, rest in enumerate(
-        (model_of(start, backtest.inputs.settings).paths(random), like_earlier_seasons(start, random))
+        (fit_season_model(start, backtest.inputs.settings).paths(random), like_earlier_seasons(start, random))
     ):
         paths = np.concatenate([known, rest], axis=-1)[rows]
         sizes = np.log(paths.max(axis=-1) + floor), np.log(truth.max(axis=-1, keepdims=True) + floor)

@@ -9,8 +9,8 @@ from reportgen.dataset.history import DataAsOf, History
 from reportgen.forecast.backtest import HEADLINE, Backtest
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
-from reportgen.forecast.seasons.by_the_model import model_of
-from reportgen.forecast.seasons.first_weeks import in_the_order_of
+from reportgen.forecast.seasons.by_the_model import fit_season_model
+from reportgen.forecast.seasons.first_weeks import reorder_quantiles
 from reportgen.forecast.seasons.like_earlier import like_earlier_seasons
 from reportgen.forecast.seasons.mixing import model_weight
 from reportgen.forecast.seasons.paths import SeasonPaths
@@ -61,7 +61,7 @@ def _paths(
     random = np.random.default_rng(season.dates[season.weeks_so_far - 1].item().toordinal())
     count = int(np.clip(constants.PATHS_IN_ALL // len(season.weekly), constants.FEWEST_PATHS, most_paths))
     start = start_of(season, backtest, target, random, count)
-    model = model_of(start, inputs.settings)
+    model = fit_season_model(start, inputs.settings)
     if weight is None:  # a month is many generations, and so too coarse for the model
         weight = model_weight(season, backtest, target) if season.period.has_days else 0
 
@@ -72,7 +72,7 @@ def _paths(
         weeks.append(or_else(like_earlier, by_the_model))
     values = np.concatenate(weeks, axis=-1)
     if parts is not None:
-        values[-1, :, season.weeks_so_far :] = _total(
+        values[-1, :, season.weeks_so_far :] = _sum_regions(
             values, parts, start, backtest.forecasts[HEADLINE].at([season.origin]).values[target][-1]
         )
 
@@ -106,7 +106,7 @@ def _weights_in_the_total(data: DataAsOf, target: str, origin: int, quantiles: F
     return weights if weights.any() and has_forecast[-1, 0] else None
 
 
-def _total(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Floats) -> Floats:
+def _sum_regions(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Floats) -> Floats:
     """(paths, weeks after the origin): the total's paths, from its regions'.
 
     In its first weeks it has the quantiles of its own forecast, in the order of the regions' sum. Then it
@@ -114,7 +114,7 @@ def _total(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Float
     """
     so_far, floor = start.season.weeks_so_far, start.floor[-1]
     summed = np.tensordot(parts[parts > 0], values[:-1][parts > 0][..., so_far:], 1)
-    first = in_the_order_of(summed[None, :, : len(HORIZONS)], quantiles)[0]
+    first = reorder_quantiles(summed[None, :, : len(HORIZONS)], quantiles)[0]
     today = (
         start.filled[:, -1]
         if not np.isnan(start.expected[-1]).all()

@@ -21,7 +21,9 @@ _TAIL_FREEDOM = 3  # of the Student distribution of revisions
 class OutlookInputs:
     season: SeasonToDate
     expected: Floats  # (regions, weeks so far): as they are expected to become
-    doubt: Floats  # (regions, weeks so far): by how much they may be revised otherwise, on the log scale
+    revision_error: (
+        Floats  # (regions, weeks so far): by how much they may be revised otherwise, on the log scale
+    )
     first_weeks: Floats  # (regions, paths, horizons)
     unit: Floats  # what one count stands for
 
@@ -52,7 +54,7 @@ class OutlookInputs:
         """
         regions, paths, _ = self.first_weeks.shape
         revision = random.standard_t(_TAIL_FREEDOM, (regions, paths, 1))
-        weeks = self.expected[:, None] * np.exp(np.clip(revision * self.doubt[:, None], -1, 1))
+        weeks = self.expected[:, None] * np.exp(np.clip(revision * self.revision_error[:, None], -1, 1))
         last = last_true(~np.isnan(self.expected))[:, -1]
         for row in np.flatnonzero((last >= 0) & (last < weeks.shape[-1] - 1)):
             line = np.linspace(
@@ -81,7 +83,7 @@ def start_of(
     return OutlookInputs(
         season,
         expected=season.current * np.exp(growth),
-        doubt=error * by_age + constants.LEAST_REVISION * (error > 0),
+        revision_error=error * by_age + constants.LEAST_REVISION * (error > 0),
         first_weeks=draw_first_weeks(backtest.forecasts[HEADLINE].values[target][:, at], random, paths),
         unit=recent.unit[:, at],
     )

@@ -9,11 +9,11 @@ from numpy import nan
 
 from reportgen.core.period import MONTH, WEEK
 from reportgen.forecast import constants
-from reportgen.forecast.learning.earlier_years import at_this_time
+from reportgen.forecast.learning.earlier_years import sum_earlier_years
 from reportgen.forecast.learning.leading import adjust_for_leaders
 from reportgen.forecast.learning.member import PRIORS, learning_design, learnt_growth
-from reportgen.forecast.learning.regression import explained, weights_of
-from reportgen.forecast.learning.training_set import TrainingSet, above_its_mean
+from reportgen.forecast.learning.regression import predict_by_ridge, weigh_residuals
+from reportgen.forecast.learning.training_set import TrainingSet, subtract_fading_mean
 from tests.forecast.given import recent_of, windows_of
 
 WEEKS = [300, 280, 330, 310, 400, 520, 640, 800, 1000, 700]
@@ -61,12 +61,12 @@ def test_the_noise_is_the_size_of_white_noise(sigma):
 
 def test_a_change_leads_back_to_the_counts_that_it_came_from():
     past = training_set_of([100] * 10 + [150, 20, 90, 300], unit=2.0)
-    assert past.forecast_of(past.changes)[0, 0] == pytest.approx([150, 20, 90, 300])
+    assert past.apply_change(past.changes)[0, 0] == pytest.approx([150, 20, 90, 300])
 
 
 @pytest.mark.parametrize(("period", "weeks"), [(WEEK, 1), (MONTH, 30.4375 / 7)])
 def test_no_change_leads_below_zero_or_beyond_the_cap_on_growth(period, weeks):
-    found = training_set_of([1e6] * 10, period=period).forecast_of(np.array([[[99, -99, 0, 0]]]))[0, 0]
+    found = training_set_of([1e6] * 10, period=period).apply_change(np.array([[[99, -99, 0, 0]]]))[0, 0]
     assert found == pytest.approx([1e6 * math.exp(constants.MAX_GROWTH * weeks), 0, 1e6, 1e6], rel=1e-4)
 
 
@@ -81,24 +81,24 @@ def test_regions_are_pooled_by_their_reliability():
 
 
 def test_a_level_that_stays_high_comes_to_be_its_own_mean():
-    found = above_its_mean(np.array([[1.0] * 100 + [nan] + [2] * 300]))[0]
+    found = subtract_fading_mean(np.array([[1.0] * 100 + [nan] + [2] * 300]))[0]
     assert found[:100] == pytest.approx(0) and np.isnan(found[100])
     assert found[[101, -1]] == pytest.approx([1, 0], abs=0.05)
 
 
 def test_an_outlier_pulls_no_harder_for_being_larger_and_a_low_week_weighs_less():
     past = training_set_of([100] * 10 + [45])
-    small, large, larger = (weights_of(np.full((1, 2, 4), size), past)[0] for size in (0.01, -1, 2))
+    small, large, larger = (weigh_residuals(np.full((1, 2, 4), size), past)[0] for size in (0.01, -1, 2))
     assert (small[0] == 1).all() and small[1] == pytest.approx(0.45, abs=0.05)
     assert (large < small).all() and large == pytest.approx(2 * larger)
-    assert not weights_of(np.full((1, 2, 4), nan), past).any()
+    assert not weigh_residuals(np.full((1, 2, 4), nan), past).any()
 
 
 @pytest.mark.parametrize("wait", [0, 2])
 def test_each_origin_fits_the_outcomes_that_it_knows(wait):
     random = np.random.default_rng(0)
     design, (residuals, weights) = random.normal(size=(3, 9, 4, 2)), random.uniform(size=(2, 3, 9, 4))
-    found = explained(design, residuals, weights, np.full((4, 2), 0.7), wait)
+    found = predict_by_ridge(design, residuals, weights, np.full((4, 2), 0.7), wait)
     for horizon in range(4):
         cells = [
             (row, origin, horizon)
@@ -120,13 +120,13 @@ def test_earlier_years_count_in_a_bell_around_the_date_and_by_their_likeness():
         for off in (52 - 365.25 / 7, 50 - 365.25 / 7, 105 - 730.5 / 7)
     ]
     weights[1] /= 25
-    found = at_this_time(values, 2, WEEK, [trait])
+    found = sum_earlier_years(values, 2, WEEK, [trait])
     assert found.mean(0.2)[0, -1] == pytest.approx(np.dot(weights, [2, 5, 7]) / (sum(weights) + 0.2))
-    assert found.lack(0.2)[0, -1] == pytest.approx(0.2 / (sum(weights) + 0.2))
+    assert found.prior_share(0.2)[0, -1] == pytest.approx(0.2 / (sum(weights) + 0.2))
 
 
 def test_the_same_month_counts_in_full_for_ten_years():
-    found = at_this_time(np.arange(150.0)[None], 0.4, MONTH)
+    found = sum_earlier_years(np.arange(150.0)[None], 0.4, MONTH)
     assert (found.years[0, -1], found.total[0, -1]) == pytest.approx((10, sum(range(137, 28, -12))))
 
 
@@ -184,10 +184,10 @@ def test_a_season_that_rises_early_or_late_is_seen_to(late):
 
 def test_the_member_starts_from_its_priors_and_learns_other_coefficients():
     past = training_set_of(1e4 * np.exp(np.random.default_rng(0).normal(0, 0.2, 400).cumsum()))
-    by_priors = past.forecast_of(learning_design(past) @ list(PRIORS.values()))
+    by_priors = past.apply_change(learning_design(past) @ list(PRIORS.values()))
     assert learnt_growth(past, 0)[0, 0] == pytest.approx(by_priors[0, 0])
 
-    reversing = replace(past, outcomes=past.forecast_of(-past.growth[..., [-1] * 4]))
+    reversing = replace(past, outcomes=past.apply_change(-past.growth[..., [-1] * 4]))
     errors = np.abs(reversing.change_to(learnt_growth(reversing, 0)) - reversing.changes)[0, :, 0]
     assert errors[-50:].mean() < 0.6 * errors[:50].mean()
 

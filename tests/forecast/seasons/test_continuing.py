@@ -13,7 +13,7 @@ from reportgen.config import ModelSettings
 from reportgen.dataset.history import History
 from reportgen.forecast.quantiles import LEVELS
 from reportgen.forecast.seasons import by_the_model, constants, mixing, outlook
-from reportgen.forecast.seasons.first_weeks import draw_from, in_the_order_of, surprises
+from reportgen.forecast.seasons.first_weeks import draw_from, draw_shocks, reorder_quantiles
 from reportgen.forecast.seasons.like_earlier import like_earlier_seasons
 from reportgen.forecast.seasons.paths import SeasonPaths
 from reportgen.forecast.seasons.start import OutlookInputs, start_of
@@ -48,7 +48,7 @@ def test_past_weeks_may_be_revised_and_awaited_ones_lie_on_a_line():
     start = replace(
         start,
         expected=np.array([[10, 20, nan, nan]]),
-        doubt=np.array([[0.9, 0, 0, 0]]),
+        revision_error=np.array([[0.9, 0, 0, 0]]),
         first_weeks=np.full((1, 1, 4), 50.0),
     )
     assert_allclose(start.past_weeks(Constant(0.5)), [[[10 * math.exp(0.45), 20, 30, 40]]])
@@ -64,18 +64,20 @@ def test_the_newest_weeks_get_their_revisions_and_the_most_doubt():
     revisions.growth[0, -1], revisions.error[0, -1] = np.log([1.01, 1, 1, 1, 1.1, 1.5]), 0.2
     start = start_of(season, backtest, "cases", Constant(), paths=3)
     assert_allclose(start.expected / WAVE[:9], [[1, 1, 1, 1.01, 1, 1, 1, 1.1, 1.5]])
-    assert (np.diff(start.doubt) > 0).all() and start.doubt[0, -1] == pytest.approx(0.2, rel=0.1)
+    assert (np.diff(start.revision_error) > 0).all() and start.revision_error[0, -1] == pytest.approx(
+        0.2, rel=0.1
+    )
     settled = start_of(season, backtest, "cases", Constant(), paths=3, revise=False)
-    assert (settled.expected == WAVE[:9]).all() and not settled.doubt.any()
+    assert (settled.expected == WAVE[:9]).all() and not settled.revision_error.any()
 
 
 def test_surprises_are_standard_normal_and_partly_shared():
-    found = np.cov(surprises(np.random.default_rng(0), 2, 20_000))
+    found = np.cov(draw_shocks(np.random.default_rng(0), 2, 20_000))
     assert_allclose(found, [[1, constants.SHARED], [constants.SHARED, 1]], atol=0.03)
 
 
 def test_the_first_weeks_have_the_forecasts_quantiles_in_the_order_of_a_template():
-    found = in_the_order_of(np.array([[[7], [-1], [3], [9]]]), stats.norm.ppf(LEVELS)[None, None])
+    found = reorder_quantiles(np.array([[[7], [-1], [3], [9]]]), stats.norm.ppf(LEVELS)[None, None])
     assert_allclose(found.ravel(), stats.norm.ppf([5 / 8, 1 / 8, 3 / 8, 7 / 8]))
 
 
@@ -115,7 +117,9 @@ def test_a_path_sets_out_from_its_own_level_and_returns_to_the_earlier_seasons()
 @pytest.fixture(scope="module")
 def model():
     """Of a region with one earlier season, and one with none."""
-    return by_the_model.model_of(start_from([WAVE, 1.3 * WAVE], [WAVE * nan, 0.5 * WAVE]), ModelSettings())
+    return by_the_model.fit_season_model(
+        start_from([WAVE, 1.3 * WAVE], [WAVE * nan, 0.5 * WAVE]), ModelSettings()
+    )
 
 
 def test_the_background_lies_just_below_the_quiet_weeks_level(model):
@@ -124,7 +128,9 @@ def test_the_background_lies_just_below_the_quiet_weeks_level(model):
 
 
 def test_a_season_below_the_earlier_ones_background_has_a_lower_one():
-    assert by_the_model.model_of(start_from([WAVE, WAVE / 4]), ModelSettings()).background < WAVE[0] / 2
+    assert (
+        by_the_model.fit_season_model(start_from([WAVE, WAVE / 4]), ModelSettings()).background < WAVE[0] / 2
+    )
 
 
 def test_the_usual_contacts_make_up_for_removals_in_the_lull_and_exceed_them_in_the_rise(model):
@@ -134,8 +140,10 @@ def test_the_usual_contacts_make_up_for_removals_in_the_lull_and_exceed_them_in_
 
 def test_a_regions_contacts_are_shrunk_toward_those_of_all_regions():
     regions = [WAVE, WAVE], [np.roll(WAVE, 8), WAVE]
-    early, late = (by_the_model.model_of(start_from(each), ModelSettings()).usual[0, 28] for each in regions)
-    together = by_the_model.model_of(start_from(*regions), ModelSettings()).usual[:, 28]
+    early, late = (
+        by_the_model.fit_season_model(start_from(each), ModelSettings()).usual[0, 28] for each in regions
+    )
+    together = by_the_model.fit_season_model(start_from(*regions), ModelSettings()).usual[:, 28]
     assert (np.diff([early, *together, late]) > 0.01).all()
 
 
@@ -148,7 +156,7 @@ def test_the_pool_exceeds_the_usual_season_and_is_less_sure_without_an_earlier_o
 
 
 def test_without_surprises_the_model_repeats_a_season_that_has_been_like_the_last():
-    found = by_the_model.model_of(start_from([WAVE, WAVE]), ModelSettings()).paths(Constant())[0, 0]
+    found = by_the_model.fit_season_model(start_from([WAVE, WAVE]), ModelSettings()).paths(Constant())[0, 0]
     assert abs(19 + found.argmax() - WAVE.argmax()) <= 1 and found[0] == pytest.approx(WAVE[19], rel=0.1)
     assert found.max() == pytest.approx(WAVE.max(), rel=0.25) and found[-1] < 0.1 * found.max()
 
@@ -160,7 +168,7 @@ def test_the_models_paths_fan_out_and_further_without_an_earlier_season(model):
 
 
 def test_the_fit_is_the_mean_of_the_contacts_and_the_range_of_the_pool():
-    model = by_the_model.model_of(start_from([WAVE, 1.3 * WAVE], so_far=20), ModelSettings())
+    model = by_the_model.fit_season_model(start_from([WAVE, 1.3 * WAVE], so_far=20), ModelSettings())
     fit, chances = model.fit(), model.chances[0] / model.chances.sum()
     pools = model.grid.pool[0, np.searchsorted(chances.cumsum(), [0.025, 0.5, 0.975])]
     assert fit.beta == pytest.approx(model.usual[0, 19] * (chances @ model.grid.contacts[0]) / 7)
@@ -170,7 +178,7 @@ def test_the_fit_is_the_mean_of_the_contacts_and_the_range_of_the_pool():
 
 @pytest.mark.parametrize(("so_far", "has_begun"), [(14, False), (17, True)])
 def test_a_wave_is_fitted_once_it_has_begun(so_far, has_begun):
-    fit = by_the_model.model_of(start_from([WAVE, WAVE], so_far=so_far), ModelSettings()).fit()
+    fit = by_the_model.fit_season_model(start_from([WAVE, WAVE], so_far=so_far), ModelSettings()).fit()
     assert np.isfinite(fit.beta) == has_begun
 
 
@@ -178,7 +186,7 @@ def test_the_total_returns_from_its_own_forecast_to_the_sum_of_its_regions():
     flat = np.full(52, 100.0)
     start = start_from([flat, flat], [flat, 3 * flat], [flat, 4 * flat])
     values = np.outer([1, 3, nan], flat)[:, None]
-    found = outlook._total(values, np.ones(2), start, np.full((1, 4, 23), 800.0))[0]
+    found = outlook._sum_regions(values, np.ones(2), start, np.full((1, 4, 23), 800.0))[0]
     assert (found[:4] == 800).all() and found[4] > 600 and (np.diff(found[3:]) < 0).all()
     assert found[-1] == pytest.approx(400, rel=0.01)
 
@@ -200,7 +208,7 @@ def test_the_models_weight_grows_with_the_seasons_in_which_it_erred_less(monkeyp
         tried.append((then.year, then.weeks_so_far, outcome.max()))
         return np.array([[1, 2], [2, 3]]) * (then.year > 2020)
 
-    monkeypatch.setattr(mixing, "_errors", errors)
+    monkeypatch.setattr(mixing, "_score_hindcasts", errors)
     season = season_of([np.append(WAVE, 20), 2 * WAVE, 3 * WAVE, WAVE])
     after_two = mixing.model_weight(season, None, "cases")
     assert tried == [(2020 + at, weeks, 1020 * (at + 1)) for at in (2, 1, 0) for weeks in (15, 19)]
@@ -215,7 +223,7 @@ def test_each_way_is_scored_on_the_peaks_size_and_week(monkeypatch):
     monkeypatch.setattr(mixing, "like_earlier_seasons", lambda *_: rest["earlier"])
     then = season_of([WAVE, WAVE])
     backtest = backtest_of(weekly(then.weekly[0].round()))
-    found = mixing._errors(then, WAVE[None], backtest, "cases", np.random.default_rng(0))
+    found = mixing._score_hindcasts(then, WAVE[None], backtest, "cases", np.random.default_rng(0))
     assert_allclose(found, [[0, 3], [math.log(2), 0]], atol=0.03)
 
 
@@ -258,7 +266,7 @@ def test_a_totals_ratio_to_its_parts_is_that_of_the_origin_or_else_of_the_week_a
         start = replace(start, expected=start.expected * np.array([[1], [1], [nan]]))
     parts = np.array([WAVE, np.roll(WAVE, 5), WAVE * nan])
     week, floor = 14 if is_reported else 15, start.floor[-1]
-    found = outlook._total(parts[:, None], np.array([0.5, 1]), start, np.full((1, 4, 23), 3000.0))[0]
+    found = outlook._sum_regions(parts[:, None], np.array([0.5, 1]), start, np.full((1, 4, 23), 3000.0))[0]
     summed = 0.5 * parts[0] + parts[1]
     ratio = (WAVE[week] + 700 + floor) / (summed[week] + floor)
     assert found[-1] == pytest.approx((summed[-1] + floor) * ratio - floor, rel=0.01)
