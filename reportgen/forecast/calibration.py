@@ -1,6 +1,8 @@
 """Weights and ranges, learnt from the errors that were known at each origin.
 
-Arrays have the shape (regions, origins, horizons), and errors are differences of log(1 + count).
+Arrays have the shape (regions, origins, horizons), and errors are differences of log(1 + count). A quantile
+lies `width` × `distance` from the median: the width is the error to expect of that forecast, and the distance
+belongs to the quantile's level. The rules and their constants were chosen on `benchmarks.trials`.
 """
 
 from dataclasses import dataclass
@@ -23,16 +25,23 @@ _BANDS = [BAND_50[1], BAND_95[1]]  # the upper ends of the ranges that are held 
 
 @dataclass(frozen=True)
 class Errors:
-    """Origins are a week apart: the error at origin j for h weeks is known at j + h + `weeks_to_settle`."""
+    """One signal's outcomes, from which each origin learns how earlier forecasts have erred.
+
+    `log_observed` is log(1 + outcome), and NaN where that is unknown. Origins are a week apart, so the error
+    of origin j for h weeks ahead is known at origin j + h + `weeks_to_settle`.
+    """
 
     log_observed: Floats
     weeks_to_settle: int
 
     def blend(self, first: Floats, second: Floats, importance: Floats, odds: Floats | float = 1) -> Floats:
-        """The geometric mean of two forecasts, in which each gains weight as it errs less than the other.
+        """Average two medians on the log scale, with more weight on the one that has erred less so far.
 
-        The `odds` on the first are multiplied by (second's error / first's error)^k, with errors summed over
-        all regions and horizons, each by its `importance` (regions, origins). The first may be NaN.
+            weight of first / weight of second = odds · ((1 + E_second) / (1 + E_first))^SKILL_POWER
+
+        E is a fading sum of absolute errors over all regions and horizons, each times its `importance`
+        (regions, origins). `odds` are those before any error is known. Where `first` is NaN, `second` is
+        returned.
         """
         has_both = ~np.isnan(first + second)
 
@@ -47,20 +56,25 @@ class Errors:
         return np.where(has_both, mean, np.fmax(first, second))
 
     def head_start(self, median: Floats) -> Floats:
-        """(1, origins, 1): the odds against a member that has yet to learn, as when an outbreak begins.
+        """Return the odds (1, origins, 1) against the learning member while it has had little to learn from.
 
-        They are H^(m^n) after n weeks with a known outcome, so they are forgotten as an error is. Zeros teach
-        nothing, so a week counts only as far as some region's `median` is more than a handful.
+            odds = HEAD_START^(LONG_MEMORY^n)
+
+        n counts the weeks with a known outcome. Zeros teach nothing, so a week counts only as far as some
+        region's `median` is more than a handful.
         """
         weights = self._weights(median).max(axis=0, keepdims=True)
         weeks = shift_by_horizon(weights, self.weeks_to_settle)[..., :1].cumsum(axis=1)
         return constants.HEAD_START ** (constants.LONG_MEMORY**weeks)
 
     def width(self, median: Floats, delay: Ints, surge: Floats) -> Floats:
-        """The scale of the error to expect: a prior, times how the known errors have compared with it.
+        """Return the absolute error to expect of each `median`: a prior, scaled by how past errors compared.
 
-        The prior is √((surge · e · weeks^p)² + c/(n + 1)): the error of the trend, and counting noise.
-        A region's record is shrunk toward that of all regions.
+            prior² = (surge · FIRST_WEEK_ERROR · weeks^ERROR_POWER)² + COUNTING_NOISE / (median + 1)
+
+        The scale is the region's fading mean of |error| / prior, shrunk toward that of all regions. `delay`
+        is the days from the last report to the origin, which add to the weeks ahead. It and `surge` are
+        (regions, origins).
         """
         weeks = HORIZONS + delay[..., None] / STEP
         trend = surge[..., None] * constants.FIRST_WEEK_ERROR * weeks**constants.ERROR_POWER
@@ -78,10 +92,15 @@ class Errors:
         return np.maximum.accumulate(expected * typical, axis=-1)  # no week is surer than the one before it
 
     def distances(self, median: Floats, width: Floats, upper_stretch: Floats) -> Floats:
-        """(origins, levels): how many widths each quantile lies from the median.
+        """Return how many widths each quantile lies from the median, as (origins, levels).
 
-        They are Student's, stretched so that the 50% and 95% ranges would have held as much so far: a range
-        meant to miss a share α, which has missed α', is stretched by t(1 − α/2) / t(1 − α'/2).
+        They are Student's quantiles t, stretched so that the 50% and 95% ranges would have held as much so
+        far. For a range that is meant to miss a share α of outcomes, and has missed α′,
+
+            stretch = t(1 − α/2) / t(1 − α′/2).
+
+        Other levels are interpolated. `median`, `width` and `upper_stretch` (regions, origins) describe the
+        forecasts whose misses are counted.
         """
         errors = self._log_errors(median)
         scale = width * np.where(errors > 0, upper_stretch[..., None], 1)
@@ -106,19 +125,25 @@ class Errors:
         return self.log_observed - np.log1p(predicted)
 
     def _weights(self, median: Floats) -> Floats:
+        """Weigh each error from 0 to 1: not at all if it is unknown, and little if the `median` is tiny."""
         return np.where(
             np.isnan(self._log_errors(median)), 0, median / (median + constants.HALF_WEIGHT_COUNT)
         )
 
     def _sum_known(self, values: Floats) -> Floats:
-        """At each origin, the fading sum over all regions of the `values` whose outcome is known."""
+        """Sum the `values` whose outcome each origin knows, fading and over all regions, which leaves one."""
         return fading_sum(
             shift_by_horizon(values.sum(axis=0, keepdims=True), self.weeks_to_settle), constants.LONG_MEMORY
         )
 
 
 def surge(recent: RecentWeeks, followed: list[RecentWeeks]) -> Floats:
-    """How many times harder than usual it is to forecast: in steep growth, and before growth can be told."""
+    """Return the factor (regions, origins) by which steep growth or a lack of data widens the trend's error.
+
+        1 + SURGE_WIDTH · rise² + FIRST_DAYS_WIDTH · (under two weeks of data)
+
+    The rise is the steepest growth in the last week, of the signal (`recent`) or of those `followed`.
+    """
     rise = np.zeros(recent.last.shape)
     for signal in (recent, *followed):
         latest = weekly_growth(signal.weekly[..., -2:])[..., 0]
@@ -129,9 +154,10 @@ def surge(recent: RecentWeeks, followed: list[RecentWeeks]) -> Floats:
 
 
 def upper_stretch(share_of_peak: Floats, followed: list[RecentWeeks]) -> Floats:
-    """How far the upper half of a range is stretched. A wave surprises upward less, the higher it stands.
+    """Return the factor (regions, origins) on the upper half of a range, which is least near the peak.
 
-    A signal that follows another has its surprises from that one, and is not stretched.
+    `share_of_peak` is the last week over the highest so far. The factor is 1 where one of the `followed`
+    signals is reported, as a follower has its surprises from that one.
     """
     stretch = np.interp(share_of_peak, (0, 1), constants.UPPER_STRETCH)
     return np.where(np.any([recent.reporting for recent in followed], axis=0), 1, stretch)
@@ -140,9 +166,12 @@ def upper_stretch(share_of_peak: Floats, followed: list[RecentWeeks]) -> Floats:
 def spread_quantiles(
     median: Floats, width: Floats, upper_stretch: Floats | float = 1, distances: Floats | None = None
 ) -> Floats:
-    """Quantiles e on the log scale, pulled in to ±log(1 + p|e|)/p, or the tails would explode.
+    """Spread quantiles around a `median`, and return them on a new last axis of levels.
 
-    Without other `distances`, they are Student's.
+        log(1 + quantile) = log(1 + median) ± log(1 + PULL_IN · width · distance) / PULL_IN
+
+    The last logarithm pulls in the tails, which would otherwise explode. `width` has the median's shape, and
+    `upper_stretch` multiplies it above the median. `distances` are by level, and by default Student's.
     """
     errors = width[..., None] * (_student(LEVELS) if distances is None else distances)
     errors[..., MEDIAN:] *= np.expand_dims(upper_stretch, -1)

@@ -39,11 +39,16 @@ class Cleaned(NamedTuple):
 
 
 def clean(daily: Floats, measure: Measure) -> Cleaned:
-    """`daily` has `WINDOW_DAYS`, and is NaN before the season's first report."""
+    """Undo corrections, late reports and backlogs, and return the last `WEEKS` weeks by day.
+
+    `daily` is (…, `WINDOW_DAYS`), and NaN before the season's first report. `measure` says whether it is a
+    flow; a level only has its start filled.
+    """
     return _clean_flow(daily) if measure.accumulates else _clean_level(daily)
 
 
 def _clean_flow(daily: Floats) -> Cleaned:
+    """Apply each rule in turn, and end the window at the last day that was really reported."""
     daily = _pad_start(daily)
     daily = _replace_corrections(daily)
     spread, silent_days = _spread_late_reports(daily)
@@ -52,19 +57,19 @@ def _clean_flow(daily: Floats) -> Cleaned:
 
 
 def _clean_level(daily: Floats) -> Cleaned:
-    """Days before the first report get its level."""
+    """Give the days before the first report its level, and raise a negative level to zero."""
     padded = np.nan_to_num(or_else(daily, first_known(daily)))
     no_days = np.zeros(daily.shape[:-1], dtype=np.int64)
     return Cleaned(np.maximum(padded[..., -DAYS:], 0), no_days, no_days)
 
 
 def by_week(daily: Floats, measure: Measure) -> Floats:
-    """Whole weeks cancel the weekdays. A level's week is its last day."""
+    """Turn (…, `DAYS`) into (…, `WEEKS`), which cancels the weekdays. A level's week is its last day."""
     return measure.of_step(daily.reshape(*daily.shape[:-1], WEEKS, STEP))
 
 
 def _pad_start(daily: Floats) -> Floats:
-    """Days before the first report get the first week's mean: they say nothing about growth."""
+    """Give the days before the first report the first week's mean, so that they show no growth."""
     before = np.isnan(daily)
     first_week = ~before & (np.cumsum(~before, axis=-1) <= STEP)
     mean = ratio(np.where(first_week, daily, 0).sum(axis=-1), first_week.sum(axis=-1))
@@ -72,14 +77,18 @@ def _pad_start(daily: Floats) -> Floats:
 
 
 def _replace_corrections(daily: Floats) -> Floats:
-    """A negative day corrects the past and hides its own count, so the same weekday stands in."""
+    """Replace a negative day, a correction that hides its own count, by the same day a week before."""
     week_before = np.zeros_like(daily)
     week_before[..., STEP:] = np.maximum(daily[..., :-STEP], 0)
     return np.where(daily < 0, week_before, daily)
 
 
 def _spread_late_reports(daily: Floats) -> tuple[Floats, Ints]:
-    """Share each report among the days of zeros before it, and count the days of zeros at the end."""
+    """Share each report evenly with the days of zeros before it.
+
+    Returns the days, and the number of zeros at the end that are taken for a report still to come. Zeros are
+    believed where few cases were due, or when they have lasted three weeks.
+    """
     days = np.arange(daily.shape[-1])
     latest_report = last_true(daily > 0)
     previous_report = np.where(days > 0, np.roll(latest_report, 1, axis=-1), -1)
@@ -98,14 +107,14 @@ def _spread_late_reports(daily: Floats) -> tuple[Floats, Ints]:
 
 
 def _usual_pause(daily: Floats, silent_days: Ints) -> Ints:
-    """The zeros that followed the same weekday a week before the last report, as far as they recur."""
+    """Count how many of the final `silent_days` were silent a week earlier too, as a weekend is."""
     week_before = daily.shape[-1] - 1 - silent_days[..., None] - STEP
     was_silent = pick(daily, week_before + np.arange(1, STEP)) == 0
     return np.minimum(leading_run(was_silent), silent_days % STEP)
 
 
 def _trim_backlogs(daily: Floats) -> Floats:
-    """Cut a day that towers over both the week before it and the days since."""
+    """Cut a day that towers over all others within a week of it, down to the largest of them."""
     week_before, week_after = daily[..., :1].repeat(STEP, axis=-1), np.zeros_like(daily[..., :STEP])
     padded = np.concatenate([week_before, daily, week_after], axis=-1)
     largest_neighbour = np.zeros_like(daily)

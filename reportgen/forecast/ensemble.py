@@ -1,6 +1,8 @@
 """The models `ensemble` and `baseline`: a median each, with calibrated quantiles around it.
 
-Medians are in multiples of the signal's unit until they are published.
+An origin is the day that a forecast is made from, and a horizon counts the weeks after it. A median has the
+shape (regions, origins, horizons), and is in multiples of the signal's unit until it is published. A path is
+like a median, but counts its weeks from the region's last report, which may lie before the origin.
 """
 
 import math
@@ -29,14 +31,14 @@ _LAST_WEEK = np.array([0])  # as a horizon
 
 
 class RangeInputs(NamedTuple):
-    """Where a forecast sets out from."""
+    """What a signal's ranges need besides its median."""
 
     recent: RecentWeeks
     upper_stretch: Floats  # (regions, origins): stretches the upper half of its ranges
 
 
 class Ranges(NamedTuple):
-    """One signal's calibrated forecasts. See `calibration` for the fields."""
+    """One signal's calibrated forecasts. `calibration` describes the width, the stretch and the distances."""
 
     inputs: ForecastInputs
     target: str
@@ -46,7 +48,7 @@ class Ranges(NamedTuple):
     distances: Floats
 
     def quantiles(self, cells: tuple[Ints, ...]) -> Floats:
-        """As published, for a mesh of regions and origins."""
+        """Return the published (regions, origins, horizons, levels) for `cells`, a mesh from `np.ix_`."""
         inputs, (_, origins) = self.inputs, cells
         stretch, distances = self.upper_stretch[cells][..., None], self.distances[origins, None]
         quantiles = spread_quantiles(self.median[cells], self.width[cells], stretch, distances)
@@ -55,7 +57,11 @@ class Ranges(NamedTuple):
 
 
 def forecast_ensemble(inputs: ForecastInputs) -> Forecast:
-    """From the last weeks as they are expected to become."""
+    """Forecast every signal of `inputs` from every origin, by combining the members and calibrating ranges.
+
+    The members see the last weeks as they are expected to be revised. Leaders are forecast first, as their
+    followers use their medians.
+    """
     training_sets = {target: training_set_of(inputs, target) for target in inputs.recent}
     medians: dict[str, Floats] = {}
     for target in leaders_first({name: inputs.signals[name] for name in training_sets}):
@@ -70,7 +76,7 @@ def forecast_ensemble(inputs: ForecastInputs) -> Forecast:
 
 
 def forecast_baseline(inputs: ForecastInputs) -> Forecast:
-    """No change from the last week as reported or nowcast, with intervals calibrated like the ensemble's."""
+    """Forecast no change from the last week as reported or nowcast, with ranges like the ensemble's."""
     recent = {name: inputs.completed(name) for name in inputs.recent}
     range_inputs = {
         name: RangeInputs(weeks, upper_stretch=np.ones(weeks.last.shape)) for name, weeks in recent.items()
@@ -83,7 +89,10 @@ def forecast_baseline(inputs: ForecastInputs) -> Forecast:
 
 
 def training_set_of(inputs: ForecastInputs, target: str) -> TrainingSet:
-    """Daily data need no trimming here, as cleaning has cut their single days of backlog."""
+    """Gather the `target`'s revised last weeks and their outcomes at every origin, for the members.
+
+    Lone jumps are trimmed in weekly and monthly data only: cleaning has already cut a daily backlog.
+    """
     recent = trim_lone_jumps(inputs.revised(target), inputs.has_whole_steps)
     rescaling = rescaling_of(recent)
     outcomes = _revise_outcomes(inputs, target) / at_settling_origin(rescaling, inputs.weeks_to_settle)
@@ -93,7 +102,14 @@ def training_set_of(inputs: ForecastInputs, target: str) -> TrainingSet:
 def _combine_members(
     inputs: ForecastInputs, target: str, training_sets: dict[str, TrainingSet], medians: dict[str, Floats]
 ) -> Floats:
-    """`medians` has those of the signals that the target follows."""
+    """Combine the members into the `target`'s median.
+
+    The trend members are averaged, and blended with the learning member. That is adjusted for the growth of
+    any leaders, and blended with the members that follow another signal.
+
+    `training_sets` has every signal's, and `medians` those of the signals that the target follows. The result
+    is 0 where a region does not report.
+    """
     signal, training, errors = inputs.signals[target], training_sets[target], _collect_errors(inputs, target)
     recent, weeks_to_settle = training.recent, inputs.weeks_to_settle
     steps = len(HORIZONS) + math.ceil(recent.overdue.max() / STEP)
@@ -124,14 +140,16 @@ def _combine_members(
 
 
 def _geometric_mean(members: list[tuple[Floats, float]]) -> Floats:
+    """Average pairs of a path y and its weight w on the log scale: exp(Σ w log(1 + y) / Σ w) − 1."""
     paths, weights = zip(*members, strict=True)
     return np.expm1(np.average(np.log1p(paths), axis=0, weights=weights))
 
 
 def _forecast_by_learning(training: TrainingSet, trend: Floats, weeks_to_settle: int) -> Floats:
-    """The learning member, at the horizons after the origin.
+    """Return the learning member's median, given the `trend` members' path.
 
-    It reaches only four weeks beyond the last report, so a late region has the trend, times their ratio.
+    The member reaches only four weeks beyond the last report. A late region needs more, and gets the trend
+    times the member's ratio to it in the last week that both reach.
     """
     recent, learnt = training.recent, learnt_growth(training, weeks_to_settle)
     correction = (1 + _shift_to_horizons(recent, learnt)) / (
@@ -143,9 +161,10 @@ def _forecast_by_learning(training: TrainingSet, trend: Floats, weeks_to_settle:
 def _forecast_from_leaders(
     member_inputs: MemberInputs, followed: dict[str, tuple[RecentWeeks, Floats]]
 ) -> Floats:
-    """A region follows the first of these signals that it reports, each given with its median.
+    """Return the averaged path of the members that follow another signal, as deaths follow cases.
 
-    NaN without any.
+    `followed` has each such signal's last weeks and median, in order of preference. A region follows the
+    first that it reports, and is NaN if it reports none.
     """
     path = np.full((*member_inputs.own.last.shape, member_inputs.steps), np.nan)
     members = members_following(member_inputs.signal).items()
@@ -158,14 +177,21 @@ def _forecast_from_leaders(
 
 
 def _align_leader_growth(recent: RecentWeeks, leader: TrainingSet) -> Floats:
-    """The leader's, up to the signal's last week or any later one. NaN for weeks that it has not reported."""
+    """Line up a leader's weekly growth with the `recent` weeks of the signal that it leads.
+
+    Returns (regions, origins, weeks), ending in the signal's last week, with NaN for weeks that the leader
+    has yet to report. A leader that has reported further than the signal keeps its newest weeks.
+    """
     weeks_ahead = np.round((recent.delay - leader.recent.delay) / STEP).astype(np.int64)
     positions = np.arange(WEEKS - 1) - np.minimum(weeks_ahead, 0)[..., None]
     return np.where(positions < WEEKS - 1, pick(leader.growth, positions), np.nan)
 
 
 def _revise_outcomes(inputs: ForecastInputs, target: str) -> Floats:
-    """Each outcome as it was first known, raised by the revision that was then expected, for a mean month."""
+    """Return the outcomes to learn from, (regions, origins, horizons), in the source's units.
+
+    Each is the value as first known, times the revision that was then expected. Months get the mean length.
+    """
     age = min(inputs.weeks_to_settle, REVISED_WEEKS - 1)
     revision = inputs.revisions[target].growth[..., -1 - age]
     return (
@@ -176,7 +202,10 @@ def _revise_outcomes(inputs: ForecastInputs, target: str) -> Floats:
 
 
 def _shift_to_horizons(recent: RecentWeeks, paths: Floats) -> Floats:
-    """Weeks after the last report, read off at the horizons after the origin."""
+    """Turn `paths`, which start at each region's last report, into values at the horizons after the origin.
+
+    A region whose report is a week overdue takes the path's second week for its first horizon.
+    """
     stepped, is_late = paths[..., : len(HORIZONS)].copy(), recent.overdue > 0
     positions = HORIZONS - 1 + recent.overdue[is_late, None] / STEP
     stepped[..., is_late, :] = _interpolate_weeks(paths[..., is_late, :], positions)
@@ -184,7 +213,11 @@ def _shift_to_horizons(recent: RecentWeeks, paths: Floats) -> Floats:
 
 
 def _align_leader(member_inputs: MemberInputs, name: str, leader: RecentWeeks, median: Floats) -> Leader:
-    """The leader's past and forecast, in weeks that end when the follower's do."""
+    """Interpolate the past and the forecast of the leader `name` to weeks that end when the follower's do.
+
+    `leader` has its last weeks, and `median` its forecast. Cases that flow into active cases also take their
+    unit, as the two are added up.
+    """
     weeks_after_origin = (
         np.arange(1 - WEEKS, member_inputs.steps + 1) - member_inputs.own.overdue[..., None] / STEP
     )
@@ -194,22 +227,20 @@ def _align_leader(member_inputs: MemberInputs, name: str, leader: RecentWeeks, m
     to_first_horizon = np.where(weeks_after_report <= 0, weeks_after_report, weeks_after_report / (1 + delay))
     position = WEEKS - 1 + np.where(weeks_after_origin >= 1, weeks_after_origin, to_first_horizon)
     path = _interpolate_weeks(np.concatenate([leader.weekly, median], axis=-1), position)
-    path = (
-        path * (leader.unit / member_inputs.own.unit)[..., None]
-        if member_inputs.signal.name == "active"
-        else path
-    )
+    if member_inputs.signal.name == "active":
+        path = path * (leader.unit / member_inputs.own.unit)[..., None]
     return Leader(leader, (name == "cases") & leader.counts_people, path[..., :WEEKS], path[..., WEEKS:])
 
 
 def _interpolate_weeks(path: Floats, positions: Floats) -> Floats:
-    """`path` at fractional positions, interpolated on the log scale. Its ends are held."""
+    """Read `path` at fractional `positions` of its last axis, on the log scale. Its ends are held."""
     before = np.floor(positions).astype(np.int64)
     logs, fraction = np.log1p(path), positions - before
     return np.expm1((1 - fraction) * pick(logs, before) + fraction * pick(logs, before + 1))
 
 
 def _collect_errors(inputs: ForecastInputs, target: str) -> Errors:
+    """Return the `target`'s outcomes, in multiples of each origin's unit, to measure any median against."""
     recent = inputs.recent[target]
     with np.errstate(over="ignore"):  # a rate that has been zero throughout has no unit to speak of
         observed = np.where(
@@ -221,6 +252,7 @@ def _collect_errors(inputs: ForecastInputs, target: str) -> Errors:
 def _add_quantiles(
     inputs: ForecastInputs, range_inputs: dict[str, RangeInputs], medians: dict[str, Floats]
 ) -> Forecast:
+    """Put calibrated ranges around each signal's median. The quantiles are computed when they are read."""
     values = {}
     for target, median in medians.items():
         recent, stretch = range_inputs[target]

@@ -12,10 +12,15 @@ _LEAST_DEPARTURE = 0.06  # of growth, which counts as usual however smooth the d
 
 
 def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> RecentWeeks:
-    """The weeks with the last one pulled in.
+    """Return the `recent` weeks, with a last week pulled in where it leaps in one region alone.
 
-    A jump beyond the limit is cut to it. One that goes on for a second week is believed. It `applies`
-    at some origins only.
+    With d the region's growth less the median region's, and m the median |d| of all regions in the last week,
+
+        jump = |d(last week)| − |d(week before)|
+        limit = USUAL_JUMP · √(m² / 2 + _LEAST_DEPARTURE²).
+
+    A jump is cut to the limit, so a leap that goes on for a second week is believed. `applies` (1, origins)
+    marks the origins to trim. The rule was set by judgement.
     """
     logs = np.log(np.where(recent.reporting[..., None], recent.weekly, np.nan) + constants.SMALL_COUNT)
     growth = np.diff(logs)

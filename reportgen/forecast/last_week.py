@@ -12,7 +12,11 @@ _LAST_WEEK = np.array([0])  # as a horizon
 
 
 def forecast_last_week(inputs: ForecastInputs, target: str) -> Floats:
-    """(regions, origins, 1, levels): by the nowcast, or else the usual revision. NaN without versions."""
+    """Return quantiles of what the `target`'s last week will become, as (regions, origins, 1, levels).
+
+    They are the nowcast's where there is one, and else lie around the usual revision. They are NaN without
+    versions, or where the region's last report is not of the origin.
+    """
     recent, error = inputs.revised(target), inputs.revisions[target].error
     if np.isnan(error).all():
         return np.full((*error.shape, 1, len(LEVELS)), np.nan)

@@ -41,16 +41,20 @@ class RecentWeeks(NamedTuple):
         return self.weekly * self.unit[..., None]
 
     def lines_up(self, weeks_ago: int) -> Bools:
-        """The signal reports, and its weeks are those of the origin so many `weeks_ago`, moved on as far."""
+        """Mark where the signal reports with the same delay as `weeks_ago`, so that their weeks match."""
         return self.reporting & (earlier(self.delay, weeks_ago) == self.delay)
 
     def typical(self, values: Floats) -> Floats:
-        """At each origin, the median over the regions with enough to count; a region's own if none has."""
+        """Return the median of `values` (regions, origins) over the regions with enough cases to count.
+
+        Each region gets that median, or keeps its value at an origin where no region has enough.
+        """
         counted = self.reporting & (self.weekly[..., -2:].min(axis=-1) >= _ENOUGH_TO_POOL)
         return np.where(counted.any(axis=0), known_median(np.where(counted, values, np.nan).T), values)
 
 
 def recent_weeks_of(windows: Windows, measure: Measure, origins: Ints) -> RecentWeeks:
+    """Clean the days in `windows` and turn them into weeks, for each of the `origins`."""
     counts, unit = in_counts(windows, measure)
     daily, silent_days, usual_pause = cleaning.clean(counts, measure)
     delay = np.where(windows.reporting, origins - windows.end + silent_days, 0)
@@ -67,9 +71,10 @@ def recent_weeks_of(windows: Windows, measure: Measure, origins: Ints) -> Recent
 
 
 def in_counts(windows: Windows, measure: Measure) -> tuple[Floats, Floats]:
-    """The days in multiples of a unit, and that unit, as the members' constants are for counts.
+    """Rescale a rate or a share to the size of a count with as much noise, as the constants are for counts.
 
-    They are rounded so that no unit can tip a threshold.
+    Returns the days of `windows` in multiples of a unit, and that unit (regions, origins), which is 1 for
+    whole counts. The days are rounded, so that the source's choice of unit cannot tip a threshold.
     """
     unit = np.ones(windows.end.shape)
     if windows.fractional.any() or not measure.adds_up:
@@ -82,27 +87,34 @@ def in_counts(windows: Windows, measure: Measure) -> tuple[Floats, Floats]:
 
 
 def growth(new: Floats, old: Floats) -> Floats:
-    """log((new + c) / (old + c)), where the constant c keeps a handful of cases from showing a trend."""
+    """Return the growth from `old` to `new`: log((new + SMALL_COUNT) / (old + SMALL_COUNT)), within bounds.
+
+    The constant keeps a handful of cases from showing a trend.
+    """
     quotient = (new + constants.SMALL_COUNT) / (old + constants.SMALL_COUNT)
     return np.clip(np.log(quotient), -_LARGEST_GROWTH, _LARGEST_GROWTH)
 
 
 def weekly_growth(weekly: Floats) -> Floats:
+    """Return the growth from each week on the last axis to the next, which gives one week less."""
     return growth(weekly[..., 1:], weekly[..., :-1])
 
 
 def second_differences(weekly: Floats) -> Floats:
-    """The size of each second difference of growth, which a smooth wave keeps near zero."""
+    """Return |g(t + 1) − 2g(t) + g(t − 1)| for the weekly growth g. A smooth wave keeps it near zero."""
     return np.abs(np.diff(weekly_growth(weekly), 2))
 
 
 def roughness(weekly: Floats) -> Floats:
-    """How erratically growth has jumped about lately: near 0.1 for steady reporting, 1 for dumps."""
+    """Measure how erratic growth has been over the last axis: near 0.1 for steady reports, 1 for dumps."""
     return second_differences(weekly).mean(axis=-1)
 
 
 def _acceleration(daily: Floats) -> Floats:
-    """Each day is set against the same weekday a week before, and weights halve with each day of age."""
+    """Return how much faster the last days grew than the last week, from `daily` (…, days).
+
+    Each day is set against the same weekday a week before, and weights halve with each day of age.
+    """
     weights = 0.5 ** np.arange(STEP)[::-1]
     last_week, week_before = daily[..., -STEP:], daily[..., -2 * STEP : -STEP]
     latest = growth((last_week * weights).sum(axis=-1), (week_before * weights).sum(axis=-1))

@@ -21,31 +21,36 @@ _LARGEST_SURPRISE = 0.5  # on the log scale; one faulty version must not widen t
 
 
 class Revisions(NamedTuple):
+    """How the last weeks are expected to be revised, and how sure that is."""
+
     growth: Floats  # (regions, origins, weeks), oldest first: log of the expected over the reported value
     error: Floats  # mean absolute error of that for the last week; NaN until enough versions are known
 
     def at(self, origin: int) -> "Revisions":
-        """Only the origin at that position."""
+        """Keep only the origin at that position."""
         return Revisions(self.growth[:, [origin]], self.error[:, [origin]])
 
     def without_growth(self) -> "Revisions":
-        """For weeks that have their nowcast in them already."""
+        """Keep the error but expect no revision, for weeks that have their nowcast in them already."""
         return self._replace(growth=np.zeros_like(self.growth))
 
     def applied_to(self, recent: RecentWeeks) -> RecentWeeks:
+        """Return the `recent` weeks as they are expected to become."""
         weekly = recent.weekly.copy()
         weekly[..., -REVISED_WEEKS:] *= np.exp(self.growth)
         return recent._replace(weekly=weekly)
 
 
 def estimate_revisions(recent: RecentWeeks, is_version: Bools, is_summed: bool = False) -> Revisions:
-    """For each age a of a week, the median over earlier versions of log(final value / value at the age a).
+    """Estimate how much each of the `recent` weeks will yet be revised, from what earlier versions did.
+
+        growth(age) = median over earlier versions of log(final value / value at that age)
 
     Weeks that are still young today are not final yet. So the oldest ages are estimated first, and stand in
     for what is still to come, as in the chain ladder of claims reserving (Mack, 1993).
 
-    `is_version` marks the origins that see the source as it then stood. The others see later figures, which
-    are not revised again. If it `is_summed`, the last row is our total of the others.
+    `is_version` (origins) marks those that see the source as it then stood. The others see later figures,
+    which are not revised again. If it `is_summed`, the last region is our total of the others.
     """
     growth, error = np.zeros((*recent.last.shape, REVISED_WEEKS)), np.full(recent.last.shape, np.nan)
     if not is_version.any():
@@ -59,7 +64,7 @@ def estimate_revisions(recent: RecentWeeks, is_version: Bools, is_summed: bool =
 
 
 def _undo_restatements(recent: RecentWeeks, is_version: Bools, is_summed: bool) -> RecentWeeks:
-    """With every restatement undone, as it is no revision to expect again.
+    """Put all versions of the `recent` weeks on one scale, as a restatement is no revision to expect again.
 
     Between two versions, the source has been restated if the settled weeks of most regions have changed, as
     with a new definition; or those of their sum, as when regions are added.
@@ -77,7 +82,11 @@ def _undo_restatements(recent: RecentWeeks, is_version: Bools, is_summed: bool) 
 
 
 def _measure_revisions(recent: RecentWeeks, expected: RecentWeeks, is_version: Bools, age: int) -> Floats:
-    """(regions, origins, earlier versions): from each one's week of that `age` to what is now expected."""
+    """Measure how the week that had this `age` in each earlier version has been revised since.
+
+    Returns log(as `expected` now / as published then), as (regions, origins, earlier versions). It is NaN
+    where there was no version, or its weeks do not line up with today's.
+    """
     published = np.where(recent.reporting & is_version, recent.in_units[..., -1 - age], np.nan)
     seen = []
     for weeks_ago in range(1, WEEKS - age):
@@ -90,9 +99,11 @@ def _measure_revisions(recent: RecentWeeks, expected: RecentWeeks, is_version: B
 
 
 def _typical_revision(seen: Floats) -> Floats:
-    """A region's median, shrunk toward that of all regions.
+    """Return each region's median of the revisions `seen`, shrunk toward the median of all regions.
 
-    While there are few recent versions, as after a pause in publication, the estimate from before counts too.
+    `seen` is (regions, origins, earlier versions). With n versions, the region's weight is n / (n +
+    _FEWEST_VERSIONS). While there are fewer than that, as after a pause in publication, the previous origin's
+    estimate counts too.
     """
     versions = (~np.isnan(seen)).sum(axis=-1)
     belief = np.minimum(versions.max(axis=0) / _FEWEST_VERSIONS, 1) ** 2
@@ -106,7 +117,7 @@ def _typical_revision(seen: Floats) -> Floats:
 
 
 def _mean_surprise(seen: Floats) -> Floats:
-    """How far a region's revisions have been from their median, on average."""
+    """Return the mean distance of the revisions `seen` from their median, or NaN with too few versions."""
     versions = (~np.isnan(seen)).sum(axis=-1)
     surprises = np.minimum(np.abs(seen - known_median(seen)[..., None]), _LARGEST_SURPRISE)
     return np.where(versions >= _FEWEST_VERSIONS, ratio(np.nansum(surprises, axis=-1), versions), np.nan)

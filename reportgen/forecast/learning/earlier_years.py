@@ -23,21 +23,24 @@ class Evidence(NamedTuple):
     years: Floats
 
     def mean(self, prior_years: float) -> Floats:
-        """Shrunk toward 0, as if that had been seen in so many years."""
+        """Return the weighted mean, shrunk as if 0 had been seen in `prior_years` more years."""
         return self.total / (self.years + prior_years)
 
     def prior_share(self, prior_years: float) -> Floats:
-        """From 1 without any evidence, toward 0."""
+        """Return the prior's share in that mean: 1 without any evidence, and toward 0 with much."""
         return prior_years / (self.years + prior_years)
 
 
 def sum_earlier_years(
     values: Floats, weeks: float, period: Period, traits: Sequence[Floats] = ()
 ) -> Evidence:
-    """Of `values`, in a bell of so many `weeks` around this time of each earlier year.
+    """For each origin, sum the `values` (regions, origins, …) from the same time of earlier years.
 
-    With `traits` (regions, origins), an earlier week counts only as far as it was like today, at the distance
-    d by 1 / (1 + d²)². That is the method of analogues (Lorenz, 1969), as a kernel regression.
+        weight = bell(weeks from the same date) / (1 + d²)²
+
+    The bell's standard deviation is `weeks`. d is the distance between that week's `traits` and today's, each
+    (regions, origins), and 0 without any. That is the method of analogues (Lorenz, 1969), as a kernel
+    regression. Both sums that are returned have the shape of `values`.
     """
     in_season = _in_season(values.shape[1], weeks, period)
     sums = np.zeros((*values.shape, 2))
@@ -53,7 +56,7 @@ def sum_earlier_years(
 
 
 def _regions_last(values: Floats) -> Floats:
-    """(…, origins, regions), so that a range of origins is one unbroken slice."""
+    """Reorder to (…, origins, regions), so that a range of origins is one unbroken slice."""
     return np.ascontiguousarray(np.moveaxis(values, (0, 1), (-1, -2)))
 
 

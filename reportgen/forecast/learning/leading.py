@@ -16,9 +16,11 @@ _WEEKS = 3  # of a leader's growth that are looked at
 def adjust_for_leaders(
     median: Floats, training: TrainingSet, leaders: list[Floats], weeks_to_settle: int
 ) -> Floats:
-    """The `median`, moved by as much of its earlier errors as the leaders' growth would have foretold.
+    """Correct a `median` by the error that its leaders' growth foretells.
 
-    `leaders` have the growth in each of the signal's last weeks, and NaN where that is unknown.
+    The median's earlier errors are regressed on the `leader_features`, with coefficients shrunk toward 0.
+    Each of `leaders` is a growth (regions, origins, weeks) in the signal's last weeks, and NaN where unknown.
+    `median` and the result are (regions, origins, horizons), in multiples of the signal's unit.
     """
     expected = training.change_to(median * training.unit[..., None])
     by_week = [weeks for growth in leaders for weeks in leader_features(growth, training, expected).values()]
@@ -37,7 +39,11 @@ def adjust_for_leaders(
 
 
 def leader_features(leaders_growth: Floats, training: TrainingSet, expected: Floats) -> dict[str, Floats]:
-    """A leader's last weeks against the signal's growth: in the same weeks, and as `expected` in the next."""
+    """Compare a leader's growth in the last weeks with the signal's, in two arrays (regions, origins, weeks).
+
+    "gap" takes off the signal's growth in the same week. "to_come" takes off its growth in the coming week,
+    which is the first horizon of the `expected` change.
+    """
     growth = leaders_growth[..., -_WEEKS:]
     gap = growth - training.growth[..., -_WEEKS:]
     # A leader that only repeats the signal, as its rate does, would teach its own growth a second time.

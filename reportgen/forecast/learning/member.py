@@ -1,7 +1,7 @@
 """The member that learns, across regions and years, what follows a situation like today's.
 
 For each horizon h it regresses z(t + h) − z(t) on the features below, over all regions and over the weeks
-whose outcome was known at the origin. See `past` for z.
+whose outcome was known at the origin. See `training_set` for z, which is nearly the log of the signal.
 """
 
 import numpy as np
@@ -36,7 +36,13 @@ _CUMULATIVE_GROWTH = np.cumsum(
 
 
 def learnt_growth(training: TrainingSet, weeks_to_settle: int) -> Floats:
-    """The forecast from the last report: a ridge regression toward the `PRIORS`."""
+    """Forecast the four weeks after the last report, by a ridge regression toward the `PRIORS`.
+
+        change of z = X · (PRIORS + b)
+
+    X is the `learning_design`. Each origin fits b to what the priors missed, in the outcomes that had ended
+    `weeks_to_settle` before it. Returns (regions, origins, horizons), in multiples of the signal's unit.
+    """
     design = learning_design(training)
     by_priors = design @ np.array(list(PRIORS.values()))
     residuals = training.changes - by_priors
@@ -48,7 +54,7 @@ def learnt_growth(training: TrainingSet, weeks_to_settle: int) -> Floats:
 
 
 def _weigh_regions(training: TrainingSet) -> Floats:
-    """All regions together count as one observation a week, as their errors are much alike.
+    """Return weights (regions, origins) that add up to about one a week, as regions err much alike.
 
     A noisy region counts for less than the source's others, but a source that is noisy throughout learns as
     fast as any.
@@ -59,7 +65,20 @@ def _weigh_regions(training: TrainingSet) -> Floats:
 
 
 def learning_design(training: TrainingSet) -> Floats:
-    """(regions, origins, horizons, features), in the order of the `PRIORS`."""
+    """Return the features as (regions, origins, horizons, features), in the order of the `PRIORS`.
+
+    They were chosen on `benchmarks.trials`. A shared one is the mean over the regions.
+
+        analogues                 the change that followed weeks like this one in earlier years
+        usual_change              the change that followed this time of year, whatever the level
+        holiday                   how the very same week of earlier years departed from that
+        growth, growth_before     the growth in the last week, and in the one before
+        growth_without_analogues  the growth of those two weeks, as far as analogues are lacking
+        growth_near_the_peak      the same growth, times the level's share of the peak
+        ahead_of_other_regions    the level above its fading mean, less the same of all regions
+        early_or_late             the level above the usual for the date, less the fading mean of that
+        level_in_the_first_year   all regions' level above its mean, as far as earlier years are lacking
+    """
     level = subtract_fading_mean(training.level)
     analogues, lack_of_analogues = _analogues(training, level)
     usual_change = sum_earlier_years(training.changes, constants.SEASON_WEEKS, training.period).mean(
@@ -100,9 +119,11 @@ def learning_design(training: TrainingSet) -> Floats:
 
 
 def _analogues(training: TrainingSet, relative_level: Floats) -> tuple[Floats, Floats]:
-    """What followed weeks of today's level and growth at this time of earlier years, and how few those are.
+    """Average the changes that followed weeks of today's level and growth, at this time of earlier years.
 
-    Levels are compared both as they are and against their own mean, which holds when a source's scale drifts.
+    Levels are compared both as they are and as `relative_level` (regions, origins), against their fading
+    mean, which holds when a source's scale drifts. Returns that average and the lack of such weeks, from 0 to
+    1, both as (regions, origins, horizons).
     """
     growth = training.growth[..., -3:].mean(axis=-1) / constants.ALIKE_GROWTH
     found = [

@@ -14,7 +14,7 @@ from reportgen.forecast.quantiles import HORIZONS, shift_by_horizon
 
 
 def stack_features(features: Collection[Floats], training: TrainingSet) -> Floats:
-    """A feature that is unknown has no effect."""
+    """Stack `features` into a design, each in the shape of the `training` changes. Unknown ones are 0."""
     design = np.empty((*training.changes.shape, len(features)))
     for at, values in enumerate(features):
         design[..., at] = np.nan_to_num(values)
@@ -24,10 +24,13 @@ def stack_features(features: Collection[Floats], training: TrainingSet) -> Float
 def predict_by_ridge(
     design: Floats, residuals: Floats, weights: Floats, penalty: Floats, weeks_to_settle: int
 ) -> Floats:
-    """The part X b of the `residuals` r that earlier origins explain, by ridge regression.
+    """Predict each origin's `residuals` r as X b, with b fitted on the earlier origins' known ones.
 
-    For each origin and horizon, b = (XᵀWX + Λ)⁻¹ XᵀW r (Hoerl and Kennard, 1970). `penalty` is Λ's diagonal,
-    (horizons, features). An outcome is known `wait` weeks after its own has ended.
+        b = (XᵀWX + Λ)⁻¹ XᵀW r
+
+    That is ridge regression (Hoerl and Kennard, 1970), for each origin and horizon, over all regions. X is
+    the `design` and W the `weights`. `penalty` is Λ's diagonal, (features) or (horizons, features). An
+    outcome is known `weeks_to_settle` after its week has ended; before the first one, the prediction is 0.
     """
     by_origin = design.transpose(1, 2, 3, 0)  # (origins, horizons, features, regions)
     weighted = by_origin * weights.transpose(1, 2, 0)[:, :, None]
@@ -40,6 +43,11 @@ def predict_by_ridge(
 
 
 def weigh_residuals(residuals: Floats, training: TrainingSet) -> Floats:
-    """A week weighs by its share of the peak, as scores do. Outliers weigh less, as in Huber's loss."""
+    """Return each residual's weight in a regression, which is 0 where it is unknown.
+
+        weight = share of the peak · min(1, USUAL_RESIDUAL · √horizon / |residual|)
+
+    High weeks count most, as they do in the scores. Outliers count less, as in Huber's loss (1964).
+    """
     outlying = np.maximum(np.abs(residuals) / (constants.USUAL_RESIDUAL * np.sqrt(HORIZONS)), 1)
     return np.nan_to_num(training.share_of_peak[..., None] / outlying)

@@ -22,6 +22,8 @@ _NOISE_PER_THIRD_DIFFERENCE = 1 / 3.6  # for white noise of size σ, E|Δ³z| = 
 
 @dataclass(frozen=True)
 class TrainingSet:
+    """One signal's last weeks at every origin, with the outcomes that followed them."""
+
     recent: RecentWeeks
     outcomes: Floats  # (regions, origins, horizons), as first known, on the scale of `unit`
     period: Period
@@ -50,43 +52,48 @@ class TrainingSet:
 
     @cached_property
     def floor(self) -> Floats:
+        """The c of z = log(y + c), which keeps the noise of the off-season from looking like growth."""
         return constants.FLOOR * self.peak + 2 * self.unit
 
     @cached_property
     def level(self) -> Floats:
-        """z in the last week."""
+        """The value of z in the last week."""
         return np.log(self.last + self.floor)
 
     @cached_property
     def share_of_peak(self) -> Floats:
+        """How high the last week stands against the `peak`, up to 1."""
         return (self.last + self.floor) / (self.peak + self.floor)
 
     @cached_property
     def growth(self) -> Floats:
-        """The change of z in each of the last weeks."""
+        """The change of z in each of the last weeks, as (regions, origins, weeks)."""
         return np.diff(np.log(self._last_weeks(WEEKS) + self.floor[..., None]))
 
     @cached_property
     def noise(self) -> Floats:
-        """The size of z's weekly noise: the jitter of the last weeks."""
+        """The standard deviation of z's noise, from third differences, which a wave hardly moves."""
         return _NOISE_PER_THIRD_DIFFERENCE * np.abs(np.diff(self.growth, 2)).mean(axis=-1)
 
     @cached_property
     def reliability(self) -> Floats:
-        """From 1 for a region without noise down to 0."""
+        """A region's weight, 1 / (1 + (noise / HALF_NOISE)²), and 0 where it does not report."""
         return np.nan_to_num(1 / (1 + (self.noise / constants.HALF_NOISE) ** 2))
 
     @cached_property
     def changes(self) -> Floats:
-        """What z went on to change by, at each horizon."""
+        """The change of z from the last week to each horizon's outcome. This is what is learnt."""
         return self.change_to(self.outcomes)
 
     def change_to(self, values: Floats) -> Floats:
-        """The change of z that would lead to `values` (regions, origins, horizons)."""
+        """Return the change of z that leads to `values`, which have the shape and scale of `outcomes`."""
         return clip_change(np.log(np.maximum(values, 0) + self.floor[..., None]) - self.level[..., None])
 
     def apply_change(self, change: Floats) -> Floats:
-        """Where a `change` of z leads, in multiples of the signal's unit, and within the cap on growth."""
+        """Turn a `change` of z (regions, origins, horizons) into a forecast in multiples of the unit.
+
+        It is never negative, and never grows faster than MAX_GROWTH.
+        """
         weeks = HORIZONS * self.period.weeks_a_step
         highest = self.recent.last[..., None] * np.exp(constants.MAX_GROWTH * weeks) + constants.SMALL_COUNT
         value = np.exp(self.level[..., None] + change) - self.floor[..., None]
@@ -94,14 +101,14 @@ class TrainingSet:
             return np.clip(value / self.unit[..., None], 0, highest)
 
     def pooled(self, values: Floats) -> Floats:
-        """The mean over the regions, weighted by their reliability. The axis of regions has length one."""
+        """Average `values` over the regions, by their reliability. That axis keeps a length of one."""
         weights = ~np.isnan(values) * (self.reliability if values.ndim == 2 else self.reliability[..., None])
         total = np.nansum(weights * values, axis=0, keepdims=True)
         return ratio(total, weights.sum(axis=0, keepdims=True), np.nan)
 
 
 def rescaling_of(recent: RecentWeeks) -> Floats:
-    """(regions, origins): the product of the steps at all changes of definition so far.
+    """Return the factor (regions, origins) by which changes of definition have multiplied the signal so far.
 
     A window that begins anew, though reports have not paused, has had such a change. All of that week's move
     is taken for its step. Across a pause there is no telling, and the scale is taken to hold.
@@ -113,11 +120,12 @@ def rescaling_of(recent: RecentWeeks) -> Floats:
 
 
 def clip_change(change: Floats) -> Floats:
+    """Limit a `change` of z, so that one dump or correction cannot dominate what is learnt."""
     return np.clip(change, -_LARGEST_CHANGE, _LARGEST_CHANGE)
 
 
 def subtract_fading_mean(values: Floats) -> Floats:
-    """How far `values` (regions, origins) are above their own fading mean."""
+    """Return how far `values` (regions, origins) are above their fading mean up to each origin."""
     total, count = (
         fading_sum(each, constants.LONG_MEMORY) for each in (np.nan_to_num(values), ~np.isnan(values))
     )

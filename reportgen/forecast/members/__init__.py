@@ -14,7 +14,7 @@ TREND: dict[Callable[[MemberInputs], Floats], float] = {growth.damped_growth: 2,
 
 
 def members_following(signal: Signal) -> dict[Callable[[MemberInputs, Leader], Floats], float]:
-    """For where a signal is reported that this one follows from, as deaths do from cases."""
+    """Return the members, with their weights, that forecast `signal` from a leader, as deaths from cases."""
     if signal.name == "active":
         return {following.sird_removal: 1, following.first_in_first_out: 1}
     if signal.measure.is_stock:

@@ -1,4 +1,8 @@
-"""Members for a signal that follows another, as deaths and hospital beds follow cases."""
+"""Members for a signal that follows another, as deaths and hospital beds follow cases.
+
+Each takes the follower's inputs and its leader, and returns (regions, origins, steps). The rules and their
+constants were chosen on `benchmarks.trials`.
+"""
 
 import math
 from functools import reduce
@@ -21,7 +25,13 @@ _REMOVAL_RATES = (1e-3, STEP)  # a week, at the least and the most: nobody stays
 
 
 def _convolve_leader(inputs: MemberInputs, leader: Leader, lag_days: float) -> tuple[Floats, Floats]:
-    """Σ k(l) · leader(t − l) for the past and the coming weeks, with a bell-shaped kernel k."""
+    """Return the exposure: the leader's flow of about `lag_days` before, which bears on each follower's week.
+
+        exposure(t) = Σ k(l) · (leader(t − l) + 1)
+
+    k is a bell around the lag that adds up to 1. The two arrays are (regions, origins, weeks): the past weeks
+    that have every lag, and the coming ones.
+    """
     lag = lag_days / inputs.period.step_days
     lags = np.arange(max(_FEWEST_LAGS, math.ceil(lag) + 2))
     spread = min(constants.LAG_SPREAD, _LEAST_SPREAD + 2 * lag)
@@ -35,7 +45,11 @@ def _convolve_leader(inputs: MemberInputs, leader: Leader, lag_days: float) -> t
 
 
 def lagged_flow(inputs: MemberInputs, leader: Leader) -> Floats:
-    """Deaths follow the leader's earlier flow, at the ratio seen lately, which moves by `fatality_drift`."""
+    """Forecast a flow such as deaths as a share of the leader's earlier flow.
+
+    The lag is the setting `death_delay_days`, and the share moves by `fatality_drift`. Where cases seem to be
+    found late, the forecast is averaged with one that has no lag.
+    """
     delay = inputs.settings.death_delay_days
     path = _project_lagged_share(inputs, leader, delay)
     if belief := _belief_in_late_detection(inputs.settings):
@@ -47,16 +61,22 @@ def lagged_flow(inputs: MemberInputs, leader: Leader) -> Floats:
 
 
 def _belief_in_late_detection(settings: ModelSettings) -> float:
-    """As set. Otherwise the rule is COVID-19's, and fades out as the delay becomes another disease's."""
+    """Return how far the rule of late detection applies, from 0 to 1.
+
+    Unless the settings say, it is COVID-19's rule, and fades out as the delay to death departs from
+    COVID-19's.
+    """
     if settings.late_detection is not None:
         return float(settings.late_detection)
     return max(1 - abs(settings.death_delay_days - ModelSettings().death_delay_days) / _OTHER_DELAY, 0)
 
 
 def _odds_of_late_detection(inputs: MemberInputs, leader: Leader) -> Floats:
-    """(1, origins). Where many of the cases die, they are found when already very ill, and die soon after.
+    """Return the odds (1, origins) that cases are found only when very ill, as when an outbreak begins.
 
-    That is usual as an outbreak begins, when few are tested.
+        odds = (deaths per earlier case / LATE_DETECTION)⁴
+
+    The ratio is of the last week, over all regions that count both.
     """
     earlier_cases, _ = _convolve_leader(inputs, leader, inputs.settings.death_delay_days)
     both_count = (
@@ -69,7 +89,9 @@ def _odds_of_late_detection(inputs: MemberInputs, leader: Leader) -> Floats:
 
 
 def _project_lagged_share(inputs: MemberInputs, leader: Leader, lag_days: float) -> Floats:
-    """flow(t + h) = share · exposure(t + h)^elasticity · e^(drift · h).
+    """Forecast a flow at its recent share of the exposure to the leader `lag_days` before.
+
+        flow(t + h) = share · exposure(t + h)^ELASTICITY · exp(drift · h)
 
     The share is averaged over more weeks where counts are few or erratic. It drifts with the typical
     region's, as a milder variant reaches them together.
@@ -90,7 +112,12 @@ def _project_lagged_share(inputs: MemberInputs, leader: Leader, lag_days: float)
 
 
 def damped_trend(inputs: MemberInputs, _leader: Leader) -> Floats:
-    """The flow's own trend over three weeks, fading. It holds when testing changes."""
+    """Continue the flow's own growth g of the last three weeks, fading. This holds when testing changes.
+
+        flow(t + h) = flow(t) · exp(g · (DAMPING + … + DAMPING^h))
+
+    That is a damped trend (Gardner and McKenzie, 1985) on the log scale.
+    """
     oldest, before, last = np.moveaxis(inputs.own.weekly[..., -3:], -1, 0)
     rate = growth(last + before, before + oldest)
     fading = np.cumsum(constants.DAMPING**inputs.weeks_ahead)
@@ -98,9 +125,12 @@ def damped_trend(inputs: MemberInputs, _leader: Leader) -> Floats:
 
 
 def lagged_level(inputs: MemberInputs, leader: Leader) -> Floats:
-    """The level moves as a power of the leader's flow of the weeks before does, from where it stands today.
+    """Forecast a level, such as beds, to move from where it stands as the leader's earlier flow does.
 
-    Where the typical region's level has lately run ahead of that or behind it, the gap goes on opening.
+        level(t + h) = level(t) · (exposure(t + h) / exposure(t))^ELASTICITY · exp(fading sum of the drift)
+
+    The drift continues part of last week's growth that the leader does not account for, averaged between the
+    region and the typical region.
     """
     past, future = (
         each**constants.ELASTICITY for each in _convolve_leader(inputs, leader, inputs.signal.lag_days)
@@ -115,14 +145,16 @@ def lagged_level(inputs: MemberInputs, leader: Leader) -> Floats:
 
 
 def own_growth(inputs: MemberInputs, _leader: Leader) -> Floats:
-    """The geometric mean of the region's own fading growth and the typical region's."""
+    """Forecast a level without its leader, as the geometric mean of the two trend members."""
     return np.sqrt(damped_growth(inputs) * pooled_growth(inputs))
 
 
 def sird_removal(inputs: MemberInputs, cases: Leader) -> Floats:
-    """The SIRD balance dI/dt = new − mI, with the weekly rate of removal m of the last two weeks.
+    """Forecast active cases I from the new `cases`, by the SIRD balance dI/dt = new − mI.
 
-    Over a week with a steady inflow, that gives I(t + 1) = I(t) e^(−m) + new · (1 − e^(−m)) / m.
+    m is the weekly rate of removal in the last two weeks. A week with a steady inflow then gives
+
+        I(t + 1) = I(t) · exp(−m) + new · (1 − exp(−m)) / m.
     """
     oldest, before, active = np.moveaxis(inputs.own.weekly[..., -3:], -1, 0)
     removed = cases.past[..., -2:].sum(axis=-1) - (active - oldest)
@@ -136,7 +168,10 @@ def sird_removal(inputs: MemberInputs, cases: Leader) -> Floats:
 
 
 def first_in_first_out(inputs: MemberInputs, cases: Leader) -> Floats:
-    """Today's active cases are the newest ones, and each will stay as long as the oldest of them has."""
+    """Forecast active cases as a queue, in which each stays as long as the oldest active one has.
+
+    Today's active cases are taken to be the newest `cases`. Any beyond the last ten weeks' cases never leave.
+    """
     active, ages = inputs.own.last[..., None], cases.past.shape[-1]
     all_cases = cases.past.sum(axis=-1, keepdims=True)
     newer = all_cases - np.cumsum(cases.past, axis=-1)  # than each week's

@@ -1,4 +1,8 @@
-"""Members that carry a signal's own growth forward."""
+"""Members that carry a signal's own growth forward.
+
+Growth is the log of a week-on-week ratio. The members return (regions, origins, steps), and all else is
+(regions, origins). The rules and their constants were chosen on `benchmarks.trials`.
+"""
 
 from typing import NamedTuple
 
@@ -13,17 +17,23 @@ _LARGEST_SHARE_ILL = 0.1  # of the population, in a week; more points to a wrong
 
 
 class Momentum(NamedTuple):
+    """The state that a trend is extrapolated from."""
+
     level: Floats  # in the last week
     growth: Floats
     turn: Floats  # how much growth has changed in two weeks
 
 
 def momentum(recent: RecentWeeks) -> Momentum:
-    """Last week's growth, updated by the last days. Erratic reporters lean on two weeks instead.
+    """Estimate today's level and growth from the `recent` weeks, trusting an erratic last week less.
 
-    With trust = 1/(1 + roughness²), the untrusted part of the last change in growth is taken for noise:
-    half of it is removed from the growth, and a third from the log of the level, as a line through three
-    weeks would.
+        trust = 1 / (1 + roughness²)
+        noise = (1 − trust) · (last week's growth − the week before's)
+        growth = last week's growth − noise / 2 + ACCELERATION_GAIN · acceleration
+        level = last week · exp(−noise / 3)
+
+    The half and the third are what a line through three weeks would take off. The acceleration of the last
+    days is partly the region's and partly the typical region's.
     """
     two_weeks_ago, week_before, last_week = np.moveaxis(weekly_growth(recent.weekly[..., -4:]), -1, 0)
     trust = 1 / (1 + roughness(recent.weekly) ** 2)
@@ -35,13 +45,15 @@ def momentum(recent: RecentWeeks) -> Momentum:
 
 
 def capped(rate: Floats) -> Floats:
+    """Limit a weekly growth `rate`, either way, to nearly a doubling."""
     return np.clip(rate, -constants.MAX_GROWTH, constants.MAX_GROWTH)
 
 
 def lasting_rise(recent: RecentWeeks, current_growth: Floats) -> Floats:
-    """The growth that each of the last three weeks has had, less what has been lost of it since.
+    """Return the growth to add for a wave that has risen for three weeks, as such a rise fades later.
 
-    A wave that has risen so long, and is not slowing, fades later than a single week's rise does.
+    It is the least growth of those weeks, up to LASTING_RISE. That is reduced, down to 0, by SLOWDOWN times
+    what `current_growth` has lost against their mean.
     """
     three_weeks = weekly_growth(recent.weekly[..., -4:])
     slowdown = np.maximum(three_weeks.mean(axis=-1) - current_growth, 0)
@@ -50,9 +62,13 @@ def lasting_rise(recent: RecentWeeks, current_growth: Floats) -> Floats:
 
 
 def _extrapolate(inputs: MemberInputs, start: Momentum) -> Floats:
-    """y(h) = y(h − 1) e^g(h), where the growth is
+    """Carry the level y and the growth g of `start` forward, one week h at a time.
 
-    g(h) = damping · g(h − 1) + momentum · turn / h + lasting rise / 2^(h − 1) − exhaustion − crowding.
+        g(h) = DAMPING · g(h − 1) + MOMENTUM · turn / h + lasting rise / 2^(h − 1) − exhaustion − crowding
+        y(h) = y(h − 1) · exp g(h)
+
+    The first term is a damped trend (Gardner and McKenzie, 1985). Exhaustion grows with log y above its mean
+    of the last ten weeks, and crowding with y as a share of the population.
     """
     level, rate, weeks = start.level, start.growth, []
     lasting = lasting_rise(inputs.own, start.growth)
@@ -69,11 +85,11 @@ def _extrapolate(inputs: MemberInputs, start: Momentum) -> Floats:
 
 
 def damped_growth(inputs: MemberInputs) -> Floats:
-    """The region's own growth, capped and fading, and slowed the more it has already risen."""
+    """Continue the region's own growth, capped and fading, and slowed the more it has already risen."""
     return _extrapolate(inputs, momentum(inputs.own))
 
 
 def pooled_growth(inputs: MemberInputs) -> Floats:
-    """The same, with the growth of the typical region: waves and holidays reach regions together."""
+    """Continue the typical region's growth from this region's level, as waves reach regions together."""
     start, typical = momentum(inputs.own), inputs.own.typical
     return _extrapolate(inputs, Momentum(start.level, typical(start.growth), typical(start.turn)))

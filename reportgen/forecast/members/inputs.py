@@ -12,7 +12,7 @@ from reportgen.forecast.recent import RecentWeeks
 
 
 class Leader(NamedTuple):
-    """The signal that moves first, in the weeks of the signal that follows it."""
+    """A signal that moves first, with its past and its forecast lined up with the follower's weeks."""
 
     recent: RecentWeeks
     counts_cases: Bools  # (regions, origins); not so for a rate, or for admissions
@@ -25,11 +25,15 @@ class Leader(NamedTuple):
 
 
 class MemberInputs(NamedTuple):
-    """A member forecasts the `steps` weeks after the signal's last report, in multiples of its unit."""
+    """All that a member knows of the signal that it forecasts.
+
+    A member returns the `steps` weeks after the last report, as (regions, origins, steps), in multiples of
+    the signal's unit.
+    """
 
     signal: Signal
     period: Period
-    own: RecentWeeks
+    own: RecentWeeks  # the last weeks of the signal that is forecast, as opposed to its leader's
     steps: int
     population: Floats  # (regions, origins); NaN where unknown, or where the signal does not count cases
     settings: ModelSettings

@@ -29,6 +29,8 @@ _FEWEST_WEEKS = 5  # of reports, for that
 
 @dataclass(frozen=True)
 class SeasonModel:
+    """The paper's model, fitted to each region's season so far."""
+
     start: OutlookInputs
     gamma: float  # by the step
     background: Floats
@@ -38,9 +40,11 @@ class SeasonModel:
     chances: Floats  # of each pool of the grid
 
     def paths(self, random: np.random.Generator) -> Floats:
-        """(regions, paths, further weeks). Contacts set out from those of each path's last two weeks.
+        """Continue each path by the model, with a pool drawn for it. Returns (regions, paths, further weeks).
 
-        From there they return toward the usual ones, as an autoregression.
+        Contacts set out from those that the path's last two weeks imply, and return toward the usual ones:
+
+            departure(t + 1) = KEPT_CONTACTS · departure(t) + noise.
         """
         start, floor, background = self.start, self.start.floor[:, None], self.background[:, None, None]
         regions, paths, _ = start.first_weeks.shape
@@ -66,6 +70,7 @@ class SeasonModel:
         return (course - floor[..., None] + background) * noise
 
     def fit(self) -> FlowFit:
+        """Summarise the fit by its mean contacts and the pool's range; NaN where the wave has not begun."""
         start, days = self.start, self.start.season.period.step_days
         columns = draw_from(self.chances[:, None], np.broadcast_to(_RANGE, (len(self.chances), len(_RANGE))))
         pool = np.take_along_axis(self.grid.pool, columns, axis=1)
@@ -86,6 +91,10 @@ class SeasonModel:
 
 
 def fit_season_model(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
+    """Fit the model to the weeks so far of `start`, with earlier seasons as the prior.
+
+    Algorithm 1 searches a grid of pools. Recent weeks count most, by the setting `rho`, and so do high ones.
+    """
     season, floor = start.season, start.floor[:, None]
     gamma, background = season.period.step_days / settings.generation_days, _background(start)
     earlier = np.maximum(season.earlier - background[:, None, None], 0)
@@ -112,9 +121,10 @@ def fit_season_model(start: OutlookInputs, settings: ModelSettings) -> SeasonMod
 
 
 def _background(start: OutlookInputs) -> Floats:
-    """What goes on all year is no epidemic.
+    """Estimate each region's level that goes on all year, and so is no part of the epidemic.
 
-    A season that lies below earlier ones' background has a lower one.
+    It lies a little below the lowest fifth of earlier seasons' weeks, or this season's median if that is
+    lower. Without an earlier season, this season's lowest week stands in.
     """
     weeks = np.sort(start.season.earlier.reshape(len(start.filled), -1))
     usual = pick(weeks, (~np.isnan(weeks)).sum(axis=-1, keepdims=True) // 5)[:, 0]
@@ -123,7 +133,10 @@ def _background(start: OutlookInputs) -> Floats:
 
 
 def _usual_contacts(earlier: Floats, start: OutlookInputs, gamma: float) -> Floats:
-    """(regions, weeks): the mean β that earlier seasons imply, smoothed, and shrunk toward all regions'."""
+    """Return the contacts β (regions, weeks) that the `earlier` epidemics (regions, seasons, weeks) imply.
+
+    High weeks count most. The mean is smoothed over the weeks, and shrunk toward that of all regions.
+    """
     floor, weeks = start.floor[:, None, None], np.arange(earlier.shape[-1])
     used = earlier.cumsum(axis=-1)
     implied = flow.implied_contacts(earlier + floor, used, constants.POOL * (used[..., -1:] + floor), gamma)
@@ -140,9 +153,10 @@ def _usual_contacts(earlier: Floats, start: OutlookInputs, gamma: float) -> Floa
 def _expected_pool(
     earlier: Floats, used: Floats, start: OutlookInputs, background: Floats
 ) -> tuple[Floats, Floats]:
-    """And its spread on the log scale.
+    """Return the prior on each region's pool: its median, and its standard deviation on the log scale.
 
-    A region without an earlier season is as far along as the others are.
+    The median is a multiple of the usual total of the `earlier` epidemics (regions, seasons, weeks). A region
+    without any is taken to have `used` as much of its pool as the others have.
     """
     usual = constants.POOL * (known_median(earlier.sum(axis=-1)) + start.floor)
     ahead = np.maximum(np.median(start.first_weeks, axis=1) - background[:, None], 0).sum(axis=-1)
@@ -153,7 +167,11 @@ def _expected_pool(
 
 
 def _pool_posterior(grid: flow.Grid, used: Floats, expected: Floats, spread: Floats) -> Floats:
-    """A log-normal prior on the pool, times the likelihood of the region's weeks."""
+    """Return the relative chance of each pool of the `grid`, as (regions, pools).
+
+    It is the likelihood of the region's weeks, times a log-normal prior with the median `expected` and that
+    `spread`. `used` (regions, 1) is the epidemic's sum so far.
+    """
     likelihood = np.nan_to_num(grid.log_likelihood)
     prior = -0.5 * (np.log(grid.pool / expected[:, None]) / spread[:, None]) ** 2
     width = np.log1p(-used / grid.pool)  # of each cell of the grid, in log K

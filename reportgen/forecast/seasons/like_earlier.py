@@ -11,12 +11,16 @@ from reportgen.forecast.seasons.start import OutlookInputs
 
 
 def like_earlier_seasons(start: OutlookInputs, random: np.random.Generator) -> Floats:
-    """(regions, paths, further weeks); NaN for a region without an earlier season.
+    """Continue each path of `start` along an earlier season, shifted in time.
 
-    Each path takes one, shifted in time: the likelier, the nearer its level and growth were to the path's own
-    at the end of the headline forecast. With z = log(y + floor) and k the weeks since then,
+    A season and a shift are the likelier, the nearer their level and growth were to the path's at the end of
+    the headline forecast. With z = log(y + floor), k the weeks since then, and φ = KEPT_GAP,
 
-        z(k) = z_earlier(k) + φ^k · gap + √(1 − φ^2k) · spread · ε.
+        z(k) = z_earlier(k) + φ^k · gap + √(1 − φ^2k) · SEASON_SPREAD · ε.
+
+    The gap is the path's z less the earlier season's at k = 0, and ε is one normal draw for the path. The
+    rule was chosen on `benchmarks.season_outlook`. Returns (regions, paths, further weeks), and NaN for a
+    region without an earlier season.
     """
     season, floor = start.season, start.floor[:, None]
     regions, paths, _ = start.first_weeks.shape
@@ -25,7 +29,7 @@ def like_earlier_seasons(start: OutlookInputs, random: np.random.Generator) -> F
     shifts = np.arange(-reach, reach + 1)
 
     def shifted(week: int) -> Floats:
-        """(regions, seasons and shifts)."""
+        """Return that week of every earlier season at every shift, as (regions, seasons × shifts)."""
         return earlier[..., np.clip(week + shifts, 0, len(season.dates) - 1)].reshape(regions, -1)
 
     today = season.weeks_so_far - 1

@@ -14,10 +14,14 @@ _WEEKS_BEFORE_THE_PEAK = (10, 6)  # of the usual one, from which earlier seasons
 
 
 def model_weight(season: SeasonToDate, backtest: Backtest, target: str) -> float:
-    """odds / (1 + odds), where the odds are a power of the ratio of the two's errors in the last seasons.
+    """Return the share of paths that the paper's model should continue, by how it did in earlier seasons.
 
-    The errors are of the peak's size and of its week. Their ratio is shrunk toward 1 as if by one more
-    season.
+    Both ways of continuing forecast the last n seasons again, and are scored on the peak's size and week.
+
+        odds on the model = (earlier seasons' error / the model's)^(MIX_POWER · n / (n + 1))
+
+    The ratio is the geometric mean of the two scores'. The share is 1 without an earlier season, and 0.5 if
+    none could be forecast again.
     """
     peak_weeks = np.where(
         np.isnan(season.earlier[..., 0]), np.nan, np.nan_to_num(season.earlier).argmax(axis=-1)
@@ -46,7 +50,11 @@ def model_weight(season: SeasonToDate, backtest: Backtest, target: str) -> float
 def _score_hindcasts(
     then: SeasonToDate, outcome: Floats, backtest: Backtest, target: str, random: np.random.Generator
 ) -> Floats:
-    """(the model and earlier seasons, the peak's log size and its week), summed over the regions."""
+    """Forecast an earlier season from `then` in both ways, and score them on its `outcome` (regions, weeks).
+
+    Returns a 2 × 2 array of sums over the regions: the model and earlier seasons, by the peak's log size and
+    its week. It is 0 if no forecast can be made.
+    """
     errors = np.zeros((2, 2))
     if then.origin < backtest.inputs.origins[0] or np.isnan(then.usual_peak).all():
         return errors
@@ -71,7 +79,10 @@ def _score_hindcasts(
 
 
 def ranked_score(draws: np.ndarray, outcome: np.ndarray) -> Floats:
-    """The continuous ranked probability score, E|X − y| − E|X − X'|/2, over the last axis."""
+    """Score `draws` X (…, paths) against the `outcome` y (…, 1), as E|X − y| − E|X − X′| / 2.
+
+    That is the continuous ranked probability score (Gneiting and Raftery, 2007). Lower is better.
+    """
     count = draws.shape[-1]
     spread = np.sort(draws, axis=-1) @ (2 * np.arange(count) + 1 - count) / count**2
     return np.abs(draws - outcome).mean(axis=-1) - spread

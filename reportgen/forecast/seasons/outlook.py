@@ -32,10 +32,10 @@ def season_paths(
     weight: float | None = None,
     most_paths: int = constants.PATHS,
 ) -> Iterator[SeasonPaths]:
-    """The outlook from each of the ascending `origins` that has seasons and a forecast, on the data of then.
+    """Yield the season's paths from each of the ascending `origins` that has seasons and a forecast.
 
-    The origins must be the `backtest`'s, and the `target` is by default the headline signal. A `weight` of
-    the paper's model takes the place of the one that is learnt.
+    Each sees only the data of then. The origins must be the `backtest`'s, and the `target` is by default the
+    headline signal. A `weight` of the paper's model takes the place of the one that is learnt.
     """
     dataset = history.dataset
     target = target or dataset.headline.name
@@ -56,7 +56,10 @@ def _paths(
     weight: float | None,
     most_paths: int,
 ) -> SeasonPaths:
-    """`parts` are the weights of the regions in the last row, if that is their total."""
+    """Draw whole seasons: the weeks so far, the headline forecast, and then the model or an earlier season.
+
+    `parts` are the weights of the regions in the last row, if that is their total.
+    """
     inputs = backtest.inputs
     random = np.random.default_rng(season.dates[season.weeks_so_far - 1].item().toordinal())
     count = int(np.clip(constants.PATHS_IN_ALL // len(season.weekly), constants.FEWEST_PATHS, most_paths))
@@ -100,16 +103,16 @@ def _paths(
 
 
 def _weights_in_the_total(data: DataAsOf, target: str, origin: int, quantiles: Floats) -> Floats | None:
-    """None if the total has no forecast, or cannot be made of its parts."""
+    """Return each region's weight in the total, or None if that has no forecast or is not made of them."""
     has_forecast = ~np.isnan(quantiles[..., 0, 0])
     weights = data.weights(target, has_forecast, np.array([origin]))[:, 0]
     return weights if weights.any() and has_forecast[-1, 0] else None
 
 
 def _sum_regions(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Floats) -> Floats:
-    """(paths, weeks after the origin): the total's paths, from its regions'.
+    """Make the total's (paths, weeks to come) from `values` (regions, paths, weeks), weighted by `parts`.
 
-    In its first weeks it has the quantiles of its own forecast, in the order of the regions' sum. Then it
+    In its first weeks it has the `quantiles` of its own forecast, in the order of the regions' sum. Then it
     returns to that sum, times their ratio at the origin, which is 1 unless the total has other parts too.
     """
     so_far, floor = start.season.weeks_so_far, start.floor[-1]
@@ -128,6 +131,7 @@ def _sum_regions(values: Floats, parts: Floats, start: OutlookInputs, quantiles:
 
 
 def _is_under_way(start: OutlookInputs) -> bool:
+    """Say whether the off-season is nearly or wholly over, or the signal is high whatever the date."""
     season = start.season
     (first, weeks), period = season.calendar.off_season, season.period
     into_the_lull = (int(period.step_of_year(season.dates[season.weeks_so_far - 1])) - first) % int(
@@ -138,10 +142,11 @@ def _is_under_way(start: OutlookInputs) -> bool:
 
 
 def with_contacts(paths: SeasonPaths, factors: Floats) -> Floats:
-    """(regions, factors, weeks): the median course if contacts were so many times as frequent from now on.
+    """Rerun the median of the `paths` with contacts multiplied by each of the `factors` from now on.
 
-    The contacts are those by which the model would give the paths' median, so the factor 1 gives just that.
-    Past weeks are the same for all, and the weeks to come are NaN where the model is not fitted.
+    The contacts are those by which the model would give that median, so the factor 1 gives just that. Returns
+    (regions, factors, weeks). Past weeks are the same for all, and the weeks to come are NaN where the model
+    is not fitted.
     """
     median, fit, today = np.median(paths.values, axis=1), paths.fit, paths.weeks_so_far - 1
     courses = median[:, None].repeat(len(factors), axis=1)

@@ -17,6 +17,8 @@ from reportgen.model.flow import FlowFit
 
 @dataclass(frozen=True)
 class SeasonPaths:
+    """Equally likely courses of one signal through a whole season, as seen from one origin."""
+
     target: str
     origin: int  # a day of the dataset
     calendar: Calendar
@@ -37,7 +39,7 @@ class SeasonPaths:
 
     @property
     def has_little_of_the_model(self) -> bool:
-        """Earlier seasons draw over twice as many paths."""
+        """Whether earlier seasons continue over twice as many paths as the model does."""
         return 1 - self.model_weight > 2 * self.model_weight
 
     @cached_property
@@ -45,19 +47,19 @@ class SeasonPaths:
         return ~np.isnan(np.fmax.reduce(self.values[:, 0], axis=-1))
 
     def within(self, first: date, last: date) -> "SeasonPaths":
-        """Only the weeks that end on these days or between them, for a hub whose season is shorter."""
+        """Keep the weeks that end from `first` to `last`, for a hub whose season is shorter."""
         weeks = (self.dates >= np.datetime64(first)) & (self.dates <= np.datetime64(last))
         so_far = int(weeks[: self.weeks_so_far].sum())
         return replace(self, dates=self.dates[weeks], weeks_so_far=so_far, values=self.values[..., weeks])
 
     @cached_property
     def peak_sizes(self) -> Floats:
-        """(regions, paths)."""
+        """Each path's highest week, as (regions, paths)."""
         return np.fmax.reduce(self.values, axis=-1)
 
     @property
     def totals(self) -> Floats:
-        """(regions, paths): the sum of the weeks, of which an unreported one counts as its neighbours do."""
+        """Each path's sum, as (regions, paths). An unreported week counts as its neighbours do."""
         if not self.adds_over_time:
             return np.full(self.values.shape[:2], np.nan)
         has_gap = np.isnan(self.values).any(axis=(1, 2)) & self.exists
@@ -67,21 +69,21 @@ class SeasonPaths:
         return totals
 
     def peak_week_chances(self) -> Floats:
-        """(regions, weeks). Weeks that tie for the highest share it."""
+        """Return the chance that each week is the highest, as (regions, weeks). Weeks that tie share it."""
         is_peak = self.values == self.peak_sizes[..., None]
         chances = ratio(is_peak, is_peak.sum(axis=-1, keepdims=True)).mean(axis=1)
         return np.where(self.exists[:, None], chances, np.nan)
 
     def chance_that_the_peak_has_passed(self) -> Floats:
-        """That no week after the origin's is the season's highest."""
+        """Return each region's chance that no week after the origin's is the season's highest."""
         return self.peak_week_chances()[:, : self.weeks_so_far].sum(axis=-1)
 
     def chance_of_passing(self, level: Floats | float) -> Floats:
-        """That the season's peak, past or to come, is above each region's `level`. NaN where that is."""
+        """Return each region's chance that the peak, past or to come, is above `level`; NaN if that is."""
         excess = self.peak_sizes - np.expand_dims(level, -1)
         return np.where(np.isnan(excess[:, 0]), np.nan, (excess > 0).mean(axis=-1))
 
 
 def quantiles_of(draws: Floats, levels: Floats = LEVELS) -> Floats:
-    """Over the second axis, of paths, to a last axis of levels. Each is a value that was drawn."""
+    """Turn `draws` (regions, paths, …) into quantiles (regions, …, levels), each a value that was drawn."""
     return np.moveaxis(np.quantile(draws, levels, axis=1, method="inverted_cdf"), 0, -1)

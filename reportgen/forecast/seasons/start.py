@@ -19,6 +19,8 @@ _TAIL_FREEDOM = 3  # of the Student distribution of revisions
 
 @dataclass(frozen=True)
 class OutlookInputs:
+    """A season up to the end of the headline forecast, from which its paths are continued."""
+
     season: SeasonToDate
     expected: Floats  # (regions, weeks so far): as they are expected to become
     revision_error: (
@@ -29,28 +31,29 @@ class OutlookInputs:
 
     @property
     def further_weeks(self) -> int:
-        """Of the season, after those of the headline forecast."""
+        """The number of weeks that the season has left after the headline forecast."""
         return max(len(self.season.dates) - self.season.weeks_so_far - len(HORIZONS), 0)
 
     @cached_property
     def filled(self) -> Floats:
-        """`expected` without gaps. With no report in this season, it is at the level of the forecast."""
+        """The `expected` weeks without gaps. A region with no report this season has its forecast's level."""
         return or_else(without_gaps(self.expected), np.median(self.first_weeks[..., :1], axis=1))
 
     @cached_property
     def size(self) -> Floats:
-        """The usual peak. Without one, this season's so far or as it is forecast."""
+        """Each region's usual peak, or without one this season's highest week, reported or forecast."""
         highest = np.fmax(self.filled.max(axis=-1), np.median(self.first_weeks, axis=1).max(axis=-1))
         return or_else(self.season.usual_peak, highest)
 
     @property
     def floor(self) -> Floats:
+        """What is added to each region's values before logs are taken."""
         return constants.FLOOR * self.size + self.unit
 
     def past_weeks(self, random: np.random.Generator) -> Floats:
-        """(regions, paths, weeks so far).
+        """Draw how the weeks so far may yet be revised, as (regions, paths, weeks so far).
 
-        Weeks that are still awaited lie on the line to each path's first.
+        Weeks that are still awaited lie on the line from the last report to each path's first forecast week.
         """
         regions, paths, _ = self.first_weeks.shape
         revision = random.standard_t(_TAIL_FREEDOM, (regions, paths, 1))
@@ -72,7 +75,10 @@ def start_of(
     paths: int,
     revise: bool = True,
 ) -> OutlookInputs:
-    """`revise` is false for a season whose weeks have had their revisions."""
+    """Revise the `season`'s weeks so far, and draw so many `paths` through the `backtest`'s forecast from it.
+
+    `revise` is false for an earlier season, whose weeks have had their revisions.
+    """
     inputs = backtest.inputs
     at = int(np.searchsorted(inputs.origins, season.origin))
     recent, revisions = inputs.recent[target], inputs.revisions[target]

@@ -21,7 +21,7 @@ _DIGITS = 9  # enough for any count of people
 
 
 def season_columns(outlooks: Iterable[SeasonPaths], regions: Sequence[str], rows: Sequence[int]) -> Columns:
-    """For the `rows` among the `regions` that have an outlook."""
+    """Tabulate the peak's size and week and the total, for the `rows` of `regions` that have them."""
     table: list[tuple[object, ...]] = []
     for paths in outlooks:
         origin, levels = np.datetime64(paths.origin_date), [f"{level:g}" for level in LEVELS]
