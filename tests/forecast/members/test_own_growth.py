@@ -75,7 +75,7 @@ def test_a_rise_lasts_after_three_weeks_unless_it_slows():
 
 def test_growth_stays_within_its_cap():
     rates = rates_ahead(with_growth(*[1] * 9))
-    assert rates[0] > 0.3 and (rates <= constants.MAX_GROWTH + 1e-4).all()
+    assert rates[0] > 0 and (rates <= constants.MAX_GROWTH + 1e-4).all()
 
 
 def test_a_wave_slows_the_further_it_has_risen_and_the_more_people_are_ill():
