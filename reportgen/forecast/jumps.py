@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reportgen.core.arrays import Bools, known_median, ratio
+from reportgen.core.arrays import Bools, known_median
 from reportgen.forecast import constants
 from reportgen.forecast.recent import RecentWeeks
 
@@ -12,21 +12,25 @@ _LEAST_DEPARTURE = 0.06  # of growth, which counts as usual however smooth the d
 
 
 def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> RecentWeeks:
-    """The weeks with the last one pulled in.
+    """Return the `recent` weeks, with a last week pulled in where it leaps in one region alone.
 
-    A jump j beyond the limit l is cut to l²/j. One that goes on for a second week is believed. It `applies`
-    at some origins only.
+    With d the region's growth less the median region's, and m the median |d| of all regions in the last week,
+
+        jump = |d(last week)| − |d(week before)|
+        limit = USUAL_JUMP · √(m² / 2 + _LEAST_DEPARTURE²).
+
+    A jump is cut to the limit, so a leap that goes on for a second week is believed. `applies` (1, origins)
+    marks the origins to trim. The rule was set by judgement.
     """
     logs = np.log(np.where(recent.reporting[..., None], recent.weekly, np.nan) + constants.SMALL_COUNT)
     growth = np.diff(logs)
     departure = growth - known_median(np.moveaxis(growth, 0, -1))
     jump = np.maximum(np.abs(departure[..., -1]) - np.abs(departure[..., -2]), 0)
 
-    in_other_weeks = np.median(np.abs(departure[..., :-1]), axis=-1)
     in_other_regions = known_median(np.abs(departure[..., -1]).T)
-    limit = constants.USUAL_JUMP * np.sqrt(in_other_weeks**2 + in_other_regions**2 / 2 + _LEAST_DEPARTURE**2)
+    limit = constants.USUAL_JUMP * np.sqrt(in_other_regions**2 / 2 + _LEAST_DEPARTURE**2)
     is_lone = applies & (jump > limit) & (recent.reporting.sum(axis=0) >= _FEWEST_REGIONS)
-    cut = np.where(is_lone, np.sign(departure[..., -1]) * (jump - ratio(limit**2, jump)), 0)
+    cut = np.where(is_lone, np.sign(departure[..., -1]) * (jump - limit), 0)
 
     weekly = recent.weekly.copy()
     trimmed = np.maximum(np.exp(logs[..., -1] - cut) - constants.SMALL_COUNT, 0)

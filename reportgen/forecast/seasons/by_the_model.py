@@ -11,10 +11,10 @@ from scipy.special import ndtr
 
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Floats, known_median, or_else, pick, ratio
-from reportgen.forecast import constants as of_the_headline
+from reportgen.forecast import constants as forecast_constants
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
-from reportgen.forecast.seasons.first_weeks import draw_from, surprises
+from reportgen.forecast.seasons.first_weeks import draw_from, draw_shocks
 from reportgen.forecast.seasons.start import OutlookInputs
 from reportgen.model import flow
 from reportgen.model.flow import FlowFit
@@ -22,13 +22,15 @@ from reportgen.model.flow import FlowFit
 _RANGE = np.array([0.025, 0.5, 0.975])
 # Set by judgement, and scored on `benchmarks.season_outlook`. The tuned values are in `constants`.
 _ROOM = 1.1  # a path's pool is at least this many times what its first weeks have used
-_OWN_SEASONS = 3.0  # weeks near a peak, at which a region's own contacts count as much as all regions'
+_PRIOR_WEIGHT = 3.0  # weeks near a peak, at which a region's own contacts count as much as all regions'
 _BEGUN = 0.1  # of the usual peak, above the background, from which a season's wave is fitted
 _FEWEST_WEEKS = 5  # of reports, for that
 
 
 @dataclass(frozen=True)
 class SeasonModel:
+    """The paper's model, fitted to each region's season so far."""
+
     start: OutlookInputs
     gamma: float  # by the step
     background: Floats
@@ -38,24 +40,28 @@ class SeasonModel:
     chances: Floats  # of each pool of the grid
 
     def paths(self, random: np.random.Generator) -> Floats:
-        """(regions, paths, further weeks). Contacts set out from those of each path's last two weeks.
+        """Continue each path by the model, with a pool drawn for it. Returns (regions, paths, further weeks).
 
-        From there they return toward the usual ones, as an autoregression.
+        Contacts set out from those that the path's last two weeks imply, and return toward the usual ones:
+
+            departure(t + 1) = KEPT_CONTACTS · departure(t) + noise.
         """
         start, floor, background = self.start, self.start.floor[:, None], self.background[:, None, None]
         regions, paths, _ = start.first_weeks.shape
         epidemic = np.maximum(start.first_weeks - background, 0)
         used = self.used[:, None, None] + epidemic.cumsum(axis=-1)
-        drawn = draw_from(self.chances[:, None], ndtr(surprises(random, regions, paths)))
+        drawn = draw_from(self.chances[:, None], ndtr(draw_shocks(random, regions, paths)))
         pool = np.maximum(np.take_along_axis(self.grid.pool, drawn, axis=1), _ROOM * used[..., -1] + floor)
 
         first = epidemic + floor[..., None]
         lately = flow.implied_contacts(first, used, pool[..., None], self.gamma)[..., -2:].mean(axis=-1)
         usual = self.usual[:, None, start.season.weeks_so_far + len(HORIZONS) - 2 :]
         weeks = start.season.period.weeks_a_step
-        departure = np.clip(lately - usual[..., 0], *(np.array([-1, 1]) * of_the_headline.MAX_GROWTH * weeks))
+        departure = np.clip(
+            lately - usual[..., 0], *(np.array([-1, 1]) * forecast_constants.MAX_GROWTH * weeks)
+        )
         spread = constants.CONTACTS_NOISE * weeks * (1 + 1 / (1 + start.season.earlier_count))
-        contacts = spread[:, None, None] * surprises(random, regions, paths, start.further_weeks)
+        contacts = spread[:, None, None] * draw_shocks(random, regions, paths, start.further_weeks)
         for step in range(start.further_weeks):
             departure = constants.KEPT_CONTACTS**weeks * departure + contacts[..., step]
             contacts[..., step] = usual[..., step + 1] + departure
@@ -64,6 +70,7 @@ class SeasonModel:
         return (course - floor[..., None] + background) * noise
 
     def fit(self) -> FlowFit:
+        """Summarise the fit by its mean contacts and the pool's range; NaN where the wave has not begun."""
         start, days = self.start, self.start.season.period.step_days
         columns = draw_from(self.chances[:, None], np.broadcast_to(_RANGE, (len(self.chances), len(_RANGE))))
         pool = np.take_along_axis(self.grid.pool, columns, axis=1)
@@ -83,7 +90,11 @@ class SeasonModel:
         )
 
 
-def model_of(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
+def fit_season_model(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
+    """Fit the model to the weeks so far of `start`, with earlier seasons as the prior.
+
+    Algorithm 1 searches a grid of pools. Recent weeks count most, by the setting `rho`, and so do high ones.
+    """
     season, floor = start.season, start.floor[:, None]
     gamma, background = season.period.step_days / settings.generation_days, _background(start)
     earlier = np.maximum(season.earlier - background[:, None, None], 0)
@@ -103,25 +114,29 @@ def model_of(start: OutlookInputs, settings: ModelSettings) -> SeasonModel:
         epidemic + floor, used, usual[:, : weights.shape[-1]], np.nan_to_num(weights), expected, gamma
     )
 
-    chances = _chances(grid, used[:, -1:], expected, spread)
+    chances = _pool_posterior(grid, used[:, -1:], expected, spread)
     if np.isnan(season.usual_peak).all():  # then the contacts are constant, as in the paper
         usual = usual * ((grid.contacts * chances).sum(axis=-1) / chances.sum(axis=-1))[:, None]
     return SeasonModel(start, gamma, background, usual, used[:, -1], grid, chances)
 
 
 def _background(start: OutlookInputs) -> Floats:
-    """What goes on all year is no epidemic.
+    """Estimate each region's level that goes on all year, and so is no part of the epidemic.
 
-    A season that lies below earlier ones' background has a lower one.
+    It lies a little below the lowest fifth of earlier seasons' weeks, or this season's median if that is
+    lower. Without an earlier season, this season's lowest week stands in.
     """
     weeks = np.sort(start.season.earlier.reshape(len(start.filled), -1))
     usual = pick(weeks, (~np.isnan(weeks)).sum(axis=-1, keepdims=True) // 5)[:, 0]
-    own = np.where(np.isnan(usual), start.filled.min(axis=-1), np.median(start.filled, axis=-1))
-    return np.nan_to_num(constants.BACKGROUND * np.fmin(usual, own))
+    this_season = np.where(np.isnan(usual), start.filled.min(axis=-1), np.median(start.filled, axis=-1))
+    return np.nan_to_num(constants.BACKGROUND * np.fmin(usual, this_season))
 
 
 def _usual_contacts(earlier: Floats, start: OutlookInputs, gamma: float) -> Floats:
-    """(regions, weeks): the mean β that earlier seasons imply, smoothed, and shrunk toward all regions'."""
+    """Return the contacts β (regions, weeks) that the `earlier` epidemics (regions, seasons, weeks) imply.
+
+    High weeks count most. The mean is smoothed over the weeks, and shrunk toward that of all regions.
+    """
     floor, weeks = start.floor[:, None, None], np.arange(earlier.shape[-1])
     used = earlier.cumsum(axis=-1)
     implied = flow.implied_contacts(earlier + floor, used, constants.POOL * (used[..., -1:] + floor), gamma)
@@ -132,15 +147,16 @@ def _usual_contacts(earlier: Floats, start: OutlookInputs, gamma: float) -> Floa
     bell /= bell.sum(axis=0)
     total, count = np.nansum(implied * weights, axis=1) @ bell, weights.sum(axis=1) @ bell
     shared = ratio(total.sum(axis=0), count.sum(axis=0), gamma)
-    return (total + _OWN_SEASONS * shared) / (count + _OWN_SEASONS)
+    return (total + _PRIOR_WEIGHT * shared) / (count + _PRIOR_WEIGHT)
 
 
 def _expected_pool(
     earlier: Floats, used: Floats, start: OutlookInputs, background: Floats
 ) -> tuple[Floats, Floats]:
-    """And its spread on the log scale.
+    """Return the prior on each region's pool: its median, and its standard deviation on the log scale.
 
-    A region without an earlier season is as far along as the others are.
+    The median is a multiple of the usual total of the `earlier` epidemics (regions, seasons, weeks). A region
+    without any is taken to have `used` as much of its pool as the others have.
     """
     usual = constants.POOL * (known_median(earlier.sum(axis=-1)) + start.floor)
     ahead = np.maximum(np.median(start.first_weeks, axis=1) - background[:, None], 0).sum(axis=-1)
@@ -150,8 +166,12 @@ def _expected_pool(
     return np.nan_to_num(or_else(usual, multiple * soon), nan=1), spread
 
 
-def _chances(grid: flow.Grid, used: Floats, expected: Floats, spread: Floats) -> Floats:
-    """A log-normal prior on the pool, times the likelihood of the region's weeks."""
+def _pool_posterior(grid: flow.Grid, used: Floats, expected: Floats, spread: Floats) -> Floats:
+    """Return the relative chance of each pool of the `grid`, as (regions, pools).
+
+    It is the likelihood of the region's weeks, times a log-normal prior with the median `expected` and that
+    `spread`. `used` (regions, 1) is the epidemic's sum so far.
+    """
     likelihood = np.nan_to_num(grid.log_likelihood)
     prior = -0.5 * (np.log(grid.pool / expected[:, None]) / spread[:, None]) ** 2
     width = np.log1p(-used / grid.pool)  # of each cell of the grid, in log K

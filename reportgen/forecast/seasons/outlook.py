@@ -10,8 +10,8 @@ from reportgen.dataset.history import History
 from reportgen.forecast.backtest import HEADLINE, Backtest
 from reportgen.forecast.quantiles import HORIZONS
 from reportgen.forecast.seasons import constants
-from reportgen.forecast.seasons.by_the_model import model_of
-from reportgen.forecast.seasons.first_weeks import in_the_order_of
+from reportgen.forecast.seasons.by_the_model import fit_season_model
+from reportgen.forecast.seasons.first_weeks import reorder_quantiles
 from reportgen.forecast.seasons.like_earlier import like_earlier_seasons
 from reportgen.forecast.seasons.mixing import model_weight
 from reportgen.forecast.seasons.paths import SeasonPaths
@@ -33,10 +33,10 @@ def season_paths(
     weight: float | None = None,
     most_paths: int = constants.PATHS,
 ) -> Iterator[SeasonPaths]:
-    """The outlook from each of the ascending `origins` that has seasons and a forecast, on the data of then.
+    """Yield the season's paths from each of the ascending `origins` that has seasons and a forecast.
 
-    The origins must be the `backtest`'s, and the `target` is by default the headline signal. A `weight` of
-    the paper's model takes the place of the one that is learnt.
+    Each sees only the data of then. The origins must be the `backtest`'s, and the `target` is by default the
+    headline signal. A `weight` of the paper's model takes the place of the one that is learnt.
     """
     dataset = history.dataset
     target = target or dataset.headline.name
@@ -57,12 +57,15 @@ def _paths(
     weight: float | None,
     most_paths: int,
 ) -> SeasonPaths:
-    """`parts` are the weights of the regions in the last row, if that is their total."""
+    """Draw whole seasons: the weeks so far, the headline forecast, and then the model or an earlier season.
+
+    `parts` are the weights of the regions in the last row, if that is their total.
+    """
     inputs = backtest.inputs
     random = np.random.default_rng(season.dates[season.weeks_so_far - 1].item().toordinal())
     count = int(np.clip(constants.PATHS_IN_ALL // len(season.weekly), constants.FEWEST_PATHS, most_paths))
     start = start_of(season, backtest, target, random, count)
-    model = model_of(start, inputs.settings)
+    model = fit_season_model(start, inputs.settings)
     if weight is None:  # a month is many generations, and so too coarse for the model
         weight = model_weight(season, backtest, target) if season.period.has_days else 0
 
@@ -73,7 +76,7 @@ def _paths(
         weeks.append(or_else(like_earlier, by_the_model))
     values = np.concatenate(weeks, axis=-1)
     if parts is not None:
-        values[-1, :, season.weeks_so_far :] = _total(
+        values[-1, :, season.weeks_so_far :] = _sum_regions(
             values, parts, start, backtest.forecasts[HEADLINE].at([season.origin]).values[target][-1]
         )
 
@@ -101,21 +104,21 @@ def _paths(
 
 
 def _weights_in_the_total(data: DataAsOf, target: str, origin: int, quantiles: Floats) -> Floats | None:
-    """None if the total has no forecast, or cannot be made of its parts."""
+    """Return each region's weight in the total, or None if that has no forecast or is not made of them."""
     has_forecast = ~np.isnan(quantiles[..., 0, 0])
     weights = data.weights(target, has_forecast, np.array([origin]))[:, 0]
     return weights if weights.any() and has_forecast[-1, 0] else None
 
 
-def _total(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Floats) -> Floats:
-    """(paths, weeks after the origin): the total's paths, from its regions'.
+def _sum_regions(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Floats) -> Floats:
+    """Make the total's (paths, weeks to come) from `values` (regions, paths, weeks), weighted by `parts`.
 
-    In its first weeks it has the quantiles of its own forecast, in the order of the regions' sum. Then it
+    In its first weeks it has the `quantiles` of its own forecast, in the order of the regions' sum. Then it
     returns to that sum, times their ratio at the origin, which is 1 unless the total has other parts too.
     """
     so_far, floor = start.season.weeks_so_far, start.floor[-1]
     summed = np.tensordot(parts[parts > 0], values[:-1][parts > 0][..., so_far:], 1)
-    first = in_the_order_of(summed[None, :, : len(HORIZONS)], quantiles)[0]
+    first = reorder_quantiles(summed[None, :, : len(HORIZONS)], quantiles)[0]
     today = (
         start.filled[:, -1]
         if not np.isnan(start.expected[-1]).all()
@@ -129,6 +132,7 @@ def _total(values: Floats, parts: Floats, start: OutlookInputs, quantiles: Float
 
 
 def _is_under_way(start: OutlookInputs) -> bool:
+    """Say whether the off-season is nearly or wholly over, or the signal is high whatever the date."""
     season = start.season
     (first, weeks), period = season.calendar.off_season, season.period
     into_the_lull = (int(period.step_of_year(season.dates[season.weeks_so_far - 1])) - first) % int(
@@ -139,10 +143,11 @@ def _is_under_way(start: OutlookInputs) -> bool:
 
 
 def with_contacts(paths: SeasonPaths, factors: Floats) -> Floats:
-    """(regions, factors, weeks): the median course if contacts were so many times as frequent from now on.
+    """Rerun the median of the `paths` with contacts multiplied by each of the `factors` from now on.
 
-    The contacts are those by which the model would give the paths' median, so the factor 1 gives just that.
-    Past weeks are the same for all, and the weeks to come are NaN where the model is not fitted.
+    The contacts are those by which the model would give that median, so the factor 1 gives just that. Returns
+    (regions, factors, weeks). Past weeks are the same for all, and the weeks to come are NaN where the model
+    is not fitted.
     """
     median, fit, today = np.median(paths.values, axis=1), paths.fit, paths.weeks_so_far - 1
     courses = median[:, None].repeat(len(factors), axis=1)
