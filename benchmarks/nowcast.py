@@ -14,11 +14,12 @@ from benchmarks.skill import show
 from reportgen.analysis.trend.growth import estimate_growth
 from reportgen.analysis.trend.outlook import assess
 from reportgen.config import Config
+from reportgen.core.period import step_ends
 from reportgen.dataset.history import History
 from reportgen.dataset.reading import read_dataset
 from reportgen.forecast.backtest import prepare_origins
 from reportgen.forecast.last_week import forecast_last_week
-from reportgen.forecast.quantiles import BAND_50, BAND_95, MEDIAN, weekly_origins
+from reportgen.forecast.quantiles import BAND_50, BAND_95, MEDIAN
 from reportgen.sources.fetch import File
 
 GROWTH = {"rising": 0.04, "level": 0.0, "falling": -0.04}  # a day
@@ -104,7 +105,7 @@ def trial(random: Random, outbreak: Outbreak, course: str) -> list[dict[str, obj
     config = Config.checked({"columns": {"date": "onset", "reported": "report"}, "leave_out": []})
     data = read_dataset([File("cases.csv", table.to_csv(index=False).encode())], config)
     history, today = History(data, config.model), np.array([data.last_day])
-    inputs, _ = prepare_origins(history, weekly_origins(data.last_day))
+    inputs, _ = prepare_origins(history, step_ends(data.last_day))
     revisions = inputs.revisions["cases"].at(-1)
     outlooks = assess(
         history, estimate_growth(history.today, "cases", today, revisions, data.period), revisions

@@ -13,6 +13,7 @@ import pandas as pd
 import reportgen
 from benchmarks import REFERENCE_DATA
 from reportgen.core.arrays import Bools, Floats
+from reportgen.core.period import step_ends
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
 from reportgen.dataset.reading import read_dataset
@@ -20,7 +21,7 @@ from reportgen.forecast.backtest import prepare_origins
 from reportgen.forecast.ensemble import forecast_baseline, forecast_ensemble
 from reportgen.forecast.inputs import ForecastInputs
 from reportgen.forecast.outcomes import final_outcomes
-from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, Forecast, weekly_origins
+from reportgen.forecast.quantiles import BAND_50, BAND_95, HORIZONS, LEVELS, Forecast
 from reportgen.sources.fetch import File
 
 HUBS = ("influcast", "us-flu", "us-covid", "respicast-ili", "respicast-ari", "germany-sari")
@@ -139,7 +140,7 @@ def unscored(data: Dataset, target: str, last: int | None = None) -> Trial:
     """From every origin up to the day `last`, each as first published, against `baseline`."""
     history = History(data, reportgen.Config().model)
     inputs, _ = prepare_origins(
-        history, weekly_origins(data.last_day if last is None else last), first_published=True
+        history, step_ends(data.last_day if last is None else last), first_published=True
     )
     origins, signal = inputs.origins, inputs.signals[target]
     needed = (target, *signal.follows, *signal.led_by)

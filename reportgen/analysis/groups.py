@@ -9,13 +9,13 @@ from reportgen.analysis.trend.growth import estimate_growth
 from reportgen.analysis.trend.outlook import TrendEstimate, assess
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Floats, Ints
-from reportgen.core.period import SILENCE
+from reportgen.core.period import SILENCE, step_ends
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
 from reportgen.dataset.series import Series, series_by_step
 from reportgen.forecast.backtest import prepare_origins
 from reportgen.forecast.ensemble import forecast_ensemble
-from reportgen.forecast.quantiles import Forecast, weekly_origins
+from reportgen.forecast.quantiles import Forecast
 from reportgen.system.parallel import parallel_map
 
 
@@ -69,7 +69,7 @@ def _analyse(
 ) -> tuple[Series, list[TrendEstimate], Forecast]:
     group = groups[position]
     history, name = History(group, settings), group.headline.name
-    origins = weekly_origins(group.last_day)  # of which a band that came years later needs few
+    origins = step_ends(group.last_day)  # of which a band that came years later needs few
     began = min(own.first_report.min() for own in group.latest.source_timelines.values())
     inputs, _ = prepare_origins(history, origins[origins >= began])
     revisions = inputs.revisions[name].at(-1)

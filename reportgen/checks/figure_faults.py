@@ -27,6 +27,7 @@ from reportgen.core.arrays import (
 )
 from reportgen.core.cadence import ticks_covered
 from reportgen.core.faults import Fault
+from reportgen.core.growth import largest_neighbour
 from reportgen.core.panel import Panel, running_total
 from reportgen.core.period import DAY, SILENCE, STEP, WEEK, Period
 from reportgen.core.signals import SIRD, Signal
@@ -143,13 +144,10 @@ def _jumps(panel: Panel, name: str, series: Floats, period: Period) -> list[Faul
     total = carry_forward(series[:, days])
     before, new = total[:, :-1], np.nan_to_num(np.diff(total))
     reach = EARLIER_REPORTS[period.row_ticks]
-    largest_earlier, largest_later = _largest_neighbours(np.maximum(new, 0), reach)
     season_start = np.maximum(last_true(np.diff(days) > SILENCE), 0)
     has_a_past = np.arange(new.shape[1]) - season_start >= reach / 2
 
-    is_backlog = (
-        has_a_past & (new >= _LEAST_JUMP) & (new > _BACKLOG * np.maximum(largest_earlier, largest_later))
-    )
+    is_backlog = has_a_past & (new >= _LEAST_JUMP) & (new > _BACKLOG * largest_neighbour(new, reach))
     is_collapse = (name != "recovered") & (-new >= _LEAST_JUMP) & (-new > before / _COLLAPSE)
     return [
         Fault(
@@ -162,13 +160,6 @@ def _jumps(panel: Panel, name: str, series: Floats, period: Period) -> list[Faul
         )
         for at in zip(*np.nonzero((new < 0) | is_backlog), strict=True)
     ]
-
-
-def _largest_neighbours(values: Floats, reach: int) -> tuple[Floats, Floats]:
-    """The largest of the `reach` values before each, and of those after it."""
-    padded = np.pad(values, ((0, 0), (reach, reach)))
-    largest = sliding_window_view(padded, reach, axis=1).max(axis=2)
-    return largest[:, : values.shape[1]], largest[:, reach + 1 :]
 
 
 def _compartments(panel: Panel) -> list[Fault]:

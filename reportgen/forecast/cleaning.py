@@ -18,6 +18,7 @@ from reportgen.core.arrays import (
     pick,
     ratio,
 )
+from reportgen.core.growth import largest_neighbour
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP
 
@@ -115,9 +116,7 @@ def _usual_pause(daily: Floats, silent_days: Ints) -> Ints:
 
 def _trim_backlogs(daily: Floats) -> Floats:
     """Cut a day that towers over all others within a week of it, down to the largest of them."""
-    week_before, week_after = daily[..., :1].repeat(STEP, axis=-1), np.zeros_like(daily[..., :STEP])
-    padded = np.concatenate([week_before, daily, week_after], axis=-1)
-    largest_neighbour = np.zeros_like(daily)
-    for shift in (*range(-STEP, 0), *range(1, STEP + 1)):
-        np.maximum(largest_neighbour, padded[..., STEP + shift : STEP + shift + DAYS], out=largest_neighbour)
-    return np.where(daily > _BACKLOG * largest_neighbour + _NOTICEABLE, largest_neighbour, daily)
+    largest = largest_neighbour(daily, STEP)
+    is_backlog = daily > _BACKLOG * largest + _NOTICEABLE
+    is_backlog[..., 0] = False  # the days before it are out of sight
+    return np.where(is_backlog, largest, daily)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reportgen.core.arrays import Bools, known_median
+from reportgen.core.growth import step_growth
 from reportgen.forecast import constants
 from reportgen.forecast.recent import RecentWeeks
 
@@ -22,8 +23,7 @@ def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> Recent
     A jump is cut to the limit, so a leap that goes on for a second week is believed. `applies` (1, origins)
     marks the origins to trim. The rule was set by judgement.
     """
-    logs = np.log(np.where(recent.reporting[..., None], recent.weekly, np.nan) + constants.SMALL_COUNT)
-    growth = np.diff(logs)
+    growth = step_growth(np.where(recent.reporting[..., None], recent.weekly, np.nan), constants.SMALL_COUNT)
     departure = growth - known_median(np.moveaxis(growth, 0, -1))
     jump = np.maximum(np.abs(departure[..., -1]) - np.abs(departure[..., -2]), 0)
 
@@ -33,6 +33,6 @@ def trim_lone_jumps(recent: RecentWeeks, applies: Bools | bool = True) -> Recent
     cut = np.where(is_lone, np.sign(departure[..., -1]) * (jump - limit), 0)
 
     weekly = recent.weekly.copy()
-    trimmed = np.maximum(np.exp(logs[..., -1] - cut) - constants.SMALL_COUNT, 0)
+    trimmed = np.maximum((recent.last + constants.SMALL_COUNT) * np.exp(-cut) - constants.SMALL_COUNT, 0)
     weekly[..., -1] = np.where(is_lone, trimmed, recent.last)
     return recent._replace(weekly=weekly)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from reportgen.core.arrays import Bools, Floats, Ints, batches
-from reportgen.core.period import STEP
 
 HORIZONS = np.arange(1, 5)  # weeks
 IN_TWO_WEEKS = 1  # a position among them
@@ -66,11 +65,6 @@ class Forecast:
         }
         estimated = np.concatenate([part.estimated for part in parts], axis=1)
         return cls(np.concatenate([part.origins for part in parts]), values, estimated)
-
-
-def weekly_origins(last: int) -> Ints:
-    """Every seventh day, from the start of the data to `last`."""
-    return np.arange(last % STEP, last + 1, STEP)
 
 
 def shift_by_horizon(values: Floats, weeks_to_settle: int) -> Floats:

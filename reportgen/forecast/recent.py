@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.core.arrays import Bools, Floats, Ints, earlier, known_median
+from reportgen.core.growth import log_growth
 from reportgen.core.measures import Measure
 from reportgen.core.period import STEP
 from reportgen.dataset.windows import Windows
@@ -87,12 +88,8 @@ def in_counts(windows: Windows, measure: Measure) -> tuple[Floats, Floats]:
 
 
 def growth(new: Floats, old: Floats) -> Floats:
-    """Return the growth from `old` to `new`: log((new + SMALL_COUNT) / (old + SMALL_COUNT)), within bounds.
-
-    The constant keeps a handful of cases from showing a trend.
-    """
-    quotient = (new + constants.SMALL_COUNT) / (old + constants.SMALL_COUNT)
-    return np.clip(np.log(quotient), -_LARGEST_GROWTH, _LARGEST_GROWTH)
+    """Return the `log_growth` from `old` to `new`, with the forecast's offset and within its bounds."""
+    return np.clip(log_growth(new, old, constants.SMALL_COUNT), -_LARGEST_GROWTH, _LARGEST_GROWTH)
 
 
 def weekly_growth(weekly: Floats) -> Floats:

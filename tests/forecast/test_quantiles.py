@@ -5,12 +5,12 @@ import pytest
 from numpy import nan
 from numpy.testing import assert_array_equal
 
+from reportgen.core.period import step_ends
 from reportgen.forecast.quantiles import (
     Forecast,
     OnDemand,
     at_settling_origin,
     shift_by_horizon,
-    weekly_origins,
 )
 
 
@@ -32,7 +32,7 @@ def test_forecasts_are_chosen_by_their_origins():
     def forecast(origins):
         return Forecast(origins, {"cases": 2.0 * origins.reshape(1, -1, 1, 1)}, origins[None] > 12)
 
-    chosen = Forecast.joined([forecast(weekly_origins(17)), forecast(weekly_origins(7))]).at([17, 0, 10])
+    chosen = Forecast.joined([forecast(step_ends(17)), forecast(step_ends(7))]).at([17, 0, 10])
     assert chosen.quantiles("cases").tolist() == [[[[value] * 23] for value in (34, 0, 20)]]
     assert chosen.origins.tolist() == [17, 0, 10] and chosen.estimated.tolist() == [[True, False, False]]
 

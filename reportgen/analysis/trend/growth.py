@@ -12,6 +12,7 @@ from scipy.special import stdtr, stdtrit
 from reportgen.analysis.trend import holidays
 from reportgen.config import ModelSettings
 from reportgen.core.arrays import Bools, Floats, Ints, fieldwise, known_median, last_true, pick
+from reportgen.core.growth import step_growth
 from reportgen.core.measures import Count, Measure
 from reportgen.core.period import DAY, STEP, Period
 from reportgen.dataset.as_of import DataAsOf
@@ -151,7 +152,7 @@ def _weeks(
     )
     return Weeks(
         values=values,
-        uncleaned_growth=np.diff(np.log(uncleaned[..., -2:] + _HALF_A_CASE) + lifted[..., -2:])[..., 0],
+        uncleaned_growth=(step_growth(uncleaned, _HALF_A_CASE) + np.diff(lifted))[..., -1],
         exposure=exposure,
         days_of_data=days_of_data,
         reported=(1 - guessed_before.mean(axis=-1)) * (1 - guessed_last.mean(axis=-1)),
@@ -163,7 +164,7 @@ def _weeks(
 
 def _smooth_days(weekly: Floats) -> Floats:
     """Each week's count, spread over its days at the growth since the week before."""
-    rate = np.clip(np.diff(np.log1p(weekly), prepend=np.log1p(weekly[..., :1])), -_STEEPEST, _STEEPEST)
+    rate = np.clip(step_growth(np.concatenate([weekly[..., :1], weekly], axis=-1), 1), -_STEEPEST, _STEEPEST)
     shape = np.exp(rate[..., None] * np.arange(STEP) / STEP)
     return (weekly[..., None] * shape / shape.sum(axis=-1, keepdims=True)).reshape(*weekly.shape[:-1], -1)
 
@@ -188,7 +189,8 @@ def _growth(weeks: Weeks, revision_error: Floats, generations: float) -> Growth:
     the larger the error, as the wave may just have turned. `generations` is log R over r.
     """
     oldest, before, last = np.moveaxis(weeks.values[..., -3:] + _HALF_A_CASE, -1, 0)
-    last_growth, growth_before = np.log(last / before), np.log(before / oldest)
+    moves = step_growth(weeks.values[..., -1 - _RUN_WEEKS :], _HALF_A_CASE)
+    last_growth, growth_before = moves[..., -1], moves[..., -2]
     guessed = _HOLIDAY_ERROR * weeks.lifted[..., -2:].sum(axis=-1)
     noise = np.sqrt(_noise(weeks) ** 2 + revision_error**2 + guessed**2)
     # After a turn of twice the noise, the week before says nothing.
@@ -197,7 +199,6 @@ def _growth(weeks: Weeks, revision_error: Floats, generations: float) -> Growth:
 
     rate = np.log((last + weight * before) / (before + weight * oldest))
     error = _ERROR_SCALE * np.hypot(noise / (1 + weight), _TURN * (last_growth - rate))
-    moves = np.diff(np.log(weeks.values[..., -1 - _RUN_WEEKS :] + _HALF_A_CASE))
     has_past = weeks.days_of_data >= 4 * STEP
     prior = _PERSISTENCE * moves[..., -3:-1].mean(axis=-1) * has_past
     prior_variance = _PRIOR_SPREAD**2 / np.where(has_past, 1, 1 - _PERSISTENCE**2)

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.core.arrays import Floats, earlier, fading_sum, ratio
+from reportgen.core.growth import step_growth
 from reportgen.core.period import STEP, Period
 from reportgen.forecast import constants
 from reportgen.forecast.cleaning import WEEKS
@@ -68,7 +69,7 @@ class TrainingSet:
     @cached_property
     def growth(self) -> Floats:
         """The change of z in each of the last weeks, as (regions, origins, weeks)."""
-        return np.diff(np.log(self._last_weeks(WEEKS) + self.floor[..., None]))
+        return step_growth(self._last_weeks(WEEKS), self.floor[..., None])
 
     @cached_property
     def noise(self) -> Floats:
