@@ -6,7 +6,7 @@ from reportgen.core.arrays import Floats
 
 
 def log_growth(new: Floats, old: Floats, offset: Floats | float) -> Floats:
-    """Return log((new + offset) / (old + offset)). The offset keeps a handful of cases from showing a trend."""
+    """Return log((new + offset) / (old + offset)). The offset keeps a few cases from showing a trend."""
     return np.log((new + offset) / (old + offset))
 
 

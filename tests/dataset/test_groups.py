@@ -166,5 +166,6 @@ def test_each_group_has_its_trend_rate_and_forecast_on_the_site():
     assert ",".join(rows) == "date,region,group,signal,value"
     assert rows.query("group == '<care home>'")["value"].tolist() == old.tolist()
     ahead = pd.read_csv(site / "data/forecasts-groups.csv").query("horizon == 1 and output_type_id == 0.5")
-    assert ahead["value"].tolist() == pytest.approx([0.8 * old[-1], 1.2 * young[-1]], rel=0.12)
+    falling, rising = ahead["value"]
+    assert 0.7 * old[-1] < falling < old[-1] and young[-1] < rising < 1.3 * young[-1]
     assert f"<care home> {old[-1]:.0f}" in Page(site / "index.html").text

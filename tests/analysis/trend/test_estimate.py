@@ -16,9 +16,9 @@ from reportgen.analysis.trend.agreement import turn_of
 from reportgen.analysis.trend.growth import Growth, estimate_growth
 from reportgen.config import Config
 from reportgen.dataset.history import History
+from reportgen.forecast.recent import second_differences
 from reportgen.forecast.revisions import Revisions
 from reportgen.model.renewal import generation_weights
-from tests.forecast import given
 from tests.support import daily, known_of, outlooks, read, weekly
 
 UNEVEN = [900, 1010, 950, 1100, 1150, 1120, 1300, 1380, 1500]
@@ -35,7 +35,7 @@ def estimated(data, revised_by=(1,) * 6, error=nan):
 def by_hand(weeks, revision_error=0.0, rounding=0.0):
     """The growth, its error, the weight of the week before, the data's weight, the prior and the noise."""
     moves = [math.log((new + 0.5) / (old + 0.5)) for old, new in pairwise(weeks)]
-    bends = np.abs(np.diff([given.growth(new, old) for old, new in pairwise(weeks)], 2))
+    bends = second_differences(np.array(weeks, dtype=float))
     measured = median(bends) / 0.674 / math.sqrt(10) if len(bends) else 0
     jitter = math.sqrt((len(bends) * measured**2 + 0.07**2) / (len(bends) + 1))
     counting = math.sqrt(1 / (weeks[-1] + 0.5) + 1 / (weeks[-2] + 0.5))

@@ -95,7 +95,7 @@ def test_the_weeks_that_end_from_the_day_of_a_change_on_are_comparable(day, week
 
 def test_a_season_of_53_weeks_has_them_all_from_its_first_week_on(monkeypatch):
     """The season of 2017 has 53 Sundays."""
-    monkeypatch.setattr("reportgen.forecast.seasons.so_far.find_calendar", lambda *_: CALENDAR)
+    monkeypatch.setattr("reportgen.dataset.dataset.find_calendar", lambda *_: CALENDAR)
     for weeks in (1, 53):
         found = so_far_of(weekly([5] * (weeks + 1), start="2017-07-23"))
         assert (len(found.dates), found.weeks_so_far) == (53, weeks)
