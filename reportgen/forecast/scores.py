@@ -71,13 +71,16 @@ def score_all(
     *,
     levels: Mapping[str, Bools] | None = None,
 ) -> Scored:
-    """The targets that are `observed`, a few regions at a time. `levels` are by target."""
+    """Score each model on the targets that are `observed`, region by region. `levels` are by target."""
 
     def score_target(forecast: Forecast, target: str) -> Scores:
         predicted, outcomes = forecast.values[target], observed[target]
         own = levels.get(target) if levels else None
-        chunks = [score(predicted[rows], outcomes[rows], levels=own) for rows in region_batches(outcomes)]
-        return Scores(*np.concatenate(chunks, axis=1))
+        scores = np.full((len(Scores._fields), *outcomes.shape), np.nan)
+        for rows in region_batches(outcomes):
+            if not np.isnan(outcomes[rows]).all():  # their quantiles take time to make
+                scores[:, rows] = score(predicted[rows], outcomes[rows], levels=own)
+        return Scores(*scores)
 
     return {
         model: {target: score_target(forecast, target) for target in forecast.values if target in observed}
