@@ -1,6 +1,7 @@
 """What the data say of the present. Each function returns a table that the site makes in the same way."""
 
 import logging
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from reportgen.config import Config
 from reportgen.core.period import as_date
 from reportgen.dataset.dataset import Dataset
 from reportgen.errors import UsageError
+from reportgen.system.clock import now
 
 if TYPE_CHECKING:
     import altair as alt
@@ -140,6 +142,8 @@ def plot(
     from reportgen.report.standalone.chart import standalone_chart  # Altair is slow to import
 
     analysis = _analysis(data, config, settings)
+    if chart == "story":  # which is told only once the data are old enough to have ended
+        analysis = replace(analysis, age=(now().date() - data.last_date).days)
     row = data.rows(region)[0] if region else None
     return standalone_chart(analysis, chart, row, signal=signal, language=language)
 

@@ -127,3 +127,11 @@ def test_a_chart_holds_the_regions_reports_and_forecast(winter):
     rows = reportgen.plot(data, "forecast", "south").data
     assert rows["observed"].dropna().iloc[-1] == data.series().query("region == 'South'")["reported"].iloc[-1]
     assert rows["median"].count() == 4
+
+
+def test_an_epidemic_that_has_ended_has_its_story():
+    cases = (1000 * np.exp(-(((np.arange(40) - 15) / 5) ** 2))).round()
+    data = load_data(
+        pd.DataFrame({"date": pd.date_range("2020-01-05", periods=40, freq="7D"), "new_cases": cases})
+    )
+    assert reportgen.plot(data, "story").data["observed"].max() == 1000
