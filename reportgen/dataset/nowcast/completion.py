@@ -32,6 +32,7 @@ def with_nowcast(
     regions, spacing = reports.regions, reports.rows.spacing
     is_part = (~np.isnan(counts[:, -SILENCE:])).sum(axis=1) > 0
     is_part[-1] &= not regions.total
+    as_listed = covered
     if reports.begins_with_its_reports:
         counts, covered = _with_dates_not_yet_listed(counts, covered, is_part, spacing)
     trusted, triangle = _before_any_lull(counts, reports, day, is_part)
@@ -58,7 +59,8 @@ def with_nowcast(
 
     expected = replace(timeline.of_new_counts(counts + to_come, covered), fractional=course.fractional)
     thin_days = spacing * int(leading_run(delays.share[-1] < _MOSTLY))
-    return replace(timeline.of_new_counts(counts, covered), nowcast=Nowcast(expected, variance, thin_days))
+    so_far = course if np.array_equal(covered, as_listed) else timeline.of_new_counts(counts, covered)
+    return replace(so_far, nowcast=Nowcast(expected, variance, thin_days))
 
 
 def _with_dates_not_yet_listed(

@@ -76,9 +76,14 @@ class Reports:
             return False
         rows = slice(self._up_to(day))
         if self.rows.reports_add_up:
-            return bool((self._published[rows] > self.rows.dates[rows]).any())
+            return bool(self._first_late_row < rows.stop)
         changes = self._added[rows][self._is_change[rows]]
         return bool(-changes[changes < 0].sum() < _MOST_TAKEN_BACK * changes[changes > 0].sum())
+
+    @cached_property
+    def _first_late_row(self) -> int:
+        """The first that was published after its date; beyond the last row if there is none."""
+        return int(np.append(self._published > self.rows.dates, True).argmax())
 
     @cached_property
     def _is_change(self) -> Bools:
