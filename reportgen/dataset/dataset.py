@@ -18,7 +18,7 @@ from reportgen.core.calendar import Calendar, find_calendar
 from reportgen.core.columns import Columns, one_below_another, to_frame
 from reportgen.core.faults import Fault
 from reportgen.core.observations import Observations
-from reportgen.core.period import DAY, SILENCE, STEP, Axis, Period, as_date, step_ends
+from reportgen.core.period import SILENCE, STEP, Axis, Period, as_date, step_ends
 from reportgen.core.signals import SIRD, Signal, Signals, Text
 from reportgen.core.totals import add_known
 from reportgen.dataset.as_of import BySignal, DataAsOf
@@ -132,22 +132,10 @@ class Dataset:
             that ends on the date, and never a running total. `group` is empty for all groups together.
             `status` is `final`, `provisional`, `filled` or `missing`.
         """
-        return to_frame(self.series_columns(signal, period))
+        return to_frame(series_table(self, signal, period))
 
-    def series_columns(self, signal: str | None = None, period: str | None = None) -> Columns:
-        signals = dict.fromkeys(name for each in (self, *self.groups.values()) for name in each.signals)
-        if signal is not None and signal not in signals:
-            raise UsageError(f"The data have no signal '{signal}'. {suggest(signal, signals)}")
-        possible = dict.fromkeys([self.period.name, self.period.step_name])
-        if period is not None and period not in possible:
-            choices = " or ".join(f"'{name}'" for name in possible)
-            raise UsageError(f"The data are {self.period.adjective}, so the period can be only {choices}.")
-        by_day = (period or self.period.name) == DAY.name
-        return series_table(self, [signal] if signal else signals, by_day)
-
-    def calendar_of(self, data: DataAsOf, signal: str, origin: int) -> Calendar | None:
-        """Where in the year the signal's seasons lie, as far as the version `data` shows up to the origin."""
-        steps = data.settled_steps(signal, origin)
+    def calendar_of(self, steps: Floats, origin: int) -> Calendar | None:
+        """Where in the year a signal's seasons lie, by its `DataAsOf.settled_steps` up to the origin."""
         overall = steps[-1] if self.total and not np.isnan(steps[-1]).all() else add_known(steps)
         return find_calendar(self.dates[step_ends(origin)], overall, self.seasons.exist, self.period)
 

@@ -3,20 +3,21 @@
 Charts, seasons, downloads and users' own models all read the past from here.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reportgen.config import suggest
 from reportgen.core.arrays import Bools, Dates, Floats, Ints, ever, lagged, or_else, unknown
 from reportgen.core.columns import Columns, one_below_another
-from reportgen.core.period import STEP, step_ends
+from reportgen.core.period import DAY, STEP, step_ends
 from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.nowcast.pending import pending_reports
 from reportgen.dataset.timeline import lacks_reports, of_nothing
 from reportgen.dataset.windows import Windows
+from reportgen.errors import UsageError
 
 if TYPE_CHECKING:
     from reportgen.dataset.dataset import Dataset
@@ -67,13 +68,22 @@ class Series:
         }
 
 
-def series_table(dataset: "Dataset", signals: Collection[str], by_day: bool) -> Columns:
-    """The long table of these signals, for everyone and then for each group that has them."""
+def series_table(dataset: "Dataset", signal: str | None = None, period: str | None = None) -> Columns:
+    """The table of `Dataset.series`: each signal for everyone, and then for each group that has it."""
+    groups = (dataset, *dataset.groups.values())
+    signals = dict.fromkeys(name for group in groups for name in group.signals)
+    if signal is not None and signal not in signals:
+        raise UsageError(f"The data have no signal '{signal}'. {suggest(signal, signals)}")
+    periods = dict.fromkeys([dataset.period.name, dataset.period.step_name])
+    if period is not None and period not in periods:
+        choices = " or ".join(f"'{name}'" for name in periods)
+        raise UsageError(f"The data are {dataset.period.adjective}, so the period can be only {choices}.")
+    by_day = (period or dataset.period.name) == DAY.name
     tables = [
         _of_the_source(group, name, by_day).columns()
-        for group in (dataset, *dataset.groups.values())
+        for group in groups
         for name in group.signals
-        if name in signals
+        if signal in (None, name)
     ]
     return one_below_another(tables)
 

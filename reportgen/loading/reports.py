@@ -203,7 +203,7 @@ def _load(plan: Plan, fetcher: Fetcher, last_published: LastPublished) -> list[L
         if report.dataset and plan.config.model.forecaster:  # only it needs the files, which are large
             part = report.plan.name if report.plan.is_part else ""
             report = report._replace(dataset=_replayable(report.dataset, plan, part, fetcher))
-        return _vetted(report, vetting_of(report.plan), fetcher.is_fallback)
+        return _unless_refused(report, vetting_of(report.plan), fetcher.is_fallback)
 
     try:
         if plan.config.split_by:
@@ -217,7 +217,7 @@ def _load(plan: Plan, fetcher: Fetcher, last_published: LastPublished) -> list[L
     return [vetted(Loaded(plan, dataset))]
 
 
-def _vetted(report: Loaded, vetting: Vetting, quietly: bool) -> Loaded:
+def _unless_refused(report: Loaded, vetting: Vetting, quietly: bool) -> Loaded:
     """A report that a strict build refuses fails alone."""
     try:
         if report.dataset:

@@ -15,8 +15,6 @@ from reportgen.system.attention import attention
 
 _MOST_WARNINGS = 10
 
-LastPublished = Callable[[Dataset], list[Extent]]
-
 
 @dataclass(frozen=True)
 class Vetting:
@@ -24,7 +22,7 @@ class Vetting:
 
     config: Config
     strict: bool
-    last_published: LastPublished
+    last_published: Callable[[Dataset], list[Extent]]
     label: str = ""  # with which its warnings begin, among several reports
 
     def refuses(self, dataset: Dataset) -> bool:

@@ -65,7 +65,9 @@ def long_view(
     ends_a_week = (dataset.last_day - days) % STEP == 0
     week_ends, weekly = days[ends_a_week], series.expected[:, ends_a_week]
     dates, overall = dataset.dates[week_ends], weekly[-1] if dataset.total else add_known(weekly)
-    calendar = dataset.calendar_of(history.today, series.signal, dataset.last_day)
+    calendar = dataset.calendar_of(
+        history.today.settled_steps(series.signal, dataset.last_day), dataset.last_day
+    )
     changes = events_until(config.definition_changes, dataset.last_date)
     has_ended = _has_ended(calendar, age)
     is_long = (dataset.last_date - dataset.dates[0].item()).days >= _LONG_HISTORY

@@ -108,9 +108,9 @@ class SeasonToDate:
 
 def season_to_date(data: DataAsOf, dataset: Dataset, target: str, origin: int) -> SeasonToDate | None:
     """Find the season that the tick `origin` lies in, from what was known then; None if there are none."""
-    if not (calendar := dataset.calendar_of(data, target, origin)):
-        return None
     dates, weekly = dataset.dates[step_ends(origin)], data.settled_steps(target, origin)
+    if not (calendar := dataset.calendar_of(weekly, origin)):
+        return None
     today, year = dates[-1], int(calendar.season_of(dates[-1:])[0])
     a_year = int(calendar.period.steps_a_year) + 1
     around = calendar.period.after(today, np.arange(-a_year, a_year + 1))

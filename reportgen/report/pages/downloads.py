@@ -8,6 +8,7 @@ from reportgen.analysis.paper.fit_tables import parameter_table, prediction_tabl
 from reportgen.analysis.tables import group_summary_table, season_summary_table, summary_table
 from reportgen.core.columns import Columns, columns_of, one_below_another, rounded, to_csv
 from reportgen.dataset.dataset import Dataset
+from reportgen.dataset.series import series_table
 from reportgen.forecast.scores import as_columns
 from reportgen.forecast.seasons.table import season_columns
 from reportgen.hubs.hubverse import to_table
@@ -45,7 +46,7 @@ def download_files(analysis: Analysis, published: dict[str, str], alerts: Column
     dataset = analysis.dataset
     return {
         "observed.csv": to_csv(dataset.observed_columns()),
-        "series.csv": to_csv(dataset.series_columns()),
+        "series.csv": to_csv(series_table(dataset)),
         "summary.csv": to_csv(summary_table(analysis)),
         "forecasts.csv": published["ensemble"],
         "forecasts-paper.csv": published["paper"],

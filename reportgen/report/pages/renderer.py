@@ -33,10 +33,9 @@ from reportgen.report.publishing.staging import write
 from reportgen.report.words.fault_texts import fault_text
 from reportgen.report.words.headline import headline_of
 from reportgen.report.words.language import FALLBACK, Language
-from reportgen.report.words.wording import Wording, wordings
+from reportgen.report.words.wording import Wording, unit_of, wordings
 from reportgen.sources.serosurvey import survey_of
 from reportgen.system.resources import TEMPLATES
-from reportgen.tables.values.names import fold
 
 # What the templates may call, by these names.
 _HELPERS: list[Callable[..., object]] = [
@@ -286,9 +285,7 @@ class Renderer:
             ) from None
 
     def unit_of(self, language: Language, region: str) -> str:
-        """Empty, unless the settings give that place a unit of its own."""
-        own = (unit for name, unit in self.config.units.items() if fold(name) == fold(region))
-        return language.local(next(own, None))
+        return unit_of(self.config, language, region)
 
     def words_for(self, language: Language, region: str) -> Wording:
         """About the headline signal in that place."""

@@ -20,9 +20,8 @@ from reportgen.report.standalone import views
 from reportgen.report.standalone.captions import Subject, caption_of
 from reportgen.report.standalone.drawing import draw
 from reportgen.report.words.language import Language
-from reportgen.report.words.wording import Wording, wordings
+from reportgen.report.words.wording import Wording, unit_of, wordings
 from reportgen.system.resources import TEMPLATES
-from reportgen.tables.values.names import fold
 
 _NEEDS_ITS_SLIDER = "scenario"  # the kind of chart that says nothing until contacts are changed
 _MOST_LISTED = 6  # regions that a message names
@@ -178,9 +177,8 @@ def _wordings(
     """Give the words by signal, the headline's in the place's own unit if it has one."""
     dataset, language = analysis.dataset, Language(code, [*filter(None, [config.templates]), TEMPLATES])
     about = wordings(language, dataset.catalogue, dataset.period)
-    for place, unit in config.units.items():
-        if region and fold(place) == fold(region.name):
-            about[dataset.headline.name] = about[dataset.headline.name].in_unit(language.local(unit))
+    if region and (unit := unit_of(config, language, region.name)):
+        about[dataset.headline.name] = about[dataset.headline.name].in_unit(unit)
     return about
 
 

@@ -11,9 +11,11 @@ from copy import copy
 
 from reportgen.analysis.trend.growth import TOO_FEW
 from reportgen.analysis.trend.last_week import LastWeek
+from reportgen.config import Config
 from reportgen.core.period import MONTH, WEEK, Period
 from reportgen.core.signals import BUILT_IN, Signal, Signals
 from reportgen.report.words.language import UNKNOWN, Language
+from reportgen.tables.values.names import fold
 
 _WORDS = ("noun", "subject", "the", "of")
 # Where the templates look for the labels that a signal gives under `[signals.NAME]`.
@@ -137,3 +139,9 @@ def _labels_of(signal: Signal, strings: dict[str, str], language: Language) -> d
     if not signal.label and (series := f"faults.series.{signal.name}") in strings:
         labels[series] = strings[series]
     return labels | {f"signals.{signal.name}.{word}": own[word] for word in _WORDS}
+
+
+def unit_of(config: Config, language: Language, region: str) -> str:
+    """Empty, unless the settings give that place a unit of its own."""
+    own = (unit for name, unit in config.units.items() if fold(name) == fold(region))
+    return language.local(next(own, None))
