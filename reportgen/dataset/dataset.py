@@ -311,8 +311,12 @@ class Dataset:
         if not signal.measure.has_running_total:
             return values
         before = lagged(carry_forward(values), 1)
-        is_given_as_new = signal.new_key in self.source_rows[""].values
-        return (values - (np.nan_to_num(before) if is_given_as_new else before)).round(9)
+        return (values - (np.nan_to_num(before) if self.is_given_as_new(name) else before)).round(9)
+
+    def is_given_as_new(self, name: str) -> bool:
+        """The signal's source has each row's own count, and no running total."""
+        rows = self.source_rows.get(name) or self.source_rows[""]
+        return self.catalogue[name].new_key in rows.values
 
     def implausible(self) -> list[Fault]:
         """The faults that make the newest day unbelievable.

@@ -131,8 +131,7 @@ def series_by_day(dataset: "Dataset", data: DataAsOf, name: str) -> Series:
 def _as_reported_by_day(dataset: "Dataset", data: DataAsOf, name: str) -> Floats:
     """Each day's own figure. After a gap in a running total, the source gives none for the day alone."""
     reported, signal = dataset.of_each_period(name).copy(), dataset.catalogue[name]
-    is_given_as_new = any(signal.new_key in rows.values for rows in dataset.source_rows.values())
-    if signal.measure.has_running_total and not is_given_as_new:
+    if signal.measure.has_running_total and not dataset.is_given_as_new(name):
         reported[np.isnan(lagged(dataset.reported[name], 1))] = np.nan
     if data.is_summed(name):
         days = np.arange(reported.shape[1])

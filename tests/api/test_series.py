@@ -152,3 +152,10 @@ def test_a_dataset_prints_a_few_lines_and_its_names_stay_text():
     data = load_data(table_of(date=WEEKS, region=regions).assign(new_cases=5))
     assert len(repr(data)) < 300 and "weekly, 2024-01-07 to 2024-02-25" in repr(data)
     assert "and 295 more" in repr(data) and "&lt;b&gt;Bold" in data._repr_html_()
+
+
+def test_a_count_from_a_source_of_its_own_has_its_first_day():
+    frame([3] * 21, "new_admissions", DAYS).to_csv("beds.csv", index=False)
+    config = Config(signals={"admissions": {"source": "beds.csv"}})
+    series = load_data(frame([50] * 21, dates=DAYS), config=config).series("admissions")
+    assert series["reported"].tolist() == [3] * 21 and set(series["status"]) == {"final"}
