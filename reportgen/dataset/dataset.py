@@ -273,6 +273,8 @@ class Dataset:
 
     def date_of(self, day: float) -> date | None:
         """The inverse of `day`; None for a day that is unknown or never comes."""
+        if 0 <= day < len(self.axis):
+            return to_date(self.axis.dates[int(day)])
         return to_date(self.axis.date_of(np.array(math.floor(day)))) if np.isfinite(day) else None
 
     def after(self, origins: Ints | int, steps: Ints | int) -> Dates:

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d
 
 from reportgen.core.arrays import (
     Bools,
@@ -126,7 +125,8 @@ def _log_ratio(new: Floats, old: Floats) -> Floats:
 
 
 def _highest_lately(values: Floats, days: int) -> Floats:
-    return maximum_filter1d(np.nan_to_num(values), days, axis=1, mode="constant", origin=(days - 1) // 2)
+    padded = np.pad(np.nan_to_num(values), ((0, 0), (days - 1, 0)))
+    return sliding_window_view(padded, values.shape[1], axis=1).max(axis=1)
 
 
 def _root_mean_square(values: Floats, days: int) -> Floats:

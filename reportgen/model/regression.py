@@ -17,7 +17,7 @@ from reportgen.core.arrays import Floats, batches, fieldwise
 from reportgen.model.dynamics import Parameters, State, contacts, susceptible
 
 _NEGLIGIBLE = 1e-10  # rows of less weight than this are dropped
-_CACHED_VALUES = 40_000  # that fit the processor's cache
+_CACHED_VALUES = 60_000  # that fit the processor's cache
 _TINY = 1e-100  # keeps a sum of squares from being zero
 
 
@@ -69,8 +69,8 @@ class Regression:
     """The sums that do not depend on K, each of shape (N, 1)."""
 
     rows: Rows
-    removed: Floats  # (N, 1, T): R̃ + D
-    weighted: Floats  # (N, T, 2): wĨ and wΔĨ
+    removed: Floats  # (N, T): R̃ + D
+    scaled: Floats  # (3, N, T): Ĩ, Ĩ² and ΔĨ, each times √w
     active_squares: Floats  # ΣwĨ²
     active_by_change: Floats  # ΣwĨΔĨ
     free_gamma: Floats  # γ₀ = ΣwĨΔR̃ / ΣwĨ²: what ΔR̃ alone says of γ
@@ -79,14 +79,15 @@ class Regression:
 
     @classmethod
     def of(cls, rows: Rows) -> "Regression":
-        changes, weighted_active = np.array(rows.delta), rows.weight * rows.state.active
-        active_squares = np.maximum((weighted_active * rows.state.active).sum(axis=-1, keepdims=True), _TINY)
+        active, changes = rows.state.active, np.array(rows.delta)
+        weighted_active = rows.weight * active
+        active_squares = np.maximum((weighted_active * active).sum(axis=-1, keepdims=True), _TINY)
         active_by = State(*(weighted_active * changes).sum(axis=-1, keepdims=True))
         change_squares = (rows.weight * changes**2).sum(axis=(0, -1))[:, None]
         return cls(
             rows=rows,
-            removed=(rows.state.recovered + rows.state.deaths)[:, None],
-            weighted=np.stack([weighted_active, rows.weight * rows.delta.active], axis=-1),
+            removed=rows.state.recovered + rows.state.deaths,
+            scaled=np.sqrt(rows.weight) * np.array([active, active**2, rows.delta.active]),
             active_squares=active_squares,
             active_by_change=active_by.active,
             free_gamma=active_by.recovered / active_squares,
@@ -122,17 +123,17 @@ class Regression:
     def _sums_with_contacts(self, pool: Floats) -> tuple[Floats, Floats, Floats]:
         """ΣwxĨ, ΣwxΔĨ and Σwx², for x = S̃Ĩ/(S̃ + Ĩ) = Ĩ − Ĩ²/(K − R̃ − D).
 
-        Most of a build's arithmetic is here, so x is made in place, for a few problems at a time.
+        Most of a build's arithmetic is here, so √w x is made in place, for a few problems at a time.
         """
-        sums = np.empty((*pool.shape, 3))
+        sums = np.empty((3, *pool.T.shape))
         for some in batches(len(pool), pool.shape[1] * self.removed.shape[-1], _CACHED_VALUES):
-            active = self.rows.state.active[some, None]
-            x = pool[some, :, None] - self.removed[some]
-            np.divide(active**2, x, out=x)
+            active, active_squared, change = self.scaled[:, some]
+            x = pool.T[:, some, None] - self.removed[some]
+            np.divide(active_squared, x, out=x)
             np.subtract(active, x, out=x)
-            sums[some, :, :2] = x @ self.weighted[some]
-            sums[some, :, 2:] = np.square(x, out=x) @ self.rows.weight[some, :, None]
-        by_active, by_change, squares = np.moveaxis(sums, -1, 0)
+            for total, factor in zip(sums, (active, change, x), strict=True):
+                np.vecdot(x, factor, out=total[:, some])
+        by_active, by_change, squares = np.ascontiguousarray(sums.swapaxes(1, 2))
         return by_active, by_change, np.maximum(squares, _TINY)
 
     def _removal(self, linear: Floats, quadratic: Floats, alpha_min: Floats, alpha_max: Floats) -> Removal:

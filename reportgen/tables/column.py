@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ class Column:
     def take(self, rows: Bools | Ints, origin: Origin | None = None) -> "Column":
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
-        texts = self.texts if used.all() else [self.texts[code] for code in np.flatnonzero(used)]
+        texts = self.texts if used.all() else list(compress(self.texts, used.tolist()))
         renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
         return Column(self.title, texts, renumbered, origin or self.origin.take(rows))
 
@@ -64,7 +65,7 @@ class Column:
         return np.array([function(text) for text in self.texts], dtype=np.int64)[self.codes]
 
     def where(self, test: Callable[[str], object]) -> Bools:
-        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+        return np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts))[self.codes]
 
     def has(self, label: str) -> Bools:
         """The rows with `label`, in any case and punctuation if none has it exactly."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
+from pydantic_core import to_json
 
 from reportgen.core.columns import Columns, json_numbers
 
@@ -25,19 +26,20 @@ class Chart:
     def data(self) -> Markup:
         """JSON by column, safe inside a script element. Dates are days since 1970."""
         table = self.drawn or self.table
-        columns = ",".join(f"{_safe_json(name)}:{_json_array(values)}" for name, values in table.items())
+        columns = ",".join(f"{safe_json(name)}:{_json_array(values)}" for name, values in table.items())
         dates = [name for name, values in table.items() if values.dtype.kind == "M"]
-        return Markup(f'{{"columns":{{{columns}}},"dates":{_safe_json(dates)}}}')
+        return Markup(f'{{"columns":{{{columns}}},"dates":{safe_json(dates)}}}')
 
 
 def _json_array(values: np.ndarray) -> str:
     if values.dtype.kind == "M":
         values = np.where(np.isnat(values), np.nan, values.astype("datetime64[D]").astype(np.int64))
-    return f"[{json_numbers(values)}]" if values.dtype.kind in "fiu" else _safe_json(values.tolist())
+    return f"[{json_numbers(values)}]" if values.dtype.kind in "fiu" else safe_json(values.tolist())
 
 
-def _safe_json(value: object) -> str:
-    return str(htmlsafe_json_dumps(value, separators=(",", ":")))
+def safe_json(value: object) -> Markup:
+    """Return JSON that may stand in a script element. Pydantic's encoder is several times the faster."""
+    return htmlsafe_json_dumps(value, dumps=lambda each: to_json(each).decode())
 
 
 def stack(parts: Sequence[dict[str, Any]]) -> dict[str, np.ndarray]:

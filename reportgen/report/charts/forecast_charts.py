@@ -170,9 +170,10 @@ def _flags(analysis: Analysis, region: RegionAnalysis, target: str) -> np.ndarra
     """For each day of the chart, the kind of a fault in that target."""
     dataset, flags = analysis.dataset, np.full(len(analysis.days), None)
     about = ("", "recovered", "active") if target == "active" else ("", target)
-    for fault in dataset.faults_by_region.get(region.name, ()):
-        if fault.kind in _MARKED and fault.series in about and fault.start:
-            flags[np.searchsorted(analysis.days, dataset.day(fault.start))] = fault.kind
+    faults = dataset.faults_by_region.get(region.name, ())
+    marked = [each for each in faults if each.kind in _MARKED and each.series in about and each.start]
+    starts = dataset.axis.tick_of(np.array([each.start for each in marked], dtype="datetime64[D]"))
+    flags[np.searchsorted(analysis.days, starts)] = [each.kind for each in marked]
     return flags
 
 

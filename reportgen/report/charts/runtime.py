@@ -21,6 +21,9 @@ from reportgen.errors import ReportgenError
 from reportgen.system.files import write_atomically
 from reportgen.system.user_cache import user_cache
 
+# Without a snippet vl-convert makes the same bundle, but first starts a JavaScript engine, which is slow.
+_GLOBALS = "window.vegaEmbed = vegaEmbed; window.vega = vega; window.vegaLite = vegaLite;"
+
 
 class Runtime:
     def __init__(self) -> None:
@@ -76,9 +79,10 @@ def _make() -> dict[str, str]:
 
     version = ".".join(altair.SCHEMA_VERSION.lstrip("v").split(".")[:2])
     notice = "/*! Vega, Vega-Lite, Vega-Embed and what they bundle: see licences.txt beside this file. */\n"
+    bundle = vl_convert.javascript_bundle(_GLOBALS, vl_version=version)
     return {
         "assets/specs.js": f"window.chartSpecs = {json.dumps(build_specs(), separators=(',', ':'))};\n",
-        "assets/vega.js": notice + vl_convert.javascript_bundle(vl_version=version),  # type: ignore[call-arg]
+        "assets/vega.js": notice + bundle,
     }
 
 

@@ -7,7 +7,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
 from reportgen.analysis.gather import Analysis
@@ -18,7 +17,7 @@ from reportgen.core.arrays import ONE_DAY, Floats, significant
 from reportgen.core.period import DAYS_A_WEEK, STEP
 from reportgen.forecast.backtest import HEADLINE
 from reportgen.forecast.quantiles import HORIZONS, MEDIAN
-from reportgen.report.charts.chart import Chart, stack
+from reportgen.report.charts.chart import Chart, safe_json, stack
 
 SIZES = range(-70, 51, 10)  # per cent
 STARTS = (0, 1, 2)  # weeks after tomorrow
@@ -128,7 +127,7 @@ class WhatIf:
             }
         origin = int(self.analysis.dataset.dates[-1].astype("datetime64[D]").astype(int))
         content = {"origin": origin, "settings": _SETTINGS, "lengths": LENGTHS, "signals": signals}
-        return Markup(htmlsafe_json_dumps(content, separators=(",", ":")))
+        return safe_json(content)
 
     @property
     def charts(self) -> dict[str, Chart]:

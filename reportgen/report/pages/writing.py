@@ -59,21 +59,28 @@ def write_reports(reports: list[Material], root: Renderer, week: ThisWeek, jobs:
 
 
 def _tasks(material: Material, everything: list[Renderer]) -> list[Task]:
-    """A total's page is the slowest of the regions', so it comes first."""
+    """Return a report's tasks, in the order that keeps the workers from compiling the same templates.
+
+    While one writes the total's page, which is the slowest and needs most of them, others write the tables.
+    """
     renderer = material.renderer
     watched = [renderer] if renderer.report.plan.folder else everything
+    regions = [
+        partial(_write_region, renderer, row) for row in reversed(range(len(renderer.analysis.regions)))
+    ]
     return [
-        partial(_write_overview, renderer),
-        partial(_write_archive, material, watched),
+        regions[0],
         partial(_write_downloads, material, watched),
+        partial(write_preview, renderer),
+        partial(_write_archive, material, watched),
         partial(_write_reproduction, renderer, everything),
         partial(_write_track_record, renderer),
         partial(_write_plain_pages, renderer),
         partial(_write_former_regions, renderer),
-        partial(write_preview, renderer),
+        partial(_write_overview, renderer),
         partial(write_email, renderer, everything),
         partial(write_latest, renderer),
-        *(partial(_write_region, renderer, row) for row in reversed(range(len(renderer.analysis.regions)))),
+        *regions[1:],
     ]
 
 

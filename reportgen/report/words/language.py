@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from copy import copy
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from string import Formatter
 from typing import Any
@@ -34,6 +34,13 @@ class _WrittenDate(str):
     """A date as text, which keeps its day so that a message can write it as a month instead."""
 
     day: date
+
+
+@lru_cache(maxsize=4096)  # the places' pages name the same days
+def _write_date(day: date, pattern: str, locale: Locale) -> _WrittenDate:
+    written = _WrittenDate(format_date(day, pattern, locale))
+    written.day = day
+    return written
 
 
 class _Filler(Formatter):
@@ -105,13 +112,19 @@ class Language:
             key = form if form in self.strings else f"{key}.other"
             values.setdefault("count", self.whole(count))
         try:
-            text = _Filler(self.locale).vformat(self.strings[key], (), values)
+            text = self._filled(self.strings[key], values)
         except (KeyError, IndexError, ValueError) as error:
             raise ReportgenError(
                 f"The string '{key}' of the language '{self.code}' is wrong: {error!r}."
             ) from None
         pattern = self.strings.get("elision.pattern")
         return re.sub(pattern, self.strings["elision.replacement"], text) if pattern and values else text
+
+    def _filled(self, message: str, values: dict[str, object]) -> str:
+        """Only `:month` needs our own formatter, which is many times slower than Python's."""
+        if ":month" in message:
+            return _Filler(self.locale).vformat(message, (), values)
+        return message.format(**values)
 
     def local(self, text: Text | None) -> str:
         """A text from the settings, which may be given by language."""
@@ -176,11 +189,7 @@ class Language:
 
     def date(self, day: date | None, pattern: str = "long") -> str:
         """Write a day. The patterns "d MMM y" and "d MMM" stand for the language's own short forms."""
-        if not day:
-            return UNKNOWN
-        written = _WrittenDate(format_date(day, self._date_patterns.get(pattern, pattern), self.locale))
-        written.day = day
-        return written
+        return _write_date(day, self._date_patterns.get(pattern, pattern), self.locale) if day else UNKNOWN
 
     def listed(self, names: list[str], most: int = 4) -> str:
         """Place names as in "A, B and C". Of a long list only the first are named."""

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,9 +54,14 @@ def missing_messages(model: str, code: str, folders: list[Path]) -> list[str]:
 def read_table(path: Path) -> dict[str, str]:
     """Returns one file's messages by dotted key, and none if there is no such file."""
     try:
-        return _flatten(tomllib.loads(path.read_text("utf-8-sig"))) if path.is_file() else {}
+        return dict(_parse(path.read_text("utf-8-sig"))) if path.is_file() else {}
     except ValueError as error:
         raise ReportgenError(f"{path} is not valid TOML in UTF-8: {error}.") from None
+
+
+@lru_cache(maxsize=16)  # every language falls back on English, and is checked against it
+def _parse(text: str) -> dict[str, str]:
+    return _flatten(tomllib.loads(text))
 
 
 def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, str]:

@@ -91,7 +91,9 @@ def _faults(column: SignalColumn, cells: Column, values: Floats) -> list[Fault]:
 
 def _like_zeros(column: SignalColumn, cells: Column, values: Floats) -> list[Fault]:
     """As in a pivot table: many blanks, counts down to one, and no zero."""
-    blanks = int(cells.where(_is_left_blank).sum())
     is_count = column.signal.measure.has_running_total and column.form != "running" and not column.term_of
-    is_like = is_count and blanks > _MANY_BLANKS * len(values) and np.fmin.reduce(values) == 1
-    return [Fault("like_zeros", series=column.signal.name, value=blanks, text=column.name)] if is_like else []
+    if not is_count or np.fmin.reduce(values, initial=np.inf) != 1:
+        return []
+    blanks = int(cells.where(_is_left_blank).sum())
+    fault = Fault("like_zeros", series=column.signal.name, value=blanks, text=column.name)
+    return [fault] if blanks > _MANY_BLANKS * len(values) else []
