@@ -127,7 +127,7 @@ def merged(settings: Settings, more: Settings) -> Settings:
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
@@ -579,9 +579,6 @@ class Report(Config):
 
     name: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=60)
     as_of: date | None = None
-
-
-Config.model_rebuild()
 
 
 def load_config(path: str | Path | None = None) -> Config:

@@ -1,7 +1,8 @@
 """The scripts that all pages share: the Vega runtime and the chart specs.
 
-They take seconds and depend on no data, so a second process makes them while the first one computes.
-They are kept in the user's cache until reportgen or one of those libraries changes.
+They take seconds and depend on no data, so a second process makes them while the first one computes. It
+begins by compiling the templates, which are needed sooner. All are kept in the user's cache until reportgen
+or one of those libraries changes.
 """
 
 import atexit
@@ -87,5 +88,9 @@ def _make() -> dict[str, str]:
 
 
 if __name__ == "__main__":
+    from reportgen.report.pages.templating import compile_built_in
+
     gc.disable()
+    with suppress(OSError):
+        compile_built_in()
     sys.stdout.write(json.dumps(_make()))

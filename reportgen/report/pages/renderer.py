@@ -1,8 +1,6 @@
 """Rendering one page of one report, in every language."""
 
-import math
 import re
-import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
@@ -10,8 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import jinja2
-from jinja2 import Environment, FileSystemBytecodeCache, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2 import Environment, TemplateError, TemplateSyntaxError
 
 from reportgen.analysis.gather import Analysis, RegionAnalysis
 from reportgen.analysis.interventions.evaluation import window_dates
@@ -33,6 +30,7 @@ from reportgen.report.pages import model_figures
 from reportgen.report.pages.places import Choice, grouped_choices, kind_of, place_key
 from reportgen.report.pages.prose import template_loader
 from reportgen.report.pages.record_page import outlooks_held, score_rows
+from reportgen.report.pages.templating import folder_of_compiled, new_environment
 from reportgen.report.publisher.commentary import WHOLE_REPORT, Commentary, find_region
 from reportgen.report.publisher.identity import Identity
 from reportgen.report.publisher.quotes import quotes_of
@@ -47,7 +45,6 @@ from reportgen.report.words.wording import Wording, unit_of, wordings
 from reportgen.sources.named import is_title_of_one
 from reportgen.sources.serosurvey import survey_of
 from reportgen.system.resources import TEMPLATES
-from reportgen.system.user_cache import user_cache
 
 _MOST_CHOICES = 300  # places that every page of a report lists
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -96,12 +93,7 @@ class Theme:
         languages = [Language(code, folders) for code in dict.fromkeys(config.languages)]
         for language in languages:
             language.warn_of_missing_strings(folders)
-        return cls(
-            folders,
-            languages,
-            user_cache(f"templates-{jinja2.__version__}-{sys.implementation.cache_tag}"),
-            Identity.of(config),
-        )
+        return cls(folders, languages, folder_of_compiled(), Identity.of(config))
 
     def asset(self, name: str) -> str:
         """Return the text of a file under `assets/`, for a page that cannot link to it."""
@@ -279,18 +271,7 @@ class Renderer:
 
     @cached_property
     def _environment(self) -> Environment:
-        environment = Environment(
-            loader=template_loader(self.site.theme.folders),
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            auto_reload=False,
-            optimized=False,  # folding constants costs more than it saves
-            bytecode_cache=FileSystemBytecodeCache(str(self.site.theme.compiled)),
-        )
-        environment.tests["known"] = math.isfinite
-        environment.filters["as_heading"] = lambda text: text[:1].upper() + text[1:]
+        environment = new_environment(template_loader(self.site.theme.folders), self.site.theme.compiled)
         environment.globals |= {
             "config": self.config,
             "theme": self.site.theme,

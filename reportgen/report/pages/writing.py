@@ -59,17 +59,12 @@ def write_reports(reports: list[Material], root: Renderer, week: ThisWeek, jobs:
 
 
 def _tasks(material: Material, everything: list[Renderer]) -> list[Task]:
-    """Return a report's tasks, in the order that keeps the workers from compiling the same templates.
-
-    While one writes the total's page, which is the slowest and needs most of them, others write the tables.
-    """
+    """A total's page and the tables take longest, so they come first."""
     renderer = material.renderer
     watched = [renderer] if renderer.report.plan.folder else everything
-    regions = [
-        partial(_write_region, renderer, row) for row in reversed(range(len(renderer.analysis.regions)))
-    ]
+    *parts, whole = (partial(_write_region, renderer, each.row) for each in renderer.analysis.regions)
     return [
-        regions[0],
+        whole,
         partial(_write_downloads, material, watched),
         partial(write_preview, renderer),
         partial(_write_archive, material, watched),
@@ -80,7 +75,7 @@ def _tasks(material: Material, everything: list[Renderer]) -> list[Task]:
         partial(_write_overview, renderer),
         partial(write_email, renderer, everything),
         partial(write_latest, renderer),
-        *regions[1:],
+        *parts,
     ]
 
 
