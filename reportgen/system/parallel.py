@@ -1,5 +1,6 @@
 """Running independent work on several cores."""
 
+import gc
 import io
 import multiprocessing
 import os
@@ -82,6 +83,7 @@ class _Receiver(pickle.Unpickler):
 def _start_worker(task: Callable[[Any], Any], given: Sequence[object]) -> None:
     global _task, _given
     _task, _given = task, {id(each): position for position, each in enumerate(given)}
+    gc.freeze()  # looking for garbage among the parent's objects would copy all their memory
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

@@ -50,12 +50,14 @@ class Follower:
         kernel = _exposure_matrix(self.delay, self.is_stock, len(past) + days)[-(days // DAYS_A_WEEK) :]
         exposure = kernel[:, len(past) :].astype(flow.dtype) @ flow.reshape(days, -1)
         exposure = exposure.reshape(-1, *flow.shape[1:])
-        exposure += (kernel[:, : len(past)] @ past)[:, None, None]
+        exposure += (kernel[:, : len(past)] @ past)[:, None, None].astype(flow.dtype)
         spans = np.arange(1, len(kernel) + 1)[:, None, None] / _SPAN
         error = self.error[row] * normals[0] + self.wander * spans**_PERSISTENCE * normals[1]
         exposure *= (self.ratio[row] * np.exp(error)).astype(flow.dtype)
         noise = (np.sqrt(self.unit[row]) * normals[2] / 2).astype(flow.dtype)  # of the square root of a count
-        return np.maximum(np.sqrt(exposure) + noise, 0) ** 2
+        roots = np.sqrt(exposure, out=exposure)
+        roots += noise
+        return np.square(np.maximum(roots, 0, out=roots), out=roots)
 
 
 def by_the_day(weeks: Floats, delay: Ints, growth: Floats) -> Floats:

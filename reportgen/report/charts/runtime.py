@@ -94,3 +94,4 @@ if __name__ == "__main__":
     with suppress(OSError):
         compile_built_in()
     sys.stdout.write(json.dumps(_make()))
+    gc.freeze()  # so that ending takes no time

@@ -301,12 +301,23 @@ def build_specs(validate: bool = False) -> dict[str, dict[str, Any]]:
     parameters = [
         {"name": name, "value": 1} for name in ("first", "last", "bottom", "top", "cursor", "decades", "zero")
     ]
-    shared = {"params": parameters, "config": CONFIG, "autosize": {"type": "fit", "contains": "padding"}}
-    specs = {}
+    shared = {
+        "data": {"name": "rows"},
+        "params": parameters,
+        "config": CONFIG,
+        "autosize": {"type": "fit", "contains": "padding"},
+    }
     with alt.utils.schemapi.debug_mode(validate):
-        for kind, layers in KINDS.items():
-            spec = alt.layer(*layers(), data=alt.NamedData("rows")).to_dict(validate=validate)
-            for layer in spec["layer"]:  # what leaves the range is cut off, and does not squeeze the chart
-                layer["mark"].setdefault("clip", True)
-            specs[kind] = {key: value for key, value in spec.items() if key != "$schema"} | shared
+        specs = {kind: {"layer": list(map(_layer_spec, layers()))} | shared for kind, layers in KINDS.items()}
+    for spec in specs.values() if validate else ():
+        alt.LayerChart.validate(spec)
     return specs
+
+
+def _layer_spec(layer: alt.Chart) -> dict[str, Any]:
+    """Convert one layer. `alt.layer` would copy them all over and over, which takes three times as long."""
+    spec = layer.to_dict(validate=False, context={"top_level": False})
+    if layer.data is alt.Undefined:  # it draws the chart's rows
+        del spec["data"]
+    spec["mark"].setdefault("clip", True)  # what leaves the range is cut off, and does not squeeze the chart
+    return spec

@@ -173,5 +173,5 @@ def no_scenario(analysis: Analysis) -> Chart:
 
 
 def _listed(values: Floats, digits: int) -> list[object]:
-    rounded = significant(values, digits)
+    rounded = significant(values, digits) + 0.0  # which drops the sign of −0
     return (rounded.astype(np.int64) if (rounded % 1 == 0).all() else rounded).tolist()

@@ -24,7 +24,7 @@ _DELIMITERS = ",;\t|"
 _NOTE_HEADERS = ("note", "nota", "comment", "remark")
 _LONGEST_HEADER = 400_000  # characters
 _LONGEST_NOTE = 200  # lines
-_CELLS_AT_ONCE = 60_000
+_CELLS_AT_ONCE = 12_000
 
 
 class _Shape(NamedTuple):

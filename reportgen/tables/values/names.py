@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 _TOTALS = re.compile(r"(grand |sub ?)?(total[eis]?|sum|somma)( (generale|complessivo|nazionale))?")
+_ACCENTS, _PUNCTUATION = re.compile("[\u0300-\u036f]"), re.compile(r"[\W_]+")
 _WHOLES = {
     *("all", "all regions", "overall", "national", "nationwide", "countrywide", "world", "global"),
     *("tutte le regioni", "nazionale", "nacional", "bundesweit", "gesamt", "insgesamt", "landelijk"),
@@ -14,8 +15,10 @@ _WHOLES = {
 
 def fold(name: str) -> str:
     """`name` in lower case, without accents, with single spaces for punctuation."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return re.sub(r"[\W_]+", " ", re.sub("[\u0300-\u036f]", "", letters)).strip() or name
+    letters = name.casefold()
+    if not letters.isascii():
+        letters = _ACCENTS.sub("", unicodedata.normalize("NFKD", letters))
+    return _PUNCTUATION.sub(" ", letters).strip() or name
 
 
 def tidy(name: str) -> str:
