@@ -93,10 +93,9 @@ class WhatIf:
     @cached_property
     def chart(self) -> Chart:
         """Its CSV has the changes that start tomorrow and last."""
-        around, ahead = [], []
+        around, ahead, forecast = [], [], self.analysis.backtest.forecasts[HEADLINE]
         for name, outcomes in self.outcomes.items():
-            forecast = self.analysis.backtest.forecasts[HEADLINE].at([self.analysis.dataset.last_day])
-            median = significant(forecast.quantiles(name, self.row)[0, : len(self._dates), MEDIAN], 6)
+            median = significant(forecast.quantiles(name, (self.row, -1))[: len(self._dates), MEDIAN], 6)
             dates = self._dates[: len(HORIZONS)]
             around += [
                 {"target": name, **self._past(name)},
