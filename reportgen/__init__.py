@@ -26,7 +26,8 @@ if TYPE_CHECKING:
         summarise_season,
     )
     from reportgen.build import build_site
-    from reportgen.config import Config, load_config
+    from reportgen.config import Config
+    from reportgen.config_file import load_config
 
 __all__ = [
     "Config",
@@ -52,7 +53,7 @@ __all__ = [
     "summarise_season",
 ]
 
-_HOMES = {"Config": "config", "load_config": "config", "build_site": "build"}
+_HOMES = {"Config": "config", "load_config": "config_file", "build_site": "build"}
 
 
 def __getattr__(name: str) -> Any:

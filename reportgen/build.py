@@ -15,7 +15,8 @@ from reportgen.report.charts.runtime import start_runtime
 from reportgen.report.pages.downloads import published_tables
 from reportgen.report.pages.edition_pages import keeping_the_edition
 from reportgen.report.pages.failure_pages import write_failure
-from reportgen.report.pages.renderer import Renderer, Site, Theme
+from reportgen.report.pages.renderer import Renderer
+from reportgen.report.pages.site import Site, Theme
 from reportgen.report.pages.standing import warn_of_quiet_sources
 from reportgen.report.pages.this_week_page import ThisWeek
 from reportgen.report.pages.writing import (

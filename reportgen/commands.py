@@ -4,16 +4,15 @@ Each imports what it alone needs, as imports take longer than a small file does.
 """
 
 import logging
-import os
 import sys
 from argparse import Namespace
 from datetime import date
-from pathlib import Path
 from threading import Thread
 
 import numpy as np
 
-from reportgen.config import FILE_NAME, Config, is_url, load_config, merged
+from reportgen.config import Config
+from reportgen.config_file import load_config
 from reportgen.core.columns import Columns, rounded, to_csv, to_frame
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
@@ -67,7 +66,8 @@ def _short_number(value: float) -> str:
 
 def build(options: Namespace) -> None:
     from reportgen.build import build_site
-    from reportgen.report.publishing.staging import note_options
+    from reportgen.project.asking import is_on_a_terminal, with_answers
+    from reportgen.report.publishing.watching import remember_options
 
     if options.demo and (options.source or options.strict):
         raise UsageError("--demo simulates its data, so it goes with neither --source nor --strict.")
@@ -76,17 +76,12 @@ def build(options: Namespace) -> None:
             "--demo: the outbreak is simulated. For real data, leave it out or pass --source FILE_OR_URL."
         )
     flags = {key: getattr(options, key) for key in ("as_of", "offline", "demo", "strict")}
-    config = _with_answers(_configure(options), options)
+    config = _configure(options)
+    if is_on_a_terminal() and not options.demo and not options.strict:
+        config = with_answers(config, options.config, options.source, options.offline)
     with reported_to_the_workflow():
         print(build_site(config, options.out, jobs=options.jobs or available_cores(), **flags))
-    if given := _given(options, (*_SETTINGS, "config", "as_of", "demo", "offline")):
-        # The manifest is published, and an address may hold a key, or a path a user's name.
-        is_private = any(
-            is_url(path) or Path(path).is_absolute()
-            for flag, path in given.items()
-            if flag in ("--source", "--config", "--archive")
-        )
-        note_options(options.out, None if is_private else given)
+    remember_options(options.out, _given(options, (*_SETTINGS, "config", "as_of", "demo", "offline")))
 
 
 def _given(options: Namespace, names: tuple[str, ...]) -> dict[str, str]:
@@ -97,31 +92,6 @@ def _given(options: Namespace, names: tuple[str, ...]) -> dict[str, str]:
         for flag, value in values.items()
         if value is not None and value is not False
     }
-
-
-def _with_answers(config: Config, options: Namespace) -> Config:
-    """On a terminal, ask what a user's own source leaves open, and save the answers with its settings."""
-    is_open = config.source and not named.is_named(config.source) and config.guess and not config.reports
-    if not is_open or options.demo or options.strict or not (sys.stdin.isatty() and sys.stderr.isatty()):
-        return config
-    from reportgen.project.asking import read_with_answers, save_answers
-    from reportgen.tables.doubt import to_toml
-
-    dataset, answers, _ = read_with_answers(config, options.offline, may_ask=True)
-    if not dataset or not answers:
-        return config
-    path, saved = options.config or Path(FILE_NAME), load_config(options.config)
-    if options.source and (saved.reports or saved.source not in (None, options.source)):
-        print(
-            f"{path} is for another source. These lines read this one:\n{to_toml(answers)}", file=sys.stderr
-        )
-    else:
-        source = options.source and (
-            options.source if is_url(options.source) else os.path.relpath(options.source, path.parent)
-        )
-        save_answers(path, ({} if saved.source else {"source": source}) | answers)
-        print(f"The answers are saved in {path}.", file=sys.stderr)
-    return Config.checked(merged(config.model_dump(exclude_unset=True), answers))
 
 
 def fit(options: Namespace) -> None:

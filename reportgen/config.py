@@ -2,8 +2,6 @@
 
 import difflib
 import re
-import sys
-import tomllib
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
@@ -20,24 +18,11 @@ from pydantic import (
 )
 
 from reportgen.core.signals import BUILT_IN, COLUMNS, Text
-from reportgen.errors import ReportgenError, UsageError
+from reportgen.errors import UsageError
 from reportgen.system.resources import source_names
 
-FILE_NAME = "reportgen.toml"
 UNCHANGED = "unchanged"  # the scenario that is always there
 
-# The keys of `[columns]` that only a line list has.
-PERSON_KEYS = (
-    "id",
-    "onset",
-    "admitted",
-    "outcome",
-    "outcome_date",
-    "age",
-    "age_unit",
-    "sex",
-    "classification",
-)
 _LABELS = {  # what a line list's own labels can be said to mean
     "outcome": ("died", "recovered", "alive", "unknown"),
     "sex": ("male", "female", "other", "unknown"),
@@ -134,7 +119,24 @@ class Section(BaseModel):
         try:
             return cls(**settings)
         except ValidationError as error:
-            raise UsageError(_explain(error)) from None
+            raise UsageError(explain(error)) from None
+
+
+class _PersonColumns(Section):
+    """The keys of `[columns]` that only a line list has."""
+
+    id: str | None = None
+    onset: str | None = None
+    admitted: str | None = None
+    outcome: str | None = None
+    outcome_date: str | list[str] | None = None
+    age: str | None = None
+    age_unit: str | None = None
+    sex: str | None = None
+    classification: str | None = None
+
+
+PERSON_KEYS = tuple(_PersonColumns.model_fields)
 
 
 class _TableColumns(Section):
@@ -149,15 +151,6 @@ class _TableColumns(Section):
     group: str | None = None
     population: str | None = None
     imported: str | None = None
-    id: str | None = None
-    onset: str | None = None
-    admitted: str | None = None
-    outcome: str | None = None
-    outcome_date: str | list[str] | None = None
-    age: str | None = None
-    age_unit: str | None = None
-    sex: str | None = None
-    classification: str | None = None
 
     @model_validator(mode="after")
     def _check_versions(self) -> Self:
@@ -168,14 +161,18 @@ class _TableColumns(Section):
         return self
 
 
+class _NamedColumns(_PersonColumns, _TableColumns):
+    """Those that hold no signal."""
+
+
 _Terms = str | Annotated[list[str], Field(min_length=1)] | None  # several headers are added up
 
 if TYPE_CHECKING:
-    ColumnSettings = _TableColumns
+    ColumnSettings = _NamedColumns
 else:
     ColumnSettings = create_model(
         "ColumnSettings",
-        __base__=_TableColumns,
+        __base__=_NamedColumns,
         **{key: (_Terms if signal.measure.adds_up else str | None, None) for key, signal in COLUMNS.items()},
     )
 
@@ -581,65 +578,8 @@ class Report(Config):
     as_of: date | None = None
 
 
-def load_config(path: str | Path | None = None) -> Config:
-    """Read a file of settings. Relative paths in it are taken from its own folder.
-
-    Args:
-        path: By default `reportgen.toml` in the current folder, if there is one.
-    """
-    if path is None and not Path(FILE_NAME).is_file():
-        return Config()
-    path = Path(path or FILE_NAME)
-    try:
-        config = Config.model_validate(tomllib.loads(read_settings(path)))
-    except OSError as error:
-        raise ReportgenError(f"Cannot read {path}: {error.strerror}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise ReportgenError(f"{path} is not valid TOML in UTF-8: {error}.") from None
-    except ValidationError as error:
-        raise ReportgenError(f"{path}: {_explain(error)}") from None
-    if any(each.model.forecaster for each in (config, *config.reports)):
-        sys.path.append(str(path.parent.absolute()))  # its module may lie beside the settings
-    folders = {
-        key: path.parent / folder
-        for key in ("templates", "archive", "cache", "pages")
-        if (folder := getattr(config, key))
-    }
-    if logo := config.publisher.logo:
-        publisher = config.publisher.model_copy(update={"logo": path.parent / logo})
-        config = config.model_copy(update={"publisher": publisher})
-    reports = [_with_located_source(report, path.parent) for report in config.reports]
-    return _with_located_source(config, path.parent).model_copy(
-        update=folders | ({"reports": reports} if reports else {})
-    )
-
-
-def _with_located_source(config: Config, folder: Path) -> Config:
-    def located(source: str) -> str:
-        is_name = source in source_names() and not (folder / source).is_file()
-        return source if is_url(source) or is_name else str(folder / Path(source).expanduser())
-
-    def moved(reading: Reading) -> Settings:
-        sources = [located(source) for source in as_list(reading.source)]
-        return {"source": sources if isinstance(reading.source, list) else sources[0]} if sources else {}
-
-    signals = {name: own.model_copy(update=moved(own)) for name, own in config.signals.items()}
-    others = [own.model_copy(update=moved(own)) for own in config.other_publishers]
-    nested: Settings = {
-        "signals": signals,
-        "other_publishers": others,
-        "map": config.map and located(config.map),
-    }
-    nested["commentary"] = config.commentary and folder / config.commentary
-    return config.model_copy(update=moved(config) | {key: value for key, value in nested.items() if value})
-
-
-def read_settings(path: Path) -> str:
-    content = path.read_bytes()
-    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-
-
-def _explain(error: ValidationError) -> str:
+def explain(error: ValidationError) -> str:
+    """Name each wrong setting and its fault, in a line of its own."""
     keys = [
         *Config.model_fields,
         *(f"model.{key}" for key in ModelSettings.model_fields),

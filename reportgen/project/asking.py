@@ -1,5 +1,6 @@
 """On a terminal: asking how a file is to be read, showing what follows, and saving the answer."""
 
+import os
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -8,15 +9,17 @@ from typing import NamedTuple
 
 import tomlkit
 
-from reportgen.config import Config, Settings, as_list, merged, read_settings
+from reportgen.config import Config, Settings, as_list, is_url, merged
+from reportgen.config_file import FILE_NAME, load_config
 from reportgen.core.signals import COLUMNS
 from reportgen.dataset.dataset import Dataset
 from reportgen.errors import ReportgenError
 from reportgen.loading.reports import load_report
 from reportgen.report.describe import latest_figures
+from reportgen.sources.named import is_named
 from reportgen.system.attention import without_warnings
-from reportgen.system.files import write_atomically
-from reportgen.tables.doubt import Doubt, Listed, as_lines
+from reportgen.system.files import read_users_text, write_atomically
+from reportgen.tables.doubt import Doubt, Listed, as_lines, to_toml
 
 # What the user can say that a column is, and its key under `[columns]`.
 _ROLES = {
@@ -44,6 +47,26 @@ class Answered(NamedTuple):
 
 def is_on_a_terminal() -> bool:
     return sys.stdin.isatty() and sys.stderr.isatty()
+
+
+def with_answers(config: Config, settings: Path | None, source: str | None, offline: bool) -> Config:
+    """Ask what a user's own source leaves open, and save the answers with its settings.
+
+    `settings` and `source` are those of the command line.
+    """
+    if not config.source or is_named(config.source) or not config.guess or config.reports:
+        return config
+    dataset, answers, _ = read_with_answers(config, offline, may_ask=True)
+    if not dataset or not answers:
+        return config
+    path, saved = settings or Path(FILE_NAME), load_config(settings)
+    if source and (saved.reports or saved.source not in (None, source)):
+        _say(f"{path} is for another source. These lines read this one:\n{to_toml(answers)}")
+    else:
+        source = source and (source if is_url(source) else os.path.relpath(source, path.parent))
+        save_answers(path, ({} if saved.source else {"source": source}) | answers)
+        _say(f"The answers are saved in {path}.")
+    return Config.checked(merged(config.model_dump(exclude_unset=True), answers))
 
 
 def read_with_answers(given: Config, offline: bool, may_ask: bool) -> Answered:
@@ -144,6 +167,6 @@ def save_answers(path: Path, answers: Settings) -> None:
             else:
                 table[key] = value
 
-    document = tomlkit.parse(read_settings(path) if path.is_file() else "")
+    document = tomlkit.parse(read_users_text(path) if path.is_file() else "")
     add(document, answers)
     write_atomically(path, tomlkit.dumps(document).encode())

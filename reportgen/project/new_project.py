@@ -6,7 +6,8 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from reportgen.config import FILE_NAME, Config, Settings, is_url, merged
+from reportgen.config import Config, Settings, is_url, merged
+from reportgen.config_file import FILE_NAME
 from reportgen.core.columns import to_csv
 from reportgen.errors import DataError, ReportgenError
 from reportgen.line_lists.recognising import is_line_list

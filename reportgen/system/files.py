@@ -1,4 +1,4 @@
-"""File operations that survive a crash and a second process."""
+"""Reading a user's text, and file operations that survive a crash and a second process."""
 
 import hashlib
 import tempfile
@@ -6,6 +6,12 @@ import uuid
 from pathlib import Path
 
 from filelock import FileLock
+
+
+def read_users_text(path: Path) -> str:
+    """Editors on Windows may save it with a byte order mark, or as UTF-16."""
+    content = path.read_bytes()
+    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

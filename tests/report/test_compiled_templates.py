@@ -6,9 +6,12 @@ import sys
 from pathlib import Path
 
 from reportgen.report.charts import runtime
+from reportgen.report.pages import templating
+from reportgen.report.pages.prose import template_loader
+from reportgen.system.resources import TEMPLATES
 from reportgen.system.user_cache import user_cache
 
-MAKE = "import reportgen, atexit; from reportgen.report.pages.renderer import Theme; "
+MAKE = "import reportgen, atexit; from reportgen.report.pages.site import Theme; "
 MAKE += "folder = Theme.of(reportgen.Config()).compiled; "
 
 
@@ -26,6 +29,17 @@ def test_without_a_cache_the_folder_is_removed_at_exit():
 
 def test_it_outlasts_a_worker_that_drops_its_exit_handlers():
     assert output_without_a_cache("atexit._clear(); print(folder.is_dir()); folder.rmdir()") == "True\n"
+
+
+def test_templates_that_were_compiled_ahead_are_not_compiled_again(monkeypatch, tmp_path):
+    monkeypatch.setattr(templating, "folder_of_compiled", lambda: tmp_path)
+    templating.compile_built_in()
+    environment, compiled = templating.new_environment(template_loader([TEMPLATES]), tmp_path), []
+    compile_ = environment.compile
+    environment.compile = lambda source, name, *rest: compiled.append(name) or compile_(source, name, *rest)
+    for name in ("region.html", "parts/forecast.html", "feed.xml", "languages/en/method.md"):
+        environment.get_template(name)
+    assert compiled == ["languages/en/method.md"]
 
 
 def test_the_charts_scripts_are_kept_until_their_code_changes(monkeypatch, tmp_path):

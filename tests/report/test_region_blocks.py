@@ -10,7 +10,7 @@ from jinja2 import Environment, nodes
 
 from reportgen.errors import ReportgenError
 from reportgen.report.pages import writing
-from reportgen.report.pages.renderer import Theme
+from reportgen.report.pages.site import Theme
 from reportgen.system.resources import TEMPLATES
 from tests.compatibility.interface import RELEASED
 from tests.support import admissions_in_winters, outbreak, site_of

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from reportgen.core.period import WEEK
 from reportgen.core.signals import BUILT_IN
 from reportgen.errors import ReportgenError
 from reportgen.loading.continuity import Extent
-from reportgen.loading.reports import Loaded, Plan
+from reportgen.loading.reports import Loaded
 from reportgen.maps.region_map import RegionMap
 from reportgen.report.charts import legends, sketches
 from reportgen.report.charts.chart import Chart
@@ -30,21 +30,18 @@ from reportgen.report.pages import model_figures
 from reportgen.report.pages.places import Choice, grouped_choices, kind_of, place_key
 from reportgen.report.pages.prose import template_loader
 from reportgen.report.pages.record_page import outlooks_held, score_rows
-from reportgen.report.pages.templating import folder_of_compiled, new_environment
+from reportgen.report.pages.site import Listing, Site
+from reportgen.report.pages.templating import new_environment
 from reportgen.report.publisher.commentary import WHOLE_REPORT, Commentary, find_region
-from reportgen.report.publisher.identity import Identity
 from reportgen.report.publisher.quotes import quotes_of
 from reportgen.report.publishing.addresses import slug
 from reportgen.report.publishing.archive import Totals, folder_of
 from reportgen.report.publishing.staging import write
-from reportgen.report.words.countries import country_codes
 from reportgen.report.words.fault_texts import fault_text
-from reportgen.report.words.headline import headline_of, height_of
+from reportgen.report.words.headline import headline_of, height_of, peak_to_come
 from reportgen.report.words.language import FALLBACK, Language
 from reportgen.report.words.wording import Wording, unit_of, wordings
-from reportgen.sources.named import is_title_of_one
 from reportgen.sources.serosurvey import survey_of
-from reportgen.system.resources import TEMPLATES
 
 _MOST_CHOICES = 300  # places that every page of a report lists
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -70,123 +67,11 @@ _HELPERS: list[Callable[..., object]] = [
     season_ahead,
     headline_of,
     height_of,
+    peak_to_come,
     window_dates,
     sketches.wrap,
     sketches.stretched,
 ]
-
-
-@dataclass(frozen=True)
-class Theme:
-    """The templates and languages to use. Making it early reports a wrong setting before any work is done."""
-
-    folders: list[Path]  # the user's first
-    languages: list[Language]  # the first one's pages are at the root
-    compiled: Path  # where all reports, workers and builds share the compiled templates
-    identity: Identity
-
-    @classmethod
-    def of(cls, config: Config) -> "Theme":
-        if config.templates and not config.templates.is_dir():
-            raise ReportgenError(f"The folder of templates, {config.templates}, does not exist.")
-        folders = [*filter(None, [config.templates]), TEMPLATES]
-        languages = [Language(code, folders) for code in dict.fromkeys(config.languages)]
-        for language in languages:
-            language.warn_of_missing_strings(folders)
-        return cls(folders, languages, folder_of_compiled(), Identity.of(config))
-
-    def asset(self, name: str) -> str:
-        """Return the text of a file under `assets/`, for a page that cannot link to it."""
-        if own := self.identity.files.get(f"assets/{name}"):
-            return own.decode()
-        paths = (folder / "assets" / name for folder in self.folders)
-        return next(path for path in paths if path.is_file()).read_text("utf-8-sig", "replace")
-
-    def prefix(self, language: Language) -> str:
-        return "" if language is self.languages[0] else f"{language.code}/"
-
-
-@dataclass(frozen=True)
-class Listing:
-    """What every page knows of each report."""
-
-    plan: Plan
-    disease: str  # as its publisher is known to report it
-    last_date: date | None
-    is_current: bool  # its data go on, and it is no look at the past
-    few_places: tuple[
-        str, ...
-    ] = ()  # if its title is a named source's, and it has under half of those places
-
-    @classmethod
-    def of(cls, plan: Plan, analysis: Analysis | None) -> "Listing":
-        if analysis is None:
-            return cls(plan, "", None, is_current=False)
-        is_current = not plan.as_of and not analysis.long_view.has_ended
-        dataset = analysis.dataset
-        is_a_part = dataset.atlas and 2 * len(dataset.parts) < len(dataset.atlas.tiles)
-        few = (
-            dataset.regions[: len(dataset.parts)] if is_a_part and is_title_of_one(plan.config.title) else ()
-        )
-        return cls(plan, dataset.publisher.disease, dataset.last_date, is_current, few)
-
-    @property
-    def overview(self) -> str:
-        """Its address within the report. At the site's root, "This week" may have taken the usual one."""
-        return (
-            "overview.html"
-            if self.plan.config.front_page == "this-week" and not self.plan.folder
-            else "index.html"
-        )
-
-    def disease_in(self, language: Language) -> str:
-        return language.local(self.plan.config.disease) or self.disease
-
-    def name_in(self, language: Language) -> str:
-        """Its own name among the site's reports. The first one's `title` may be that of the whole site."""
-        if not self.plan.has_sites_title:
-            return self.title(language)
-        disease = self.disease_in(language)
-        return language.text("site.title_of", disease=disease) if disease else self.plan.name
-
-    def title(self, language: Language) -> str:
-        disease = self.disease_in(language)
-        if self.few_places:
-            return language.text("headline.topic", disease=disease, place=language.listed([*self.few_places]))
-        if own := language.local(self.plan.config.title):
-            return own
-        if self.plan.config.split_by:
-            return language.text("alerts.title")
-        return (
-            language.text("site.title_of", disease=disease)
-            if disease
-            else self.plan.name or language.text("site.title")
-        )
-
-
-@dataclass(frozen=True)
-class Site:
-    theme: Theme
-    listings: list[Listing]
-    built: datetime
-
-    @classmethod
-    def of(
-        cls, theme: Theme, reports: list[Loaded], analyses: list[Analysis | None], built: datetime
-    ) -> "Site":
-        listings = [
-            Listing.of(report.plan, analysis) for report, analysis in zip(reports, analyses, strict=True)
-        ]
-        countries = country_codes(each.dataset.regions for each in analyses if each)
-        languages = [language.with_countries(countries) for language in theme.languages]
-        return cls(replace(theme, languages=languages), listings, built)
-
-    def more_recent_than(self, own: Listing) -> list[Listing]:
-        """The reports to point to from one whose data have ended."""
-        current = (
-            each for each in self.listings if each.is_current and not own.is_current and not each.plan.is_part
-        )
-        return [each for each in current if (each.last_date or date.min) > (own.last_date or date.min)]
 
 
 @dataclass(frozen=True, eq=False)

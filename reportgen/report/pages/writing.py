@@ -20,8 +20,9 @@ from reportgen.report.pages.overview_page import overview_context
 from reportgen.report.pages.passing_on import write_email, write_latest
 from reportgen.report.pages.place_page import region_context
 from reportgen.report.pages.record_page import record_context
-from reportgen.report.pages.renderer import Renderer, Theme
+from reportgen.report.pages.renderer import Renderer
 from reportgen.report.pages.shared_link import write_preview
+from reportgen.report.pages.site import Theme
 from reportgen.report.pages.this_week_page import Place, ThisWeek
 from reportgen.report.publishing import archive
 from reportgen.report.publishing.staging import write

@@ -10,8 +10,8 @@ from urllib.parse import unquote, urlsplit
 
 from markupsafe import Markup
 
-from reportgen.config import read_settings
 from reportgen.errors import ReportgenError
+from reportgen.system.files import read_users_text
 from reportgen.tables.values.names import fold
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ def read_texts(folder: Path, first_language: str, pattern: str = "*") -> dict[st
         if path.name.startswith(".") or not path.is_file():  # an editor's lock or backup
             continue
         try:
-            source = read_settings(path)
+            source = read_users_text(path)
         except (OSError, UnicodeDecodeError) as error:
             cause = error.strerror if isinstance(error, OSError) else "it is not text in UTF-8"
             raise ReportgenError(f"Cannot read {path}: {cause}.") from None

@@ -9,12 +9,25 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from reportgen.config import FILE_NAME, Config, is_url, load_config
+from reportgen.config import Config, is_url
+from reportgen.config_file import FILE_NAME, load_config
 from reportgen.errors import ReportgenError
+from reportgen.report.publishing.staging import note_options
 
 _PAUSE = 0.4  # seconds between looks
 
 State = dict[str, tuple[int, int]]  # each file's time of change and size
+
+
+def remember_options(out: Path, options: dict[str, str]) -> None:
+    """Keep a build's options in its manifest, unless one must not be published with it.
+
+    An address may hold a key, and a full path a user's name.
+    """
+    paths = [options[flag] for flag in ("--source", "--config", "--archive") if flag in options]
+    is_private = any(is_url(path) or Path(path).is_absolute() for path in paths)
+    if options:
+        note_options(out, None if is_private else options)
 
 
 def watch(out: Path, options: dict[str, str]) -> None:

@@ -3,6 +3,7 @@
 from reportgen.analysis.claims.gather import Claims
 from reportgen.analysis.claims.height import Height
 from reportgen.analysis.gather import RegionAnalysis
+from reportgen.analysis.years.season_ahead import LikelyPeak
 from reportgen.report.words.wording import Wording
 
 _FAR = 2.0  # times as far above what is expected as the threshold is
@@ -15,6 +16,17 @@ def headline_of(words: Wording, region: RegionAnalysis, topic: str = "") -> str:
     """
     headline = _of_the_level(words, region.claims, topic or words.topic(region.name))
     return words("headline.unconfirmed", headline=headline) if region.is_unconfirmed else headline
+
+
+def peak_to_come(words: Wording, peak: LikelyPeak, verdict: str) -> str:
+    """Say when the season's peak most likely comes, and how high. A range of one step is named as that."""
+    language = words.language
+    first, last = (language.date(day, words("units.day_and_month")) for day in (peak.first, peak.last))
+    figures = {"first": first, "last": last, "low": words.rough(peak.low), "high": words.rough(peak.high)}
+    said = words("outlook.comes" if verdict == "ahead" else "outlook.if_not", None, **figures)
+    if peak.first < peak.last:
+        return said
+    return said.replace(words("outlook.between", first=first, last=last), words("outlook.at", first=first))
 
 
 def height_of(words: Wording, height: Height) -> str:
