@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reportgen.analysis.years.season_ahead import LikelyPeak
 from reportgen.core.period import DAY, MONTH, WEEK
 from reportgen.errors import ReportgenError
+from reportgen.report.words.headline import peak_to_come
 from reportgen.report.words.language import Language
 from reportgen.report.words.messages import read_table
 from reportgen.report.words.wording import wordings
@@ -106,6 +108,26 @@ def test_the_form_is_chosen_by_period_signal_and_count():
     assert {words_of("it", period)("forecast.heading") for period in (DAY, WEEK)} == {
         "Le prossime quattro settimane"
     }
+
+
+def peak_in(words, first, last, verdict="ahead"):
+    return peak_to_come(words, LikelyPeak(first, last, 300, 500), verdict)
+
+
+def test_a_peak_within_one_month_is_not_between_that_month_and_itself():
+    february, march = date(2026, 2, 28), date(2026, 3, 31)
+    assert "comes in February 2026, at 300 to 500" in peak_in(words_of(), february, february)
+    assert "comes between February 2026 and March 2026," in peak_in(words_of(), february, march)
+
+
+@pytest.mark.parametrize("code", CODES)
+@pytest.mark.parametrize("period", [WEEK, MONTH])
+@pytest.mark.parametrize("signal", ["cases", "incidence", "positivity", "hospitalised"])
+@pytest.mark.parametrize("verdict", ["ahead", "open"])
+def test_a_peak_within_one_step_names_it_once(code, period, signal, verdict):
+    day = date(2026, 2, 8)
+    said = peak_in(words_of(code, period, signal), day, day, verdict)
+    assert said.lower().count("feb") == 1, said
 
 
 def test_a_date_that_a_template_wrote_itself_stays_as_it_is():
