@@ -33,14 +33,13 @@
       Object.assign(pause, { hidden: !isOffSeason, textContent: isOffSeason ? pause.dataset.text : "" });
     const isOld = days > Number(dateline.dataset.oldAfter) && !isOffSeason;
     const old = document.getElementById("old");
-    const age = new Intl.NumberFormat(root.lang, { style: "unit", unit: "day", unitDisplay: "long" }).format(
-      days,
-    );
+    const age = isOld
+      ? new Intl.NumberFormat(root.lang, { style: "unit", unit: "day", unitDisplay: "long" }).format(days)
+      : new Intl.RelativeTimeFormat(root.lang, { numeric: "auto" }).format(-days, "day");
     old.textContent = isOld ? old.dataset.text.replace("{age}", age) : "";
     old.hidden = !isOld;
     dateline.classList.toggle("notice", isOld);
-    const ago = new Intl.RelativeTimeFormat(root.lang, { numeric: "auto" }).format(-days, "day");
-    document.getElementById("age").textContent = isOld ? "" : `(${ago})`;
+    document.getElementById("age").textContent = isOld ? "" : `(${age})`;
   }
 
   function makeSortable(heading) {
@@ -185,6 +184,8 @@
   }
 
   setTheme();
+  // The first use of Intl takes longer than all the rest, so it gets a task of its own while the page loads.
+  setTimeout(() => new Intl.NumberFormat(root.lang));
   system.addEventListener("change", () => setTheme());
   addEventListener("DOMContentLoaded", () => {
     setTheme();
