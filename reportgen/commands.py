@@ -79,9 +79,14 @@ def build(options: Namespace) -> None:
     config = _configure(options)
     if is_on_a_terminal() and not options.demo and not options.strict:
         config = with_answers(config, options.config, options.source, options.offline)
-    with reported_to_the_workflow():
-        print(build_site(config, options.out, jobs=options.jobs or available_cores(), **flags))
-    remember_options(options.out, _given(options, (*_SETTINGS, "config", "as_of", "demo", "offline")))
+    given = _given(options, (*_SETTINGS, "config", "as_of", "demo", "offline"))
+    try:
+        with reported_to_the_workflow():
+            print(build_site(config, options.out, jobs=options.jobs or available_cores(), **flags))
+    except PartlyBuiltError:
+        remember_options(options.out, given)
+        raise
+    remember_options(options.out, given)
 
 
 def _given(options: Namespace, names: tuple[str, ...]) -> dict[str, str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import httpx
 import pytest
 
+from reportgen.report.publishing.staging import read_manifest
 from tests.publisher.project import build, counts, put, start, text
 from tests.report.checks import check
 from tests.support import notifications
@@ -95,3 +96,10 @@ def test_a_site_keeps_no_path_of_the_machine(run):
     start('languages = ["en"]')
     assert run("build", "--source", Path("cases.csv").absolute())[0] == 0
     assert str(Path.cwd()) not in text(".reportgen.json")
+
+
+def test_serve_learns_the_options_of_a_build_in_which_one_report_failed(run):
+    start('languages = ["en"]\n[[reports]]\nname = "a"\n[[reports]]\nname = "b"\nsource = "absent.csv"')
+    code, _, complaint = run("build", "--as-of", "2024-02-18")
+    assert code == 3 and "The other reports are in" in complaint
+    assert read_manifest(Path("site"))["options"] == {"--as-of": "2024-02-18"}
