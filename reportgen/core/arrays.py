@@ -131,7 +131,7 @@ def pick(values: np.ndarray, steps: Ints) -> np.ndarray:
     """`values` at `steps` along the last axis, which broadcast. Steps beyond either end take that end."""
     length = values.shape[-1]
     series_starts = np.arange(0, values.size, length).reshape(*values.shape[:-1], 1)
-    return values.take(series_starts + np.minimum(np.maximum(steps, 0), length - 1))
+    return values.take(series_starts + np.clip(steps, 0, length - 1))
 
 
 def or_else(values: Floats, fallback: Floats) -> Floats:

@@ -23,7 +23,7 @@ Schemas = dict[str, dict[str, str]]  # by a table's address, what `schema_of` gi
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _TYPES = {"f": "number", "i": "integer", "u": "integer", "M": "date", "b": "boolean"}
 _CELLS_AT_ONCE = 200_000
-_EXACT_UP_TO = 2**53
+_EXACT_UP_TO = 2**53  # below which a float holds every whole number
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str] = ()) -> dict[str, np.ndarray]:
@@ -64,7 +64,7 @@ def json_numbers(values: np.ndarray) -> str:
     if values.dtype.kind != "f":
         return to_json(values.tolist()).decode()[1:-1]
     if (np.abs(values) < _EXACT_UP_TO).all() and (values == (whole := values.astype(np.int64))).all():
-        return json_numbers(whole)
+        return json_numbers(whole)  # integers are written faster
     text = to_json((values + 0.0).tolist(), inf_nan_mode="null").decode()  # adding 0 drops the sign of −0
     return f"{text[1:-1]},".replace(".0,", ",")[:-1]
 

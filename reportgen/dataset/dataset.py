@@ -273,7 +273,7 @@ class Dataset:
 
     def date_of(self, day: float) -> date | None:
         """The inverse of `day`; None for a day that is unknown or never comes."""
-        if 0 <= day < len(self.axis):
+        if 0 <= day < len(self.axis):  # the usual case, which needs no calendar
             return to_date(self.axis.dates[int(day)])
         return to_date(self.axis.date_of(np.array(math.floor(day)))) if np.isfinite(day) else None
 

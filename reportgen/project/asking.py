@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import tomlkit
-
 from reportgen.config import Config, Settings, as_list, is_url, merged
 from reportgen.config_file import FILE_NAME, load_config
 from reportgen.core.signals import COLUMNS
@@ -159,6 +157,7 @@ def _answer(prompt: str, allowed: Sequence[str]) -> str | None:
 
 def save_answers(path: Path, answers: Settings) -> None:
     """Add them to the settings in that file, which keeps its comments and its order."""
+    import tomlkit  # every build imports this module, and few save an answer
 
     def add(table: dict[str, object], settings: Settings) -> None:
         for key, value in settings.items():
