@@ -260,11 +260,11 @@ class DataAsOf:
         A summed total's are those of its parts, each on its own basis.
         """
         values = self._own_compartments(rows, origins, days)
-        if self.is_summed("cases"):
-            for at in np.flatnonzero(rows == len(self.population) - 1):
-                parts = np.flatnonzero(self.is_current("cases", origins[[at]])[:-1])
-                own = self._own_compartments(parts, np.full(len(parts), origins[at]), days[[at]])
-                values[:, at] = np.nan_to_num(add_up(own.swapaxes(0, 1), np.ones((len(parts), 1, 1))))
+        if self.is_summed("cases") and len(totals := np.flatnonzero(rows == len(self.population) - 1)):
+            is_part = self.is_current("cases", origins[totals])[:-1]
+            parts, at = (each.ravel() for each in np.meshgrid(range(len(is_part)), totals, indexing="ij"))
+            own = self._own_compartments(parts, origins[at], days[at]).reshape(3, *is_part.shape, -1)
+            values[:, totals] = np.nan_to_num(add_up(own.swapaxes(0, 1), is_part[:, None, :, None]))
         return values
 
     def _own_compartments(self, rows: Ints, origins: Ints, days: Ints) -> Floats:

@@ -57,24 +57,22 @@ def contacts(susceptible: Floats, active: Floats) -> Floats:
     return susceptible * active / np.maximum(susceptible + active, 1e-300)
 
 
-def step(susceptible: Floats, state: State, parameters: Parameters) -> tuple[Floats, State]:
-    """Equation (3): S̃ and the state one day later. No compartment gives more than it holds."""
-    infected = np.minimum(parameters.beta * contacts(susceptible, state.active), susceptible)
-    leaving = state.active / np.maximum(parameters.gamma + parameters.nu, 1)
-    recovering = parameters.gamma * leaving
-    return susceptible - infected, State(
-        np.maximum(state.active + infected - recovering - parameters.nu * leaving, 0),
-        state.recovered + recovering,
-        state.deaths + parameters.nu_tilde * leaving,
-    )
-
-
 def course(start: State, parameters: Parameters, days: int) -> Iterator[State]:
-    """`start`, then the state on each of the next `days`."""
+    """Equation (3): `start`, then the state on each of the next `days`.
+
+    No compartment gives more than it holds.
+    """
+    leaving = parameters.gamma + parameters.nu
+    excess = np.maximum(leaving, 1)
+    staying = 1 - leaving / excess
+    recovering, dying = parameters.gamma / excess, parameters.nu_tilde / excess
     state, remaining = start, np.maximum(susceptible(start, parameters.pool), 0)
     yield state
     for _ in range(days):
-        remaining, state = step(remaining, state, parameters)
+        active, recovered, deaths = state
+        infected = np.minimum(parameters.beta * contacts(remaining, active), remaining)
+        remaining = remaining - infected
+        state = State(staying * active + infected, recovered + recovering * active, deaths + dying * active)
         yield state
 
 

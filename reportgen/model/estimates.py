@@ -128,8 +128,7 @@ def _monte_carlo(series: Compartments, row: int, fits: Fits) -> Parameters:
         alpha, pool = (np.full((settings.draws, 1), value) for value in (best.alpha, best.pool))
         found, _ = least_squares(rows, alpha, pool)
         return Parameters(*(values[:, 0] for values in found))
-    population = np.full(settings.draws, series.population[row, -1])
-    return identify(rows, population, *settings.alpha_bounds, refinements=3)
+    return identify(rows, series.population[[row], -1], *settings.alpha_bounds, refinements=3)
 
 
 def _with_interval(best: np.ndarray, draws: Floats) -> Estimate:

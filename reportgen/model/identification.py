@@ -12,7 +12,7 @@ from reportgen.model.dynamics import Parameters
 from reportgen.model.regression import Regression, Rows
 
 _COARSE = np.linspace(0, 1, 48)
-_FINE = np.linspace(-1, 1, 13)
+_FINE = np.arange(-5, 6) / 6  # between the best point's neighbours, which have lost already
 _CLOSEST = 1e-6  # the least S̃ tried, as a share of the cases
 _FARTHEST = 1e5  # the largest K tried without a population, in multiples of the cases
 
@@ -43,16 +43,15 @@ def identify(
     kink = np.fmin(position(people / most_alpha), high)  # of the loss, where ω = 1 meets the largest α
     grid = np.hstack([low + (high - low) * _COARSE, kink])
     spacing = (high - low) * _COARSE[1]
-    problems = np.arange(len(grid))
     for _ in range(refinements + 1):
         pool = cases + np.exp(grid)
         alpha_limit = np.maximum(np.fmin(most_alpha, people / pool), least_alpha)  # ω = αK/P ≤ 1
         parameters, loss = regression.solve(pool, least_alpha, alpha_limit)
-        best = loss.argmin(axis=1)
-        around_the_best = grid[problems, best][:, None] + spacing * _FINE
+        best = loss.argmin(axis=1, keepdims=True)
+        around_the_best = np.take_along_axis(grid, best, axis=1) + spacing * _FINE
         grid = np.minimum(np.maximum(around_the_best, low), high)
         spacing = spacing * (_FINE[1] - _FINE[0])
-    return Parameters(*(value[problems, best] for value in parameters))
+    return Parameters(*(np.take_along_axis(value, best, axis=1)[:, 0] for value in parameters))
 
 
 def least_squares(rows: Rows, alpha: Floats, pool: Floats) -> tuple[Parameters, Floats]:

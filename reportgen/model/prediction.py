@@ -22,14 +22,12 @@ def predict(data: State, parameters: Parameters, horizon: int) -> State:
     prediction from day t has weight 2^−(min(τ, Θ) − t + 1), and the one from t₀ twice that.
     """
     problems, days = data.active.shape
-    starts = np.arange(days)
-    average = np.zeros((3, problems, days + horizon))
-    ages = min(_DEPTH, days - 1) + horizon
-    for age, state in enumerate(course(data, parameters.across_time(), ages)):
-        reaching = starts[: days + horizon - age]
-        halvings = np.minimum(age, days - 1 - reaching) + (reaching > 0)
-        average[:, :, age : age + len(reaching)] += 0.5**halvings * np.array(state)[:, :, : len(reaching)]
-    return State(*average)
+    starts, ages = np.arange(days), np.arange(min(_DEPTH, days - 1) + horizon + 1)
+    weights = 0.5 ** (np.minimum(ages[:, None], days - 1 - starts) + (starts > 0))
+    average = np.zeros((3, problems, days + ages[-1]))
+    for age, state in enumerate(course(data, parameters.across_time(), ages[-1])):
+        average[:, :, age : age + days] += weights[age] * np.array(state)
+    return State(*average[:, :, : days + horizon])
 
 
 def predict_one_step(data: State, parameters: Parameters) -> State:

@@ -27,7 +27,7 @@ def useful_days(rho: float, available: int) -> int:
 
 
 class Rows(NamedTuple):
-    """The rows of equation (5) for N problems and T days."""
+    """The rows of equation (5) for N problems and T days. What they all share may be given once."""
 
     state: State  # (N, T): the regressors' days
     delta: State  # (N, T): Δ(t)
@@ -68,9 +68,7 @@ class Removal(NamedTuple):
 class Regression:
     """The sums that do not depend on K, each of shape (N, 1)."""
 
-    rows: Rows
-    removed: Floats  # (N, T): R̃ + D
-    scaled: Floats  # (3, N, T): Ĩ, Ĩ² and ΔĨ, each times √w
+    series: tuple[Floats, ...]  # (N, T): R̃ + D, and then Ĩ, Ĩ² and ΔĨ, each times √w
     active_squares: Floats  # ΣwĨ²
     active_by_change: Floats  # ΣwĨΔĨ
     free_gamma: Floats  # γ₀ = ΣwĨΔR̃ / ΣwĨ²: what ΔR̃ alone says of γ
@@ -84,10 +82,12 @@ class Regression:
         active_squares = np.maximum((weighted_active * active).sum(axis=-1, keepdims=True), _TINY)
         active_by = State(*(weighted_active * changes).sum(axis=-1, keepdims=True))
         change_squares = (rows.weight * changes**2).sum(axis=(0, -1))[:, None]
+        root = np.sqrt(rows.weight)
         return cls(
-            rows=rows,
-            removed=rows.state.recovered + rows.state.deaths,
-            scaled=np.sqrt(rows.weight) * np.array([active, active**2, rows.delta.active]),
+            series=(
+                rows.state.recovered + rows.state.deaths,
+                *(root * each for each in (active, active**2, rows.delta.active)),
+            ),
             active_squares=active_squares,
             active_by_change=active_by.active,
             free_gamma=active_by.recovered / active_squares,
@@ -123,12 +123,18 @@ class Regression:
     def _sums_with_contacts(self, pool: Floats) -> tuple[Floats, Floats, Floats]:
         """ΣwxĨ, ΣwxΔĨ and Σwx², for x = S̃Ĩ/(S̃ + Ĩ) = Ĩ − Ĩ²/(K − R̃ − D).
 
-        Most of a build's arithmetic is here, so √w x is made in place, for a few problems at a time.
+        Most of a build's arithmetic is here, so √w x is made in place, for a few problems at a time. Where
+        they differ in Δ(t) alone, it is made once.
         """
-        sums = np.empty((3, *pool.T.shape))
-        for some in batches(len(pool), pool.shape[1] * self.removed.shape[-1], _CACHED_VALUES):
-            active, active_squared, change = self.scaled[:, some]
-            x = pool.T[:, some, None] - self.removed[some]
+        if len(pool) == len(self.series[0]) == 1:
+            removed, active, active_squared, change = self.series
+            x = active - active_squared / (pool.T - removed)
+            return np.vecdot(x, active), np.vecdot(x, change[:, None]), np.maximum(np.vecdot(x, x), _TINY)
+        sums, days = np.empty((3, *pool.T.shape)), self.series[0].shape[-1]
+        series = [np.broadcast_to(each, (len(pool), days)) for each in self.series]
+        for some in batches(len(pool), pool.shape[1] * days, _CACHED_VALUES):
+            removed, active, active_squared, change = (each[some] for each in series)
+            x = pool.T[:, some, None] - removed
             np.divide(active_squared, x, out=x)
             np.subtract(active, x, out=x)
             for total, factor in zip(sums, (active, change, x), strict=True):

@@ -44,21 +44,25 @@ def run_on(outset: Outset, transmission: Transmission, weights: Floats) -> Float
     (days, scenarios), lags, paths = transmission.factor.shape, len(weights) - 1, len(outset.week)
     interval, oldest_first = float(weights @ np.arange(lags + 1)), weights[:0:-1].astype(np.float32)
     today = outset.week / np.exp(-np.arange(DAYS_A_WEEK)[:, None] * outset.growth).sum(axis=0)
-    flow = np.empty((lags + days, scenarios, paths), np.float32)
-    flow[:lags] = (today * np.exp(np.arange(1 - lags, 1)[:, None] * outset.growth))[:, None]
+    past = today * np.exp(np.arange(1 - lags, 1)[:, None] * outset.growth)
+    by_the_past = [np.float32(weights[:day:-1] @ past[day:]) for day in range(lags)]  # its part of Λ
+    flow: np.ndarray = np.empty((days, scenarios, paths), np.float32)
 
     reproduction, first_pool = reproduction_of(outset.growth, weights), np.minimum(outset.pool, _NO_LIMIT)
     todays_beta = reproduction / _susceptible_share(first_pool, interval * today / reproduction)
     beta, pool = (np.tile(each, (scenarios, 1)).astype(np.float32) for each in (todays_beta, first_pool))
     factors = transmission.factor.astype(np.float32)[..., None]
     for day, (factor, stated, released) in enumerate(zip(factors, *transmission[1:], strict=True)):
-        pressure = (oldest_first @ flow[day : day + lags].reshape(lags, -1)).reshape(beta.shape)
+        recent = flow.reshape(days, -1)[max(day - lags, 0) : day]
+        pressure = (oldest_first[lags - len(recent) :] @ recent).reshape(beta.shape)
+        if day < lags:
+            pressure += by_the_past[day]
         share = factor * _susceptible_share(pool, interval * pressure)
         beta[released] = todays_beta
         if (is_set := ~np.isnan(stated)).any():
             beta[is_set] = stated[is_set, None] / np.maximum(share[is_set], 1 / _NO_LIMIT)
-        pool -= np.minimum(beta * share * pressure, pool, out=flow[lags + day])
-    return flow[lags:]
+        pool -= np.minimum(beta * share * pressure, pool, out=flow[day])
+    return flow
 
 
 def _susceptible_share(pool: np.ndarray, infectious: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtri
 
-from reportgen.core.arrays import Floats, fieldwise, ratio
+from reportgen.core.arrays import Floats, ratio
 from reportgen.core.period import DAYS_A_WEEK
 from reportgen.model.dynamics import Parameters, State
 from reportgen.model.identification import identify
@@ -38,20 +38,6 @@ class Estimate(NamedTuple):
         return Estimate(factor * self.value, factor * self.low, factor * self.high)
 
 
-def _repeat(rows: Rows, times: int) -> Rows:
-    """One problem, `times` over."""
-
-    def repeated(values: Floats) -> Floats:
-        return np.broadcast_to(values, (times, *values.shape[1:]))
-
-    return Rows(
-        fieldwise(repeated, rows.state),
-        fieldwise(repeated, rows.delta),
-        repeated(rows.weight),
-        repeated(rows.floor),
-    )
-
-
 def _scaled_residuals(rows: Rows, parameters: Parameters) -> tuple[Floats, Floats]:
     """Recent residuals of ΔĨ, ΔR̃ and ΔD, of shape (3, days), each over its row's scale; and those scales."""
     fitted = np.array(rows.fitted(parameters))[:, 0]
@@ -79,7 +65,7 @@ def _variance_factor(residuals: Floats) -> float:
 
 
 def resample(rows: Rows, parameters: Parameters, draws: int, seed: int) -> Rows:
-    """`draws` copies of one problem whose Δ(t) is the fit plus resampled weeks of residuals.
+    """One problem with so many `draws` of Δ(t), each the fit plus resampled weeks of residuals.
 
     That is a circular block bootstrap (Politis and Romano, 1992), in which each block gets a random sign.
     """
@@ -97,7 +83,7 @@ def resample(rows: Rows, parameters: Parameters, draws: int, seed: int) -> Rows:
     freedom = max(available / _DAYS_PER_FREEDOM, 3)
     spread = np.sqrt(absorbed * freedom / random.chisquare(freedom, size=(draws, 1)))
     delta = np.array(rows.fitted(parameters)) + noise * spread * scale[:, None]
-    return _repeat(rows, draws)._replace(delta=State(*delta))
+    return rows._replace(delta=State(*delta))
 
 
 def alpha_range(rows: Rows, best: Parameters, population: float, alpha_bounds: tuple[float, float]) -> Floats:
@@ -109,8 +95,7 @@ def alpha_range(rows: Rows, best: Parameters, population: float, alpha_bounds: t
     least, most = alpha_bounds
     most = max(float(np.fmin(most, population / (rows.floor[0] * (1 + 1e-5)))), least)
     alphas = np.unique([*np.geomspace(least, most, _PROFILE_POINTS), best.alpha[0]])
-    copies = _repeat(rows, len(alphas))
-    loss = copies.loss(identify(copies, np.full(len(alphas), population), alphas, alphas, refinements=4))
+    loss = rows.loss(identify(rows, np.array([population]), alphas, alphas, refinements=4))
 
     residuals, _ = _scaled_residuals(rows, best)
     freedom = max(_independent_days(rows, residuals) - _FITTED_PER_SERIES, 1)
