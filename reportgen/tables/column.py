@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -50,12 +49,19 @@ class Column:
         """How many rows have each text."""
         return np.bincount(self.codes, minlength=len(self.texts))
 
+    @cached_property
+    def not_digits(self) -> dict[int, str]:
+        """By code, the texts that are not plain digits. In a column of counts they are few."""
+        are_digits = np.fromiter(map(str.isdecimal, self.texts), bool, len(self.texts))
+        return {code: self.texts[code] for code in np.flatnonzero(~are_digits).tolist()}
+
     def take(self, rows: Bools | Ints, origin: Origin | None = None) -> "Column":
         codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.texts)) > 0
-        texts = self.texts if used.all() else list(compress(self.texts, used.tolist()))
-        renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
-        return Column(self.title, texts, renumbered, origin or self.origin.take(rows))
+        used = np.flatnonzero(np.bincount(codes))
+        texts = self.texts if len(used) == len(self.texts) else [self.texts[code] for code in used.tolist()]
+        renumbered = np.empty(len(self.texts), dtype=np.int32)
+        renumbered[used] = np.arange(len(used))
+        return Column(self.title, texts, renumbered[codes], origin or self.origin.take(rows))
 
     def text_at(self, row: int) -> str:
         return self.texts[self.codes[row]]

@@ -60,12 +60,13 @@ def is_numeric(column: Column) -> bool:
 
 
 def holds_only_numbers(column: Column) -> bool:
-    return is_numeric(column) and all(looks_like_number(text) or is_unknown(text) for text in column.texts)
+    others = column.not_digits.values()
+    return is_numeric(column) and all(looks_like_number(text) or is_unknown(text) for text in others)
 
 
 def placeholders(column: Column) -> list[str]:
     """Numbers such as −99 that stand for no value: they are most of the column's negative numbers."""
-    signed = [code for code, text in enumerate(column.texts) if "-" in text or "−" in text]
+    signed = [code for code, text in column.not_digits.items() if "-" in text or "−" in text]
     negative = {
         _bare(column.texts[code]): int(column.counts[code])
         for code in signed
@@ -91,11 +92,12 @@ def parse_numbers(
 ) -> Floats:
     """Every row's value, NaN where it is unknown or listed in `missing`."""
     absent = {_bare(text) for text in missing}
-    values = [
-        math.nan if absent and _bare(text) in absent else _parse(text, decimal) for text in column.texts
-    ]
-    if None in values:
-        raise _not_a_number(column, values.index(None), decimal, missing)
+    to_read = dict(enumerate(column.texts)) if any(map(str.isdecimal, absent)) else column.not_digits
+    values: list[str | float | None] = [*column.texts]  # NumPy reads plain digits
+    for code, text in to_read.items():
+        values[code] = math.nan if _bare(text) in absent else _parse(text, decimal)
+        if values[code] is None:
+            raise _not_a_number(column, code, decimal, missing)
     numbers = np.array(values, dtype=float)
     if (huge := np.abs(numbers) > largest).any():
         raise column.error(int(huge.argmax()), "is too large to count people.")
@@ -127,7 +129,7 @@ def infer_decimal(
     """None if no number has a mark. The `measured` columns hold no whole people."""
     doubtful = []
     for column in columns:
-        for code, text in enumerate(column.texts):
+        for code, text in column.not_digits.items():
             if ("." in text or "," in text) and not is_unknown(text):
                 fitting = [mark for mark in _OTHER_MARK if _parse(text, mark) is not None]
                 if len(fitting) == 1:
