@@ -223,7 +223,7 @@ class Analysis:
         self._work_out("_prepared")
         fit = partial(fit_region, compartments_of(self.history.today), dataset=self.dataset)
         with map_in_background(fit, rows, self.jobs) as fitting:
-            self._work_out("long_view", "record", "reproduction", "alerts", "usual")
+            self._work_out("long_view", "reproduction", "alerts", "usual")
             return dict(enumerate(track(fitting, "Fitting regions", len(rows))))
 
     @cached_property
@@ -288,7 +288,7 @@ class Analysis:
         return Situation(self.history, None if is_whole else region, self.delays)
 
     def complete(self) -> Self:
-        """Work out every part now, so that the workers that write the pages need not each do so."""
+        """Work out the parts that several pages read, so that the workers need not each do so."""
         self._work_out(
             "regions", "parameter_history", "groups", "untested", "events", "interventions", "severity"
         )

@@ -37,9 +37,9 @@ def test_templates_that_were_compiled_ahead_are_not_compiled_again(monkeypatch, 
     environment, compiled = templating.new_environment(template_loader([TEMPLATES]), tmp_path), []
     compile_ = environment.compile
     environment.compile = lambda source, name, *rest: compiled.append(name) or compile_(source, name, *rest)
-    for name in ("region.html", "parts/forecast.html", "feed.xml", "languages/en/method.md"):
+    for name in ("region.html", "parts/forecast.html", "feed.xml", "failure.html", "languages/en/method.md"):
         environment.get_template(name)
-    assert compiled == ["languages/en/method.md"]
+    assert compiled == ["failure.html", "languages/en/method.md"]
 
 
 def test_the_charts_scripts_are_kept_until_their_code_changes(monkeypatch, tmp_path):

@@ -10,6 +10,9 @@ from jinja2 import BaseLoader, Environment, FileSystemBytecodeCache, FileSystemL
 from reportgen.system.resources import TEMPLATES
 from reportgen.system.user_cache import user_cache
 
+# The templates that only some kinds of report need, or some settings, have one of these in their names.
+_OCCASIONAL = ("bulletin", "edition", "failure", "groups", "map", "season", "situation")
+
 
 def folder_of_compiled() -> Path:
     return user_cache(f"templates-{jinja2.__version__}-{sys.implementation.cache_tag}")
@@ -32,7 +35,8 @@ def new_environment(loader: BaseLoader, compiled: Path) -> Environment:
 
 
 def compile_built_in() -> None:
-    """Compile the built-in templates ahead of their use. Any that are missed are compiled when first used."""
+    """Compile ahead the templates that every report needs. Any other is compiled when it is first used."""
     environment = new_environment(FileSystemLoader(TEMPLATES, encoding="utf-8-sig"), folder_of_compiled())
     for name in environment.list_templates(["html", "svg", "xml"]):
-        environment.get_template(name)
+        if not any(word in name for word in _OCCASIONAL):
+            environment.get_template(name)

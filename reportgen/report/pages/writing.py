@@ -66,11 +66,10 @@ def _tasks(material: Material, everything: list[Renderer]) -> list[Task]:
     *parts, whole = (partial(_write_region, renderer, each.row) for each in renderer.analysis.regions)
     return [
         whole,
-        partial(_write_downloads, material, watched),
+        partial(_write_scores_and_downloads, material, watched),
         partial(write_preview, renderer),
         partial(_write_archive, material, watched),
         partial(_write_reproduction, renderer, everything),
-        partial(_write_track_record, renderer),
         partial(_write_plain_pages, renderer),
         partial(_write_former_regions, renderer),
         partial(_write_overview, renderer),
@@ -140,6 +139,11 @@ def _write_overview(renderer: Renderer) -> Schemas:
     context = overview_context(renderer)
     renderer.write_page("overview.html", renderer.listing.overview, **context)
     return renderer.write_charts("data/charts", {"heatmap": context["heatmap"]} if context["heatmap"] else {})
+
+
+def _write_scores_and_downloads(material: Material, watched: list[Renderer]) -> Schemas:
+    """Both read the track record, which is so worked out once, and while other pages are written."""
+    return _write_track_record(material.renderer) | _write_downloads(material, watched)
 
 
 def _write_downloads(material: Material, watched: list[Renderer]) -> Schemas:
