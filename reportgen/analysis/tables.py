@@ -8,7 +8,7 @@ from reportgen.analysis.trend.outlook import TrendEstimate
 from reportgen.analysis.years.intensity import LEVELS
 from reportgen.analysis.years.season_ahead import SeasonAhead
 from reportgen.core.arrays import Bools, Dates
-from reportgen.core.columns import Columns, columns_of, one_below_another, rounded
+from reportgen.core.columns import Columns, columns_of, one_below_another, repeated, rounded
 from reportgen.core.period import step_ends
 from reportgen.core.signals import SIRD
 from reportgen.dataset.dataset import Dataset
@@ -135,7 +135,7 @@ def nowcast_table(analysis: Analysis) -> Columns:
         if not analysis.history.today.nowcast(name):
             final[..., -1] = analysis.last_weeks[name][:, [MEDIAN, *BAND_95]].T
         figures = {
-            "signal": np.full(series.reported.shape, name, dtype=object),
+            "signal": repeated(name, series.reported.shape),
             "reported": series.reported,
             **dict(zip(("expected", "low", "high"), final, strict=True)),
         }

@@ -15,6 +15,7 @@ Dates = NDArray[np.datetime64]
 Fields = TypeVar("Fields", bound=tuple)
 
 ONE_DAY = np.timedelta64(1, "D")  # NumPy deprecates adding a bare number to a date
+_POWERS_OF_TEN = 10.0 ** np.arange(23)  # those that a float holds exactly
 
 
 def batches(count: int, size_each: int, together: int) -> list[slice]:
@@ -142,8 +143,8 @@ def or_else(values: Floats, fallback: Floats) -> Floats:
 def significant(values: Floats, digits: int) -> Floats:
     """Rounded to `digits` significant figures."""
     magnitude = np.floor(np.log10(np.where(np.isfinite(values) & (values != 0), np.abs(values), 1)))
-    decimals = np.clip(digits - 1 - magnitude, -22, 22)  # powers of ten are exact up to here
-    up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
+    decimals = digits - 1 - magnitude.astype(int)
+    up, down = _POWERS_OF_TEN.take(decimals, mode="clip"), _POWERS_OF_TEN.take(-decimals, mode="clip")
     return np.round(values * up / down) * down / up
 
 

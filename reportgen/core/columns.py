@@ -7,10 +7,11 @@ makes frames of them.
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pydantic_core import to_json
+import orjson
 
 from reportgen.core.arrays import batches
 
@@ -35,6 +36,11 @@ def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str] = ()) -> 
     }
 
 
+def repeated(text: str, shape: int | tuple[int, ...]) -> np.ndarray:
+    """A column of one text. `np.full` would make a copy of the text for each cell."""
+    return np.full(shape, np.array(text, dtype=object))
+
+
 def one_below_another(tables: Sequence[Columns]) -> dict[str, np.ndarray]:
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
@@ -57,23 +63,25 @@ def spreadsheet_safe(text: str) -> str:
 
 
 def json_numbers(values: np.ndarray) -> str:
-    """The values between commas: whole numbers without a point, and the unknown as null.
-
-    Pydantic's encoder writes numbers several times faster than the standard library's.
-    """
+    """Return a JSON array of the same shape, with whole numbers without a point, and the unknown as null."""
     if values.dtype.kind != "f":
-        return to_json(values.tolist()).decode()[1:-1]
+        return orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY).decode()
     if (np.abs(values) < _EXACT_UP_TO).all() and (values == (whole := values.astype(np.int64))).all():
         return json_numbers(whole)  # integers are written faster
-    text = to_json((values + 0.0).tolist(), inf_nan_mode="null").decode()  # adding 0 drops the sign of −0
-    return f"{text[1:-1]},".replace(".0,", ",")[:-1]
+    doubles = np.add(values, 0.0, dtype=float, order="C")  # adding 0 drops the sign of −0
+    text = orjson.dumps(doubles, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    return text.replace(".0,", ",").replace(".0]", "]")
 
 
 def to_csv(table: "Columns | pd.DataFrame") -> str:
     columns = [np.asarray(table[str(name)]) for name in table]
     parts = [",".join(_quoted(str(name)) for name in table)]
     for rows in batches(len(columns[0]), len(columns), _CELLS_AT_ONCE):
-        parts.append("\n".join(map(",".join, zip(*(_cells(each[rows]) for each in columns), strict=True))))
+        pieces: list[list[str]] = []
+        for dtype, neighbours in groupby(columns, key=lambda each: each.dtype):
+            alike = [each[rows] for each in neighbours]
+            pieces += [_rows_of_numbers(alike)] if dtype.kind in "fiu" else map(_cells, alike)
+        parts.append("\n".join(map(",".join, zip(*pieces, strict=True))))
     return "\n".join([*parts, ""])
 
 
@@ -82,9 +90,12 @@ def schema_of(table: Columns) -> dict[str, str]:
     return {spreadsheet_safe(name): _TYPES.get(column.dtype.kind, "string") for name, column in table.items()}
 
 
+def _rows_of_numbers(columns: list[np.ndarray]) -> list[str]:
+    """Neighbouring columns are written together, which spares making a string of each cell."""
+    return json_numbers(np.column_stack(columns))[2:-2].replace("null", "").split("],[")
+
+
 def _cells(values: np.ndarray) -> list[str]:
-    if values.dtype.kind in "fiu":
-        return json_numbers(values).replace("null", "").split(",")
     if values.dtype.kind == "M":
         days, codes = np.unique(values.astype("datetime64[D]").view(np.int64), return_inverse=True)
         return np.array(list(map(_iso_date, days.tolist())), dtype=object)[codes].tolist()

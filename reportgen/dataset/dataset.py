@@ -15,7 +15,7 @@ from reportgen.checks.publishers import SIMULATOR, Publisher
 from reportgen.config import Config, Settings, suggest
 from reportgen.core.arrays import Dates, Floats, Ints, carry_forward, lagged, to_date
 from reportgen.core.calendar import Calendar, find_calendar
-from reportgen.core.columns import Columns, one_below_another, to_frame
+from reportgen.core.columns import Columns, one_below_another, repeated, to_frame
 from reportgen.core.faults import Fault
 from reportgen.core.observations import Observations
 from reportgen.core.period import SILENCE, STEP, Axis, Period, as_date, step_ends
@@ -320,7 +320,7 @@ class Dataset:
                 labels = {"group": group.group, "signal": name}
                 tables.append(
                     {"date": self.dates[days], "region": np.array(self.regions, dtype=object)[rows]}
-                    | {key: np.full(len(days), label, dtype=object) for key, label in labels.items()}
+                    | {key: repeated(label, len(days)) for key, label in labels.items()}
                     | {"value": values[rows, days]}
                 )
         table = one_below_another(tables)

@@ -11,7 +11,7 @@ import numpy as np
 
 from reportgen.config import suggest
 from reportgen.core.arrays import Bools, Dates, Floats, Ints, ever, lagged, or_else, unknown
-from reportgen.core.columns import Columns, one_below_another
+from reportgen.core.columns import Columns, one_below_another, repeated
 from reportgen.core.period import DAY, STEP, step_ends
 from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.nowcast.pending import pending_reports
@@ -60,8 +60,8 @@ class Series:
         return {
             "date": self.dates[dates],
             "region": np.array(self.regions, dtype=object)[rows],
-            "group": np.full(len(rows), self.group, dtype=object),
-            "signal": np.full(len(rows), self.signal, dtype=object),
+            "group": repeated(self.group, len(rows)),
+            "signal": repeated(self.signal, len(rows)),
             "reported": self.reported[rows, dates].round(_DECIMALS),
             "expected": self.expected[rows, dates].round(_DECIMALS),
             "status": STATUSES[self.status[rows, dates]],

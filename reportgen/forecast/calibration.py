@@ -192,8 +192,13 @@ def spread_quantiles(
     """
     errors = width[..., None] * (_student(LEVELS) if distances is None else distances)
     errors[..., MEDIAN:] *= np.expand_dims(upper_stretch, -1)
-    pulled_in = np.log1p(errors * constants.PULL_IN) * (np.sign(LEVELS - 0.5) / constants.PULL_IN)
-    return np.expm1(np.log1p(median)[..., None] + pulled_in)
+    errors *= constants.PULL_IN
+    pulled_in = np.log1p(errors, out=errors)  # in place, as the quantiles of all past origins are many
+    pulled_in *= np.sign(LEVELS - 0.5) / constants.PULL_IN
+    quantiles = np.exp(pulled_in, out=pulled_in)
+    quantiles -= 1
+    quantiles *= 1 + median[..., None]
+    return quantiles + median[..., None]
 
 
 def _student(levels: Floats) -> Floats:

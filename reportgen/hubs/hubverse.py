@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reportgen.core.columns import Columns
+from reportgen.core.columns import Columns, repeated
 from reportgen.dataset.dataset import Dataset
 from reportgen.forecast.quantiles import HORIZONS, LEVELS, Forecast
 
@@ -21,7 +21,7 @@ def to_table(forecast: Forecast, dataset: Dataset, rows: list[int]) -> Columns:
         "horizon": HORIZONS[horizon],
         "location": np.array(dataset.regions, dtype=object)[rows][region],
         "target_end_date": dataset.period.after(origins, HORIZONS[horizon]),
-        "output_type": np.full(len(origins), "quantile", dtype=object),
+        "output_type": repeated("quantile", len(origins)),
         "output_type_id": np.array([f"{each:g}" for each in LEVELS], dtype=object)[level],
         "value": values[index],
         "basis": np.array(["reported", "estimated"], dtype=object)[estimated.astype(int)],

@@ -12,7 +12,7 @@ from reportgen.analysis.alerts.table import Untested
 from reportgen.analysis.alerts.usual import UsualRange, Verdict, judge, usual_range
 from reportgen.config import Config
 from reportgen.core.arrays import Bools, Ints, pick
-from reportgen.core.columns import Columns
+from reportgen.core.columns import Columns, repeated
 from reportgen.core.period import SILENCE, STEP
 from reportgen.dataset.as_of import DataAsOf
 from reportgen.dataset.dataset import Dataset
@@ -160,7 +160,7 @@ class AlertDetector:
         if is_fixed:  # what the user has singled out comes first, unless it is usual
             score[verdict.alarm[at] & ~(verdict.observed <= usual.high)[at]] = np.inf
         labels = {"disease": self.disease, "group": group.group, "signal": series.name, "report": self.name}
-        return {key: np.full(len(rows), label, dtype=object) for key, label in labels.items()} | {
+        return {key: repeated(label, len(rows)) for key, label in labels.items()} | {
             "date": group.dates[ticks[columns]],
             "region": np.array(group.regions, dtype=object)[rows],
             "observed": verdict.observed[at],

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from reportgen.core.columns import Columns, columns_of
+from reportgen.core.columns import Columns, columns_of, repeated
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.history import History
 from reportgen.model.dynamics import State
@@ -59,9 +59,7 @@ def prediction_table(dataset: Dataset, fits: dict[int, RegionFit]) -> Columns:
                 name: np.maximum(values, 0).round(3) for name, values in fit.prediction._asdict().items()
             }
             counts["deaths"] = counts["deaths"] * (1 if fit.has_deaths else np.nan)
-            region, basis = (
-                np.full(len(dates), text, dtype=object) for text in (dataset.regions[row], fit.basis)
-            )
+            region, basis = (repeated(text, len(dates)) for text in (dataset.regions[row], fit.basis))
             parts.append({"date": dates, "region": region, **counts, "active_basis": basis})
     names = ["date", "region", *State._fields, "active_basis"]
     return {name: np.concatenate([part[name] for part in parts] or [[]]) for name in names}

@@ -34,7 +34,7 @@ class Chart:
 def _json_array(values: np.ndarray) -> str:
     if values.dtype.kind == "M":
         values = np.where(np.isnat(values), np.nan, values.astype("datetime64[D]").astype(np.int64))
-    return f"[{json_numbers(values)}]" if values.dtype.kind in "fiu" else safe_json(values.tolist())
+    return json_numbers(values) if values.dtype.kind in "fiu" else safe_json(values.tolist())
 
 
 def safe_json(value: object) -> Markup:

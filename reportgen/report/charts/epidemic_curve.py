@@ -8,7 +8,7 @@ import numpy as np
 
 from reportgen.analysis.outbreak.situation import Situation
 from reportgen.core.arrays import ONE_DAY, Dates, Ints
-from reportgen.core.columns import Columns
+from reportgen.core.columns import Columns, repeated
 from reportgen.core.period import DAY, DAYS_A_WEEK, MONTH, WEEK, month_ends
 
 _MOST_DAYS, _FEWEST_DAYS = 180, 21  # for bars by the day, and by the week
@@ -66,7 +66,7 @@ class Curve:
         bars, layers = np.indices(self.counts.T.shape).reshape(2, -1)
         return {
             "date": self.ends[bars],
-            "period": np.full(len(bars), self.period, dtype=object),
+            "period": repeated(self.period, len(bars)),
             "label": np.array(self.labels, dtype=object)[layers],
             "cases": self.counts[layers, bars],
             "status": np.where(bars < self.complete, "final", "provisional").astype(object),

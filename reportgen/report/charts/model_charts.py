@@ -34,8 +34,8 @@ def model_charts(analysis: Analysis, region: RegionAnalysis) -> dict[str, Chart]
 
 
 def _tidy(values: np.ndarray) -> np.ndarray:
-    """Whole people, unless that would turn a curve into steps."""
-    return values.round(0 if np.ptp(values) > 300 else 2)
+    """Whole people, unless that would turn a curve, on the last axis, into steps."""
+    return np.where(np.ptp(values, axis=-1, keepdims=True) > 300, values.round(), values.round(2))
 
 
 def _last_days(values: np.ndarray, end: np.datetime64, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -54,21 +54,24 @@ def _prediction(
     past = len(dates) - PREDICTION_DAYS
     observed[:past] = np.where(reported[-past:], _tidy(getattr(view.data, name)[-past:]), np.nan)
     one_step[1 : past + 1] = _tidy(getattr(view.one_step, name)[-past:])
-    parts = [{"date": dates, "observed": observed, "average": average, "one_step": one_step}]
-    for age, course in enumerate(getattr(view.fan, name)[::-1]):
-        days = np.append(np.arange(0, age + PREDICTION_DAYS, _FAN_STEP), age + PREDICTION_DAYS)
-        parts.append(
-            {
-                "date": today + (days - age) * ONE_DAY,
-                "start": today - age * ONE_DAY,
-                "forward": _tidy(course[days]),
-            }
-        )
+    lines = {"date": dates, "observed": observed, "average": average, "one_step": one_step}
     return Chart(
         "prediction",
-        stack(parts),
+        stack([lines, _fan(getattr(view.fan, name)[::-1], today)]),
         notes={"now": observed[past - 1], "then": average[past - 1 + QUOTED_AFTER]},
     )
+
+
+def _fan(courses: np.ndarray, today: np.datetime64) -> dict[str, np.ndarray]:
+    """The forward predictions (age, days) up to the chart's last day, at every few days."""
+    ages, days = np.meshgrid(*map(np.arange, courses.shape), indexing="ij")
+    left = ages + PREDICTION_DAYS - days
+    is_drawn = (left == 0) | ((left > 0) & (days % _FAN_STEP == 0))
+    return {
+        "date": today + (days - ages)[is_drawn] * ONE_DAY,
+        "start": today - ages[is_drawn] * ONE_DAY,
+        "forward": _tidy(np.where(is_drawn, courses, courses[:, :1]))[is_drawn],
+    }
 
 
 def _variation(view: Exploration, today: np.datetime64) -> Chart:

@@ -11,7 +11,7 @@ from reportgen.analysis.outbreak.severity import severity_table
 from reportgen.analysis.paper.fit_tables import parameter_table, prediction_table
 from reportgen.analysis.scenarios.tables import scenario_tables
 from reportgen.analysis.tables import group_summary_table, season_summary_table, summary_table
-from reportgen.core.columns import Columns, columns_of, one_below_another, rounded
+from reportgen.core.columns import Columns, columns_of, one_below_another, repeated, rounded
 from reportgen.dataset.dataset import Dataset
 from reportgen.dataset.series import series_table
 from reportgen.forecast.scores import as_columns
@@ -104,9 +104,7 @@ def _group_tables(analysis: Analysis) -> dict[str, Columns]:
     if analysis.groups:
         rows = list(range(len(dataset.regions)))
         forecasts = [(group.name, to_table(group.forecast, group.dataset, rows)) for group in analysis.groups]
-        tables = [
-            {**table, "group": np.full(len(table["value"]), name, dtype=object)} for name, table in forecasts
-        ]
+        tables = [{**table, "group": repeated(name, len(table["value"]))} for name, table in forecasts]
         files["groups-summary.csv"] = group_summary_table(analysis)
         files["forecasts-groups.csv"] = one_below_another(tables)
     return files

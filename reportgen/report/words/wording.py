@@ -40,14 +40,19 @@ class Wording:
             language.text("units.per", people=language.whole(measure.per or 0)) if is_per_head else ""
         )
         self.words["window"] = language.days(measure.window_days or 0)
+        self._labels: dict[str, str] = {}  # the messages without values, which every page repeats
 
     def in_unit(self, unit: str) -> "Wording":
         """For a place whose figures are in a unit of its own."""
         own = copy(self)
-        own.words = self.words | {"per": f" {unit}"}
+        own.words, own._labels = self.words | {"per": f" {unit}"}, {}
         return own
 
     def __call__(self, key: str, count: float | None = None, **values: object) -> str:
+        if count is None and not values:
+            if key not in self._labels:
+                self._labels[key] = self.language.text(self._own_key(key), **self.words)
+            return self._labels[key]
         if count is not None and key.startswith("lede."):  # there the count is the signal's own figure
             values = {"count": values.get("amount") or self.reported(count), **values}
         return self.language.text(self._own_key(key), count, **self.words | values)
