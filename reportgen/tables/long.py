@@ -27,7 +27,7 @@ from reportgen.tables.shapes.dates.row_dates import Dated, provisional_days, rea
 from reportgen.tables.shapes.dates.season_files import within_their_seasons
 from reportgen.tables.shapes.dates.undated_rows import find_undated, skipped_days, undated_faults
 from reportgen.tables.shapes.figures import forms, running_totals, sums
-from reportgen.tables.shapes.figures.cell_values import read_figures
+from reportgen.tables.shapes.figures.cell_values import Figures, read_figures
 from reportgen.tables.shapes.figures.figure_columns import UnknownFigures, is_identifier
 from reportgen.tables.shapes.figures.signal_columns import (
     SignalColumn,
@@ -58,6 +58,28 @@ class _DatedTable(NamedTuple):
     when: DateColumns
     dated: Dated
     is_wide: bool
+
+
+class _Counted(NamedTuple):
+    """What a table counts. The first of the `columns` is the one by which the rows are told apart."""
+
+    columns: list[SignalColumn]
+    indicator: Column | None
+    is_line_list: bool
+    population: Column | None
+    figures: Figures
+    values: dict[str, Floats]  # by the columns' names
+    taken: set[str]  # the titles of all that is read so far
+    survey: Survey | None
+
+
+class _Subjects(NamedTuple):
+    """Where each row was counted, and among whom. `LongTable` describes the columns."""
+
+    keys: RowKeys
+    places: Column | None
+    group: Column | None
+    parts: list[Column]
 
 
 class _ReadAgain(Exception):
@@ -98,41 +120,10 @@ def _read(
     added_up = sums.lists_of(config)
     table, config = sums.with_sums(table, config, faults)
 
-    # What is counted
-    date_columns = [column for column in table.columns if column.title in when.titles]
-    survey = (
-        None
-        if config.layout == "line_list"
-        else Survey.of(table, number_keys(*dated.as_numbers[::-1]), when.titles)
-    )
-    try:
-        columns, indicator, is_line_list = find_signal_columns(table, date_columns, config, signals, faults)
-        _require_a_series(survey, columns[0], dated)
-    except UnknownFigures as unknown:
-        unknown.survey = survey
-        raise
-    population = None if is_line_list else _population(table, config)
-    figures = read_figures(table, columns, population, config, faults)
-    by_name = {column.name: figures.by_signal[column.signal.name] for column in columns}
-    read = [*(column.cells for column in columns), *as_list(indicator), *as_list(population)]
-    taken = {*when.titles, *(column.title for column in read if not is_line_list)}
-
-    if dated.strays.any():
-        kept = kept_weeks(dated.strays, when.text(table), list(by_name.values()), config, faults)
-        columns = [replace(column, rows=column.rows & kept) for column in columns]
-
-    # Where, and among whom
-    days, versions = dated.as_numbers
-    rows, counts = columns[0].rows, by_name[columns[0].name]
-    try:
-        sample = Sample(table.take(rows), number_keys(versions, days, dated.strays)[rows], counts[rows])
-        keys = find_row_keys(sample, taken, config, is_line_list)
-    except OtherDate as other:
-        raise _second_date(table, when, dated, other.title, config) from None
-    places, (group, parts) = _places(table, keys), _parts(table, keys, is_line_list)
-    if places and not group and not is_line_list and (apart := ages_apart(places, counts)):
-        places, group = apart
-        parts.append(group)
+    counted = _what_is_counted(table, when, dated, config, signals, faults)
+    columns, indicator, is_line_list, population, figures, by_name, taken, survey = counted
+    keys, places, group, parts = _subjects_of(table, when, dated, counted, config)
+    (days, versions), counts = dated.as_numbers, by_name[columns[0].name]
 
     # In which unit; new counts or running totals; and what a later report does to an earlier
     labels = [*as_list(places), *(part for part in parts if not is_identifier(part))]
@@ -192,6 +183,47 @@ def _read(
         survey=survey,
     )
     return running_totals.settled(long, config, faults)
+
+
+def _what_is_counted(
+    table: Table, when: DateColumns, dated: Dated, config: Config, signals: Signals, faults: list[Fault]
+) -> _Counted:
+    survey = None
+    if config.layout != "line_list":
+        survey = Survey.of(table, number_keys(*dated.as_numbers[::-1]), when.titles)
+    date_columns = [column for column in table.columns if column.title in when.titles]
+    try:
+        columns, indicator, is_line_list = find_signal_columns(table, date_columns, config, signals, faults)
+        _require_a_series(survey, columns[0], dated)
+    except UnknownFigures as unknown:
+        unknown.survey = survey
+        raise
+    population = None if is_line_list else _population(table, config)
+    figures = read_figures(table, columns, population, config, faults)
+    values = {column.name: figures.by_signal[column.signal.name] for column in columns}
+    read = [*(column.cells for column in columns), *as_list(indicator), *as_list(population)]
+    taken = {*when.titles, *(column.title for column in read if not is_line_list)}
+    if dated.strays.any():
+        kept = kept_weeks(dated.strays, when.text(table), list(values.values()), config, faults)
+        columns = [replace(column, rows=column.rows & kept) for column in columns]
+    return _Counted(columns, indicator, is_line_list, population, figures, values, taken, survey)
+
+
+def _subjects_of(
+    table: Table, when: DateColumns, dated: Dated, counted: _Counted, config: Config
+) -> _Subjects:
+    (days, versions), first = dated.as_numbers, counted.columns[0]
+    rows, counts = first.rows, counted.values[first.name]
+    try:
+        sample = Sample(table.take(rows), number_keys(versions, days, dated.strays)[rows], counts[rows])
+        keys = find_row_keys(sample, counted.taken, config, counted.is_line_list)
+    except OtherDate as other:
+        raise _second_date(table, when, dated, other.title, config) from None
+    places, (group, parts) = _places(table, keys), _parts(table, keys, counted.is_line_list)
+    if places and not group and not counted.is_line_list and (apart := ages_apart(places, counts)):
+        places, group = apart
+        parts.append(group)
+    return _Subjects(keys, places, group, parts)
 
 
 def _require_a_series(survey: Survey | None, first: SignalColumn, dated: Dated) -> None:
