@@ -67,6 +67,8 @@ def test_an_outbreak_is_an_unconfirmed_alert_however_short_the_history(build, we
     assert code == 0 and "published as unconfirmed" in warnings
     assert "One alert" in text() and "Salmonellosis New Unconfirmed 240" in text()
     assert "(unconfirmed)" in text("salmonellosis/index.html")
+    assert "last 7 days 240 Unconfirmed" in text("salmonellosis/index.html")
+    assert "Unconfirmed" not in text("mumps/index.html")
 
 
 def test_a_negative_count_is_unknown_and_no_all_clear(build):

@@ -1,6 +1,7 @@
 """Where two of a page's claims seem to conflict, though each is true. The page then says why."""
 
 import math
+from typing import NamedTuple
 
 from reportgen.analysis.trend.growth import NO_CHANGE
 from reportgen.analysis.trend.outlook import TrendEstimate
@@ -11,6 +12,23 @@ from reportgen.forecast.quantiles import IN_TWO_WEEKS
 _CLEAR_TURN, _CLEAR_MOVE = 1.1, 1.25  # factors: against a trend, and from a level
 _KEEPS_PACE = 0.7  # share of the change that the pace implies, or its inverse, that the forecast must have
 _NOTABLE_GROWTH, _NOTABLE_GAP = 0.05, 0.3  # of the growth, and between it and one week's change
+
+
+class Majority(NamedTuple):
+    """More than half of the regions, which go one way."""
+
+    trend: str  # rising or falling
+    share: float  # of the total's last week
+
+
+def majority_against(total: TrendEstimate, regions: list[TrendEstimate]) -> Majority | None:
+    """Return the majority, if the sum of the `regions` does not go its way. They may be the small ones."""
+    for trend, direction in (("rising", 1), ("falling", -1)):
+        weeks = [each.week for each in regions if each.direction == direction]
+        if 2 * len(weeks) > len(regions) and total.direction != direction:
+            own = sum(week.estimate if week.end == total.week.end else math.nan for week in weeks)
+            return Majority(trend, own / total.week.estimate) if own < total.week.estimate else None
+    return None
 
 
 def turn_of(trend: TrendEstimate, last_week: float, medians: Floats) -> str | None:

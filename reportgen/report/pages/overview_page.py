@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from reportgen.analysis.claims.agreement import majority_against
 from reportgen.analysis.claims.height import HEIGHTS
 from reportgen.analysis.gather import RegionAnalysis
 from reportgen.analysis.trend.outlook import GRADES, LABELS
@@ -52,7 +53,11 @@ def overview_context(renderer: Renderer) -> dict[str, Any]:
         return analysis.backtest.forecasts[HEADLINE].values[target][:, -1, IN_TWO_WEEKS, MEDIAN]
 
     total, units = analysis.regions[len(parts) :], renderer.config.units
+    is_a_sum = analysis.lead and dataset.summed and dataset.headline.measure.adds_up
     return front | {
+        "majority": majority_against(total[0].outlook, [part.outlook for part in parts])
+        if is_a_sum
+        else None,
         "tiles": dataset.tiles,
         "tile_columns": max((tile.tile_column for tile in (dataset.tiles or {}).values()), default=0),
         "grades": GRADES,

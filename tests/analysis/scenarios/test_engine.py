@@ -163,6 +163,13 @@ def test_a_page_leads_with_the_capacity_and_gives_no_millions():
     assert "Cases in 8 weeks Far beyond anything seen" in section and "<b>Stop</b>" in section
 
 
+def test_a_scenario_of_one_week_is_told_in_the_singular():
+    table, settings = epidemic(lambda days: 1000 + 0 * days), {"model": {"scenario_weeks": 1}}
+    site = site_of(table, capacity={"intensive_care": {"North": 2000}}, languages=["en"], **settings)
+    text = Page(site / "regions/north.html").text
+    assert "within 1 week is" in text and "Cases in 1 week " in text and " 1 weeks" not in text
+
+
 def test_a_page_of_positivity_says_why_it_has_no_controls():
     table = pd.DataFrame({"date": pd.date_range("2024-01-07", periods=9, freq="7D"), "percent_positive": 20})
     page = next((site_of(table, languages=["en"]) / "regions").glob("*.html"))

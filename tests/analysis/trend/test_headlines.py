@@ -114,3 +114,16 @@ def test_real_weeks(mirror, monkeypatch, source, day, said, unsaid):
     page = reportgen.build_site(reportgen.Config(source=source, languages=["en"]), as_of=day)
     text = Page(page).text.partition(", last 7 days")[0]
     assert re.search(said, text) and unsaid not in text
+
+
+@pytest.mark.parametrize(("north", "explained"), [(27_000, [("rising", "10")]), (300, [])])
+def test_a_total_that_does_not_go_the_way_of_most_regions_gives_their_share(north, explained):
+    ago, dates = np.arange(11, -1, -1), pd.date_range("2024-03-03", periods=12, freq="7D")
+    regions = {"North": north * 1.1**ago, "South": 1000 / 1.3**ago, "West": 2000 / 1.4**ago}
+    table = pd.concat(
+        pd.DataFrame({"date": dates, "region": name, "new_cases": own.round()})
+        for name, own in regions.items()
+    )
+    text = Page(site_of(table, languages=["en"]) / "index.html").text
+    assert "2 probably or clearly rising" in text
+    assert re.findall(r"that are (\w+) make up (\d+)%", text) == explained
