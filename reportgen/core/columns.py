@@ -5,7 +5,7 @@ makes frames of them.
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -74,15 +74,19 @@ def json_numbers(values: np.ndarray) -> str:
 
 
 def to_csv(table: "Columns | pd.DataFrame") -> str:
+    return "".join(csv_in_parts(table))
+
+
+def csv_in_parts(table: "Columns | pd.DataFrame") -> Iterator[str]:
+    """Yield the header, and then some lines at a time, so that a large table is never held as text."""
     columns = [np.asarray(table[str(name)]) for name in table]
-    parts = [",".join(_quoted(str(name)) for name in table)]
+    yield ",".join(_quoted(str(name)) for name in table) + "\n"
     for rows in batches(len(columns[0]), len(columns), _CELLS_AT_ONCE):
         pieces: list[list[str]] = []
         for dtype, neighbours in groupby(columns, key=lambda each: each.dtype):
             alike = [each[rows] for each in neighbours]
             pieces += [_rows_of_numbers(alike)] if dtype.kind in "fiu" else map(_cells, alike)
-        parts.append("\n".join(map(",".join, zip(*pieces, strict=True))))
-    return "\n".join([*parts, ""])
+        yield "\n".join(map(",".join, zip(*pieces, strict=True))) + "\n"
 
 
 def schema_of(table: Columns) -> dict[str, str]:

@@ -1,5 +1,7 @@
 """The tables under `data/`. docs/output-files.md describes their columns."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from reportgen.analysis.alerts.table import published as published_alerts
@@ -48,11 +50,14 @@ def published_tables(analysis: Analysis) -> dict[str, Columns]:
     return tables
 
 
-def download_tables(analysis: Analysis, published: dict[str, Columns], alerts: Columns) -> dict[str, Columns]:
+def download_tables(
+    analysis: Analysis, published: dict[str, Columns], alerts: Columns
+) -> Iterator[dict[str, Columns]]:
+    """Yield them by name, a few at a time. With many regions they are too large to hold together."""
     dataset = analysis.dataset
-    return {
-        "observed.csv": dataset.observed_columns(),
-        "series.csv": series_table(dataset),
+    yield {"observed.csv": dataset.observed_columns()}
+    yield {"series.csv": series_table(dataset)}
+    yield {
         "summary.csv": summary_table(analysis),
         "forecasts.csv": published["ensemble"],
         "forecasts-paper.csv": published["paper"],
@@ -61,11 +66,11 @@ def download_tables(analysis: Analysis, published: dict[str, Columns], alerts: C
         "scores.csv": rounded(as_columns(analysis.record.summary), 4),
         "faults.csv": fault_table(dataset),
         "alerts.csv": published_alerts(alerts),
-        **_season_tables(analysis, published),
-        **_group_tables(analysis),
-        **_measure_tables(analysis),
-        **_outbreak_tables(analysis),
     }
+    yield _season_tables(analysis, published)
+    yield _group_tables(analysis)
+    yield _measure_tables(analysis)
+    yield _outbreak_tables(analysis)
 
 
 def _season_tables(analysis: Analysis, published: dict[str, Columns]) -> dict[str, Columns]:

@@ -15,7 +15,7 @@ from reportgen.analysis.interventions.evaluation import window_dates
 from reportgen.analysis.paper import table_one
 from reportgen.checks.atlas import NATIONS, atlas
 from reportgen.config import Config
-from reportgen.core.columns import Columns, Schemas, schema_of, to_csv
+from reportgen.core.columns import Columns, Schemas, csv_in_parts, schema_of
 from reportgen.core.measures import FEWEST_TESTED
 from reportgen.core.period import WEEK
 from reportgen.core.signals import BUILT_IN
@@ -209,7 +209,7 @@ class Renderer:
     def write_tables(self, tables: dict[str, Columns]) -> Schemas:
         """Write each as CSV at its address, and return their columns' types."""
         for address, table in tables.items():
-            write(self.folder, address, to_csv(table))
+            write(self.folder, address, csv_in_parts(table))
         return {address: schema_of(table) for address, table in tables.items()}
 
     def write_page(self, template: str, address: str, **context: Any) -> None:

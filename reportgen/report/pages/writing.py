@@ -148,14 +148,17 @@ def _write_scores_and_downloads(material: Material, watched: list[Renderer]) -> 
 
 def _write_downloads(material: Material, watched: list[Renderer]) -> Schemas:
     renderer, dataset = material.renderer, material.renderer.analysis.dataset
-    tables = download_tables(renderer.analysis, material.published, bulletin_for(watched).tests)
-    if material.revisions is not None:
-        tables["revisions.csv"] = material.revisions
-    schemas = renderer.write_tables({f"data/{name}": table for name, table in tables.items()})
+    own = download_tables(renderer.analysis, material.published, bulletin_for(watched).tests)
+    revisions = {} if material.revisions is None else {"revisions.csv": material.revisions}
+    schemas: Schemas = {}
+    with_rows = []
+    for tables in chain(own, [revisions]):
+        schemas |= renderer.write_tables({f"data/{name}": table for name, table in tables.items()})
+        with_rows += [name for name, table in tables.items() if any(map(len, table.values()))]
+        tables.clear()  # before the next are made
     gravest = dataset.implausible()
     newest = (fault for fault in reversed(dataset.faults) if fault not in gravest)
     faults = list(islice(chain(gravest, newest), _FAULTS_SHOWN))
-    with_rows = (name for name, table in tables.items() if any(map(len, table.values())))
     sizes = {name: (renderer.folder / "data" / name).stat().st_size for name in with_rows}
     renderer.write_page("downloads.html", "downloads.html", sizes=sizes, faults=faults)
     return schemas

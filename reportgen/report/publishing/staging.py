@@ -22,10 +22,12 @@ _PLACEHOLDER = ".gitkeep"
 _LITTER = {".DS_Store", "Thumbs.db"}
 
 
-def write(folder: Path, address: str, content: str | bytes) -> None:
+def write(folder: Path, address: str, content: str | bytes | Iterator[str]) -> None:
     path = folder / address
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    with path.open("wb") as file:
+        for part in content if isinstance(content, Iterator) else [content]:
+            file.write(part.encode() if isinstance(part, str) else part)
 
 
 def link_or_copy(source: str, target: str) -> None:
