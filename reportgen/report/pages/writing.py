@@ -1,5 +1,6 @@
 """Writing the site's pages and the files beside them."""
 
+import gc
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -80,7 +81,9 @@ def _tasks(material: Material, everything: list[Renderer]) -> list[Task]:
 
 
 def _run_task(tasks: Sequence[Task], position: int) -> Schemas | None:
-    return tasks[position]()
+    schemas = tasks[position]()
+    gc.collect(0)  # a page's arrays hang in the cycles of Jinja's contexts, and would pile up
+    return schemas
 
 
 def _write_this_week(root: Renderer, week: ThisWeek, place: Place | None) -> None:
