@@ -144,6 +144,7 @@ def significant(values: Floats, digits: int) -> Floats:
     """Rounded to `digits` significant figures."""
     magnitude = np.floor(np.log10(np.where(np.isfinite(values) & (values != 0), np.abs(values), 1)))
     decimals = digits - 1 - magnitude.astype(int)
+    # A negative power is clipped to 10⁰, so one of the two factors is 1.
     up, down = _POWERS_OF_TEN.take(decimals, mode="clip"), _POWERS_OF_TEN.take(-decimals, mode="clip")
     return np.round(values * up / down) * down / up
 

@@ -37,7 +37,7 @@ def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str] = ()) -> 
 
 
 def repeated(text: str, shape: int | tuple[int, ...]) -> np.ndarray:
-    """A column of one text. `np.full` would make a copy of the text for each cell."""
+    """Return a column whose cells share one text. Given a bare string, `np.full` copies it for each."""
     return np.full(shape, np.array(text, dtype=object))
 
 

@@ -195,6 +195,7 @@ def spread_quantiles(
     errors *= constants.PULL_IN
     pulled_in = np.log1p(errors, out=errors)  # in place, as the quantiles of all past origins are many
     pulled_in *= np.sign(LEVELS - 0.5) / constants.PULL_IN
+    # quantile = median + (1 + median)(exp(pulled_in) − 1), which leaves the median itself exact
     quantiles = np.exp(pulled_in, out=pulled_in)
     quantiles -= 1
     quantiles *= 1 + median[..., None]

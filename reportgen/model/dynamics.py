@@ -63,7 +63,7 @@ def course(start: State, parameters: Parameters, days: int) -> Iterator[State]:
     No compartment gives more than it holds.
     """
     leaving = parameters.gamma + parameters.nu
-    excess = np.maximum(leaving, 1)
+    excess = np.maximum(leaving, 1)  # rates that would take more than all of Ĩ are scaled down
     staying = 1 - leaving / excess
     recovering, dying = parameters.gamma / excess, parameters.nu_tilde / excess
     state, remaining = start, np.maximum(susceptible(start, parameters.pool), 0)

@@ -12,7 +12,7 @@ from reportgen.model.dynamics import Parameters
 from reportgen.model.regression import Regression, Rows
 
 _COARSE = np.linspace(0, 1, 48)
-_FINE = np.arange(-5, 6) / 6  # between the best point's neighbours, which have lost already
+_FINE = np.arange(-5, 6) / 6  # in steps of the last grid, whose points at ±1 were no better
 _CLOSEST = 1e-6  # the least S̃ tried, as a share of the cases
 _FARTHEST = 1e5  # the largest K tried without a population, in multiples of the cases
 

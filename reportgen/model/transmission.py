@@ -45,7 +45,8 @@ def run_on(outset: Outset, transmission: Transmission, weights: Floats) -> Float
     interval, oldest_first = float(weights @ np.arange(lags + 1)), weights[:0:-1].astype(np.float32)
     today = outset.week / np.exp(-np.arange(DAYS_A_WEEK)[:, None] * outset.growth).sum(axis=0)
     past = today * np.exp(np.arange(1 - lags, 1)[:, None] * outset.growth)
-    by_the_past = [np.float32(weights[:day:-1] @ past[day:]) for day in range(lags)]  # its part of Λ
+    # For each of the first days to come, the part of Λ that is due to the days until today.
+    by_the_past = [np.float32(weights[:day:-1] @ past[day:]) for day in range(lags)]
     flow: np.ndarray = np.empty((days, scenarios, paths), np.float32)
 
     reproduction, first_pool = reproduction_of(outset.growth, weights), np.minimum(outset.pool, _NO_LIMIT)

@@ -22,7 +22,10 @@ class Majority(NamedTuple):
 
 
 def majority_against(total: TrendEstimate, regions: list[TrendEstimate]) -> Majority | None:
-    """Return the majority, if the sum of the `regions` does not go its way. They may be the small ones."""
+    """Return the majority, if the sum of the `regions` does not go its way. They may be the small ones.
+
+    There is none if one of them is late, as its week is then no share of the total's.
+    """
     for trend, direction in (("rising", 1), ("falling", -1)):
         weeks = [each.week for each in regions if each.direction == direction]
         if 2 * len(weeks) > len(regions) and total.direction != direction:
