@@ -19,13 +19,7 @@ from reportgen.report.pages.renderer import Renderer
 from reportgen.report.pages.site import Site, Theme
 from reportgen.report.pages.standing import warn_of_quiet_sources
 from reportgen.report.pages.this_week_page import ThisWeek
-from reportgen.report.pages.writing import (
-    Material,
-    write_assets,
-    write_bulletin,
-    write_own_pages,
-    write_reports,
-)
+from reportgen.report.pages.writing import Material, write_assets, write_reports
 from reportgen.report.publishing import archive
 from reportgen.report.publishing.atom import feed_ids
 from reportgen.report.publishing.last_published import LastSite
@@ -108,9 +102,8 @@ def build_site(
         if is_split:
             newest = max(each.dataset.last_date for each in analyses if each)
             root = Renderer(aside, site, Loaded(plans[0], None), None).with_commentary(newest)
-        write_reports(materials, root, ThisWeek(renderers, today if simulated else as_of or today), jobs)
-        write_bulletin(root, renderers, feed_ids(root, out) if is_split else None)
-        write_own_pages(root)
+        week = ThisWeek(renderers, today if simulated else as_of or today)
+        write_reports(materials, root, week, feed_ids(root, out) if is_split else None, jobs)
         write_assets(aside, theme)
     warn_of_quiet_sources(renderers, today)
     if failures := describe_failures(reports):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -169,8 +170,8 @@ def earlier(values: np.ndarray, steps: int) -> Floats:
 def fading_sum(values: np.ndarray, memory: float) -> Floats:
     """s(t) = values(t) + memory · s(t − 1), along the second axis."""
     sums = np.moveaxis(values, 1, 0).astype(float, order="C")
-    for step in range(1, len(sums)):
-        sums[step] += memory * sums[step - 1]
+    for before, now in pairwise(sums):
+        now += memory * before
     return np.moveaxis(sums, 0, 1)
 
 

@@ -101,8 +101,7 @@ def _rows_of_numbers(columns: list[np.ndarray]) -> list[str]:
 
 def _cells(values: np.ndarray) -> list[str]:
     if values.dtype.kind == "M":
-        days, codes = np.unique(values.astype("datetime64[D]").view(np.int64), return_inverse=True)
-        return np.array(list(map(_iso_date, days.tolist())), dtype=object)[codes].tolist()
+        return list(map(_iso_date, values.astype("datetime64[D]").view(np.int64).tolist()))
     cells = (values.astype(str) if values.dtype.kind == "b" else values).tolist()
     written = {cell: _quoted(cell) if isinstance(cell, str) else "" for cell in set(cells)}
     return list(map(written.__getitem__, cells))

@@ -116,7 +116,8 @@ def prepare_origins(
     """
     dataset, today = history.dataset, compartments_of(history.today)
     work = partial(_prepare_versions, history, today, first_published, refit_from)
-    by_version, fits = zip(*chain(*parallel_map(work, _shares_of_work(origins, dataset), jobs)), strict=True)
+    done = parallel_map(work, _shares_of_work(origins, dataset), jobs, fewest_each=2)
+    by_version, fits = zip(*chain(*done), strict=True)
     inputs, refits = ForecastInputs.of(origins, by_version, dataset, history.settings), [*filter(None, fits)]
     return inputs, join_origins(refits) if refits else None
 

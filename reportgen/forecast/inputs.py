@@ -119,9 +119,10 @@ class ForecastInputs:
         most = np.floor(self.population[cells]) if math.isfinite(signal.most_per_person) else np.inf
         published = np.round(values)
         np.clip(published, 0, np.expand_dims(np.nan_to_num(most, nan=np.inf), (-1, -2)), out=published)
-        is_measured = ~recent.counts_people[cells]
-        last = (recent.last[cells] * recent.unit[cells])[is_measured, None, None]
-        published[is_measured] = significant(signal.measure.bounded(values[is_measured], last), _RATE_DIGITS)
+        if (is_measured := ~recent.counts_people[cells]).any():
+            last = (recent.last[cells] * recent.unit[cells])[is_measured, None, None]
+            bounded = signal.measure.bounded(values[is_measured], last)
+            published[is_measured] = significant(bounded, _RATE_DIGITS)
         published[~recent.reporting[cells]] = np.nan
         return published
 

@@ -4,8 +4,10 @@ import hashlib
 import tempfile
 import uuid
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from filelock import FileLock
+if TYPE_CHECKING:
+    from filelock import FileLock
 
 
 def read_users_text(path: Path) -> str:
@@ -25,7 +27,9 @@ def write_atomically(path: Path, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def lock(path: Path) -> FileLock:
+def lock(path: Path) -> "FileLock":
     """A lock on `path` across processes. It lives in the temporary folder, so it leaves no litter."""
+    from filelock import FileLock  # slow to import
+
     key = hashlib.sha256(bytes(path.resolve())).hexdigest()[:24]
     return FileLock(Path(tempfile.gettempdir()) / f"reportgen-{key}.lock", mode=0o666)

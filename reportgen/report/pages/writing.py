@@ -46,11 +46,21 @@ class Material(NamedTuple):
 Task = Callable[[], Schemas | None]  # writes some files, and describes those that are tables
 
 
-def write_reports(reports: list[Material], root: Renderer, week: ThisWeek, jobs: int) -> None:
-    """Each report's pages, and at the `root` those of "This week", which knows all the site's reports."""
+def write_reports(
+    reports: list[Material], root: Renderer, week: ThisWeek, root_feed_ids: dict[str, str] | None, jobs: int
+) -> None:
+    """Each report's pages, and at the `root` those that know all the site's reports, such as "This week".
+
+    Only the root of a split file, which is no report's, has `root_feed_ids`.
+    """
     tasks = [(each.renderer, task) for each in reports for task in _tasks(each, week.renderers)]
     places = dict.fromkeys([week.first_place, *week.every_place])
-    tasks += [(root, partial(_write_this_week, root, week, place)) for place in places]
+    at_the_root: list[Task] = [
+        partial(_write_bulletin, root, week.renderers, root_feed_ids),
+        partial(_write_own_pages, root),
+        *(partial(_write_this_week, root, week, place) for place in places),
+    ]
+    tasks += [(root, task) for task in at_the_root]
     done = parallel_map(partial(_run_task, [task for _, task in tasks]), range(len(tasks)), jobs)
     schemas: dict[Renderer, Schemas] = {each.renderer: {} for each in reports}
     for (renderer, _), tables in zip(tasks, track(done, "Writing pages", len(tasks)), strict=True):
@@ -94,7 +104,7 @@ def _write_this_week(root: Renderer, week: ThisWeek, place: Place | None) -> Non
         root.write_page("this-week.html", address, **context)
 
 
-def write_bulletin(root: Renderer, everything: list[Renderer], feed_ids: dict[str, str] | None) -> None:
+def _write_bulletin(root: Renderer, everything: list[Renderer], feed_ids: dict[str, str] | None) -> None:
     """The alerts of all reports. With `feed_ids` the root is that of a split file, and has no other pages."""
     context = bulletin_context(everything)
     for address in ("alerts.html", *((root.listing.overview, "404.html") if feed_ids else ())):
@@ -109,7 +119,7 @@ def write_bulletin(root: Renderer, everything: list[Renderer], feed_ids: dict[st
         root.write_page("bulletin-feed.xml", "feed.xml", feed_ids=feed_ids, **about)
 
 
-def write_own_pages(root: Renderer) -> None:
+def _write_own_pages(root: Renderer) -> None:
     for page in root.site.theme.identity.pages:
         root.write_page("own-page.html", page.address, page=page)
 

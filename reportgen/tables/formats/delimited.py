@@ -1,6 +1,6 @@
 """From lines of delimited text to a table, without losing a row to a stray quote or line break.
 
-`csv` and pandas both let an unclosed quote swallow the rows after it, so `csv` is given one line at a time.
+`csv` and pandas both let an unclosed quote swallow the rows after it, so each line must give one row.
 """
 
 import csv
@@ -58,14 +58,20 @@ def read_delimited(lines: Iterator[str], name: str, config: Config, faults: list
 
 def split_line(line: str, delimiter: str) -> list[str] | None:
     """The cells of `line`, or None if it ends inside quotes."""
-    if '"' not in line:
-        return line.split(delimiter)
-    reader = csv.reader([line, ""], delimiter=delimiter, skipinitialspace=True)
+    rows = _split_lines([line], delimiter)
+    return rows[0] if rows else None
+
+
+def _split_lines(lines: list[str], delimiter: str) -> list[list[str]] | None:
+    """The cells of each line, or None if one ends inside quotes, and so swallows the next."""
+    quoted = [line for line in lines if '"' in line]
     try:
-        cells = next(reader)
+        rows = deque(csv.reader([*quoted, ""], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
         return None
-    return cells if reader.line_num == 1 else None
+    if len(rows) <= len(quoted):
+        return None
+    return [rows.popleft() if '"' in line else line.split(delimiter) for line in lines]
 
 
 def _shape(titles: list[str], sample: list[list[str]], delimiter: str, config: Config) -> _Shape:
@@ -114,12 +120,9 @@ def _split_plain_lines(run: list[str], shape: _Shape) -> Sequence[Sequence[str]]
             return None
         cells = text.split(shape.delimiter)
     else:
-        cells = []
-        for line in run:
-            row = split_line(line, shape.delimiter)
-            if row is None or len(row) != shape.width:
-                return None
-            cells += row
+        if (rows := _split_lines(run, shape.delimiter)) is None or set(map(len, rows)) != {shape.width}:
+            return None
+        cells = list(chain.from_iterable(rows))
     return [cells[at :: shape.width] for at in range(shape.width)]
 
 
