@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from reportgen.core.arrays import Floats, Ints, fading_sum, ratio
+from reportgen.core.arrays import Floats, Ints, batches, fading_sum, ratio
 from reportgen.forecast import constants
 from reportgen.forecast.quantiles import LEVELS, shift_by_horizon
 from reportgen.forecast.recent import RecentWeeks
 
 _LARGEST_COUNT = 60  # of a quantile
+_FORECASTS_AT_ONCE = 50_000  # each of which has many candidates
 _PRIOR_CASES = 0.5  # Jeffreys's prior, by which a disease that was never seen is still possible
 
 
@@ -66,21 +67,26 @@ def forecast_rare_counts(
     if not len(rows := np.flatnonzero((lately < constants.RARE_COUNTS[1]).any(axis=1))):
         return None
 
-    steady = [fading_mean(memory, rows)[..., None] for memory in constants.RARE_MEMORIES]
-    by_ensemble = median[rows] + prior[rows, :, None] / weeks[rows, :, None]
-    means = np.stack(np.broadcast_arrays(*steady, by_ensemble), axis=-1)[..., None]
-    shapes = np.array(constants.RARE_SHAPES)
-    known = np.where(is_known[rows, :, None], np.maximum(outcomes[rows], 0), np.nan)[..., None, None]
-    fits = np.nan_to_num(_log_likelihood(known, means, shapes))
+    mean, variance = np.zeros((2, *median.shape))
+    for some in (rows[each] for each in batches(len(rows), median[0].size, _FORECASTS_AT_ONCE)):
+        steady = [fading_mean(memory, some)[..., None] for memory in constants.RARE_MEMORIES]
+        by_ensemble = median[some] + prior[some, :, None] / weeks[some, :, None]
+        means = np.stack(np.broadcast_arrays(*steady, by_ensemble), axis=-1)
+        known = np.where(is_known[some, :, None], np.maximum(outcomes[some], 0), np.nan)
+        mean[some], variance[some] = _average_candidates(means, known, weeks_to_settle)
+    weight = np.interp(np.maximum(lately[..., None], mean), constants.RARE_COUNTS, (1, 0))
+    return RareCounts(weight, mean, variance)
+
+
+def _average_candidates(means: Floats, outcomes: Floats, weeks_to_settle: int) -> tuple[Floats, Floats]:
+    """Return the mean and the variance of the mixture of every k with every μ, the last axis of `means`."""
+    means, shapes = means[..., None], np.array(constants.RARE_SHAPES)
+    fits = np.nan_to_num(_log_likelihood(outcomes[..., None, None], means, shapes))
     fits = fading_sum(shift_by_horizon(fits, weeks_to_settle), constants.LONG_MEMORY)
     chances = np.exp(fits - fits.max(axis=(-1, -2), keepdims=True))
     chances /= chances.sum(axis=(-1, -2), keepdims=True)
-
-    mean, variance = np.zeros((2, *median.shape))
-    mean[rows] = (chances * means).sum(axis=(-1, -2))
-    variance[rows] = (chances * (means + means**2 / shapes + means**2)).sum(axis=(-1, -2)) - mean[rows] ** 2
-    weight = np.interp(np.maximum(lately[..., None], mean), constants.RARE_COUNTS, (1, 0))
-    return RareCounts(weight, mean, variance)
+    mean = (chances * means).sum(axis=(-1, -2))
+    return mean, (chances * (means + means**2 / shapes + means**2)).sum(axis=(-1, -2)) - mean**2
 
 
 def _log_likelihood(count: Floats, mean: Floats, shape: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Running independent work on several cores."""
 
+import ctypes
 import gc
 import io
 import multiprocessing
@@ -57,6 +58,7 @@ def map_in_background(
     if jobs <= 1:
         yield map(task, items)
         return
+    _return_freed_memory()
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pool = ProcessPoolExecutor(jobs, context, _start_worker, (task, given))
     try:
@@ -64,6 +66,15 @@ def map_in_background(
         yield (_Receiver(io.BytesIO(each), given).load() for each in results) if given else results
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _return_freed_memory() -> None:
+    """Make glibc give up what it has kept for reuse, which after reading a large file is most of the memory.
+
+    Forked workers would hold on to all of it, while each process that reused a part got a copy besides.
+    """
+    if sys.platform == "linux" and hasattr(system := ctypes.CDLL(None), "malloc_trim"):
+        system.malloc_trim(0)
 
 
 class _Sender(pickle.Pickler):

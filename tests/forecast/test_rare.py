@@ -42,6 +42,15 @@ def test_a_region_without_a_case_is_not_safe_early_in_an_epidemic():
     assert quantiles(data, "C")[-1, -2] >= 5
 
 
+def test_regions_are_forecast_the_same_one_by_one_as_together(monkeypatch):
+    counts = np.random.default_rng(2).poisson([[0.3], [90], [2]], (3, 60)).tolist()
+    data = weekly_by_place(**dict(zip("ABC", counts, strict=True)), leave_out=[])
+    together = reportgen.forecast_weeks(data)
+    monkeypatch.setattr("reportgen.forecast.rare._FORECASTS_AT_ONCE", 1)
+    pd.testing.assert_frame_equal(reportgen.forecast_weeks(data), together)
+    assert quantiles(data, "A")[0, 11] < quantiles(data, "C")[0, 11] < 4
+
+
 @pytest.mark.usefixtures("reference")
 def test_singapores_rare_diseases_are_forecast_better_than_by_their_own_frequencies():
     scores = pd.DataFrame([rare.scores_of(trial) for trial in rare.rare_diseases().values()]).sum()
