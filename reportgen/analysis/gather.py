@@ -130,6 +130,11 @@ class Analysis:
     def backtest(self) -> Backtest:
         return with_forecaster(forecast_from(*self._prepared, self.history), self.history)
 
+    @cached_property
+    def forecast(self) -> dict[str, Floats]:
+        """By target, today's quantiles as (regions, horizons, levels)."""
+        return {name: values[:, -1] for name, values in self.backtest.forecasts[HEADLINE].values.items()}
+
     @property
     def _revisions(self) -> Revisions:
         """Those that the headline's last weeks are expected to get."""
@@ -246,7 +251,7 @@ class Analysis:
     def _claims(self, row: int, fit: RegionFit, test: Test | None) -> Claims:
         dataset, view, trend = self.dataset, self.long_view, self.trends[row]
         season, middle_and_range = view.seasons[row], [MEDIAN, *BAND_95]
-        forecast = self._headline_forecast[row][:, middle_and_range]
+        forecast = self.forecast[dataset.headline.name][row][:, middle_and_range]
         earlier = view.weeks[row, step_ends(dataset.last_day) <= trend.week.end - STEP]
         return Claims(
             trend=trend,
@@ -260,11 +265,6 @@ class Analysis:
             last_case=dataset.date_of(trend.last_case) if trend.last_case >= 0 else None,
             has_whole_steps=dataset.weekly,
         )
-
-    @cached_property
-    def _headline_forecast(self) -> Floats:
-        """Today's, as (regions, horizons, levels)."""
-        return self.backtest.forecasts[HEADLINE].values[self.dataset.headline.name][:, -1]
 
     @cached_property
     def scenario_engine(self) -> Engine:

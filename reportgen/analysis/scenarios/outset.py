@@ -48,7 +48,7 @@ class Today:
     fits: Mapping[int, RegionFit]
     season: SeasonPaths | None  # None out of season
     _weeks: dict[str, Floats] = field(default_factory=dict)
-    _all_weeks: dict[str, Floats] = field(default_factory=dict)
+    _all_weeks: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
     @property
     def paths(self) -> int:
@@ -82,10 +82,15 @@ class Today:
 
     def all_weeks(self, name: str) -> Floats:
         """(regions, weeks up to today), with the gaps filled in."""
+        return self._reported_and_filled(name)[1]
+
+    def reported_weeks(self, name: str) -> Floats:
+        """(regions, weeks up to today), with NaN in the gaps."""
+        return self._reported_and_filled(name)[0]
+
+    def _reported_and_filled(self, name: str) -> tuple[Floats, Floats]:
         if name not in self._all_weeks:
-            self._all_weeks[name] = self.history.today.weeks(name, step_ends(self.history.dataset.last_day))[
-                1
-            ]
+            self._all_weeks[name] = self.history.today.weeks(name, step_ends(self.history.dataset.last_day))
         return self._all_weeks[name]
 
     def delay(self, name: str) -> Ints:

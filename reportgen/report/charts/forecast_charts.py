@@ -61,7 +61,7 @@ def forecast_chart(analysis: Analysis, region: RegionAnalysis, wanted: list[str]
         parts.append(
             past | ({} if analysis.history.today.nowcast(target) else _revised(analysis, row, target))
         )
-        quantiles = analysis.backtest.forecasts[HEADLINE].values[target][row, -1][:, SHOWN]
+        quantiles = analysis.forecast[target][row][:, SHOWN]
         if not np.isnan(quantiles).any():
             ahead[target] = quantiles
             parts.append({"date": ends, "target": target, **bands(quantiles, dataset.catalogue[target])})

@@ -7,7 +7,6 @@ from reportgen.analysis.years.intensity import LEVELS
 from reportgen.analysis.years.season_ahead import SeasonAhead
 from reportgen.core.arrays import Dates, Floats
 from reportgen.core.signals import Signal
-from reportgen.forecast.backtest import HEADLINE
 from reportgen.forecast.quantiles import HORIZONS, SHOWN
 from reportgen.report.charts.chart import Chart, stack
 from reportgen.report.charts.forecast_charts import BANDS, tidy_values
@@ -37,7 +36,7 @@ def seasons_chart(analysis: Analysis, region: RegionAnalysis) -> Chart | None:
         }
 
     parts = [rows(current.year, current.dates, observed=current.values)]
-    quantiles = analysis.backtest.forecasts[HEADLINE].values[dataset.headline.name][region.row, -1][:, SHOWN]
+    quantiles = analysis.forecast[dataset.headline.name][region.row][:, SHOWN]
     if not np.isnan(quantiles).any():
         bands = np.concatenate([quantiles, ahead.bands[len(HORIZONS) :]]) if ahead else quantiles
         ends = dataset.after(dataset.last_day, np.arange(len(bands)) + 1)

@@ -14,8 +14,7 @@ from reportgen.analysis.scenarios.outcomes import Outcomes, outcomes_of
 from reportgen.analysis.scenarios.planning import SAFE, Limit, cut_to_stay_under, limit_of
 from reportgen.config import Change
 from reportgen.core.arrays import ONE_DAY, Floats, significant
-from reportgen.core.period import DAYS_A_WEEK, STEP
-from reportgen.forecast.backtest import HEADLINE
+from reportgen.core.period import DAYS_A_WEEK, step_ends
 from reportgen.forecast.quantiles import HORIZONS, MEDIAN
 from reportgen.report.charts.chart import Chart, safe_json, stack
 
@@ -80,10 +79,9 @@ class WhatIf:
         return cut_to_stay_under(self.analysis.scenario_engine, self.row) if has_capacity else {}
 
     def _past(self, name: str) -> dict[str, np.ndarray]:
-        analysis, dataset = self.analysis, self.analysis.dataset
-        ends = np.arange(dataset.last_day, -1, -STEP)[:_WEEKS_SHOWN][::-1]
-        observed = analysis.history.today.weeks(name, ends)[0][self.row]
-        return {"date": dataset.dates[ends], "observed": significant(observed, 8)}
+        dataset, observed = self.analysis.dataset, self.analysis.scenario_engine.today.reported_weeks(name)
+        dates = dataset.dates[step_ends(dataset.last_day)]
+        return {"date": dates[-_WEEKS_SHOWN:], "observed": significant(observed[self.row, -_WEEKS_SHOWN:], 8)}
 
     @cached_property
     def _dates(self) -> np.ndarray:
@@ -93,9 +91,9 @@ class WhatIf:
     @cached_property
     def chart(self) -> Chart:
         """Its CSV has the changes that start tomorrow and last."""
-        around, ahead, forecast = [], [], self.analysis.backtest.forecasts[HEADLINE]
+        around, ahead = [], []
         for name, outcomes in self.outcomes.items():
-            median = significant(forecast.quantiles(name, (self.row, -1))[: len(self._dates), MEDIAN], 6)
+            median = significant(self.analysis.forecast[name][self.row, : len(self._dates), MEDIAN], 6)
             dates = self._dates[: len(HORIZONS)]
             around += [
                 {"target": name, **self._past(name)},

@@ -12,7 +12,6 @@ from reportgen.analysis.trend.outlook import GRADES, LABELS
 from reportgen.analysis.years import intensity
 from reportgen.core.arrays import Floats
 from reportgen.dataset.dataset import Dataset
-from reportgen.forecast.backtest import HEADLINE
 from reportgen.forecast.quantiles import IN_TWO_WEEKS, MEDIAN
 from reportgen.report.charts.overview_charts import heatmap_chart, map_shades, weekly_headline
 from reportgen.report.charts.sketches import sparkline
@@ -50,7 +49,7 @@ def overview_context(renderer: Renderer) -> dict[str, Any]:
     parts, weekly = front["parts"], weekly_headline(analysis)
 
     def in_two_weeks(target: str) -> Floats:
-        return analysis.backtest.forecasts[HEADLINE].values[target][:, -1, IN_TWO_WEEKS, MEDIAN]
+        return analysis.forecast[target][:, IN_TWO_WEEKS, MEDIAN]
 
     total, units = analysis.regions[len(parts) :], renderer.config.units
     is_a_sum = analysis.lead and dataset.summed and dataset.headline.measure.adds_up

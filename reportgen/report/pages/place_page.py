@@ -1,6 +1,7 @@
 """What the overview and a region's page show of one place."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from reportgen.analysis.gather import Analysis, RegionAnalysis
@@ -138,15 +139,20 @@ def _papers_alpha(analysis: Analysis, region: str) -> float:
 
 def restated(dataset: Dataset, region: str | None) -> list[Fault]:
     """The large restatements of the headline: the place's own, or those of most regions."""
-    faults = [
-        fault
-        for fault in dataset.faults
-        if (fault.kind, fault.series) == ("restated", dataset.headline.name)
-        and not 1 / _LARGE_RESTATEMENT < fault.value < _LARGE_RESTATEMENT
-    ]
-    own = [fault for fault in faults if fault.region == region]
-    is_widespread = region in (None, dataset.total) and 2 * len(faults) >= len(dataset.parts)
-    return own or (faults if is_widespread else [])
+
+    def large(faults: Iterable[Fault]) -> list[Fault]:
+        return [
+            fault
+            for fault in faults
+            if (fault.kind, fault.series) == ("restated", dataset.headline.name)
+            and not 1 / _LARGE_RESTATEMENT < fault.value < _LARGE_RESTATEMENT
+        ]
+
+    own = large(dataset.faults_by_region.get(region, ())) if region else []
+    if own or region not in (None, dataset.total):
+        return own
+    faults = large(dataset.faults)
+    return faults if 2 * len(faults) >= len(dataset.parts) else []
 
 
 def _relevant_faults(analysis: Analysis, region: RegionAnalysis) -> list[Fault]:

@@ -102,7 +102,8 @@ class Language:
     def with_strings(self, strings: dict[str, str]) -> "Language":
         changed = copy(self)
         changed.strings = strings
-        vars(changed).pop("chart_words", None)  # cached from the other strings
+        for cached in ("chart_words", "_places"):  # from the other strings
+            vars(changed).pop(cached, None)
         return changed
 
     def text(self, key: str, count: float | None = None, /, **values: object) -> str:
@@ -206,7 +207,12 @@ class Language:
 
     def translated(self, names: Iterable[str]) -> dict[str, str]:
         """Those of the places' `names` that read differently in this language, and how."""
-        return {name: self.place(name) for name in names if self.place(name) != name}
+        known = sorted(self._places.keys() & names)
+        return {name: self._places[name] for name in known if self._places[name] != name}
+
+    @cached_property
+    def _places(self) -> dict[str, str]:
+        return self.section("places.")
 
     @cached_property
     def chart_words(self) -> Markup:
