@@ -130,6 +130,20 @@ def test_a_peak_within_one_step_names_it_once(code, period, signal, verdict):
     assert said.lower().count("feb") == 1, said
 
 
+@pytest.mark.parametrize(
+    ("signal", "low", "high", "said"),
+    [
+        ("incidence", 17.65, 22, "17 to 22"),
+        ("incidence", 0.29, 0.5, "0.29 to 0.50"),
+        ("positivity", 17.65, 22, "17% to 22%"),
+        ("cases", 1293, 2000, "1,200 to 2,000"),
+    ],
+)
+def test_the_size_of_a_peak_that_may_have_passed_holds_the_highest_week_so_far(signal, low, high, said):
+    peak = LikelyPeak(date(2026, 1, 12), date(2026, 3, 15), low, high)
+    assert f"has {said}" in peak_to_come(words_of("en", WEEK, signal), peak, "open")
+
+
 def test_a_date_that_a_template_wrote_itself_stays_as_it_is():
     assert words_of()("alerts.none", date="8/2026") == "No alert in 8/2026"
 

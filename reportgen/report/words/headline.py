@@ -1,5 +1,7 @@
 """A place's headline, from its claims."""
 
+from decimal import ROUND_FLOOR, Context
+
 from reportgen.analysis.claims.gather import Claims
 from reportgen.analysis.claims.height import Height
 from reportgen.analysis.gather import RegionAnalysis
@@ -7,6 +9,7 @@ from reportgen.analysis.years.season_ahead import LikelyPeak
 from reportgen.report.words.wording import Wording
 
 _FAR = 2.0  # times as far above what is expected as the threshold is
+_DOWNWARD = Context(prec=2, rounding=ROUND_FLOOR)
 
 
 def headline_of(words: Wording, region: RegionAnalysis, topic: str = "") -> str:
@@ -19,10 +22,14 @@ def headline_of(words: Wording, region: RegionAnalysis, topic: str = "") -> str:
 
 
 def peak_to_come(words: Wording, peak: LikelyPeak, verdict: str) -> str:
-    """Say when the season's peak most likely comes, and how high. A range of one step is named as that."""
+    """Say when the season's peak most likely comes, and how high. A range of one step is named as that.
+
+    If the peak may have passed, the range may begin at the highest week so far, and is not rounded past it.
+    """
     language = words.language
+    low = peak.low if verdict == "ahead" else float(_DOWNWARD.create_decimal(f"{peak.low:.10g}"))
     first, last = (language.date(day, words("units.day_and_month")) for day in (peak.first, peak.last))
-    figures = {"first": first, "last": last, "low": words.rough(peak.low), "high": words.rough(peak.high)}
+    figures = {"first": first, "last": last, "low": words.rough(low), "high": words.rough(peak.high)}
     said = words("outlook.comes" if verdict == "ahead" else "outlook.if_not", None, **figures)
     if peak.first < peak.last:
         return said

@@ -127,3 +127,13 @@ def test_a_total_that_does_not_go_the_way_of_most_regions_gives_their_share(nort
     text = Page(site_of(table, languages=["en"]) / "index.html").text
     assert "2 probably or clearly rising" in text
     assert re.findall(r"that are (\w+) make up (\d+)%", text) == explained
+
+
+def test_a_late_regions_card_does_not_speak_of_the_last_7_days():
+    table = pd.concat(
+        [rates([5.0] * 20).assign(region="A"), rates([7.0] * 19, last="2026-02-22").assign(region="B")]
+    )
+    site = site_of(table, languages=["en"])
+    assert "Incidence, last 7 days 5" in Page(site / "regions" / "a.html").text
+    late = Page(site / "regions" / "b.html").text
+    assert re.search(r"Weekly incidence 7 .{0,20}To 22 Feb", late) and "last 7 days" not in late
