@@ -11,7 +11,7 @@ import pytest
 import reportgen
 from reportgen.config import Config
 from tests.report.checks import check
-from tests.support import Page, notifications
+from tests.support import Page, notifications, site_of
 
 SETTINGS = """
 source = "notifications.csv"
@@ -134,3 +134,11 @@ def test_singapores_dengue_of_june_2020_is_far_above_the_usual(reference):
     (alert,) = pd.read_csv(site / "data/alerts.csv").itertuples()
     assert (alert.observed, round(alert.expected), alert.threshold) == (1369, 195, 713)
     assert "far above the usual level" in Page(site / "index.html").text
+
+
+def test_the_usual_level_of_a_rare_disease_is_not_drawn_in_whole_cases():
+    weeks = pd.date_range(end="2026-03-01", periods=300, freq="7D")
+    site = site_of(pd.DataFrame({"date": weeks, "new_cases": [0, 1] * 150}), languages=["en"])
+    (chart,) = site.glob("data/regions/*/forecast.csv")
+    usual = pd.read_csv(chart)["usual"].dropna()
+    assert len(usual) and usual.between(0.3, 0.7).all()

@@ -100,13 +100,15 @@ def _usual(analysis: Analysis, row: int) -> dict[str, Floats]:
     """What was expected of each week, and its usual range, where earlier years tell that."""
     if not (usual := analysis.usual):
         return {}
-    figures = (
+    signal = analysis.dataset.headline
+    expected, low, high = (
         np.where(usual.is_seasonal[row], each[row], np.nan)
         for each in (usual.expected, usual.low, usual.high)
     )
-    return {
-        name: tidy_values(each, analysis.dataset.headline) for name, each in zip(_USUAL, figures, strict=True)
-    }
+    # As in the alerts' table, a small mean keeps a decimal. Whole numbers would draw cases that never were.
+    is_small = signal.measure.adds_up & (expected < 10)
+    level = np.where(is_small, expected.round(1), tidy_values(expected, signal))
+    return dict(zip(_USUAL, (level, tidy_values(low, signal), tidy_values(high, signal)), strict=True))
 
 
 def _revised(analysis: Analysis, row: int, target: str) -> dict[str, Floats]:
