@@ -9,6 +9,7 @@ import pytest
 
 import reportgen
 from reportgen.analysis.gather import Analysis
+from reportgen.analysis.years import season_ahead
 from reportgen.core.signals import BUILT_IN
 from reportgen.report.words.language import Language
 from reportgen.report.words.wording import wordings
@@ -142,3 +143,16 @@ def test_a_fit_that_stops_today_does_not_put_the_peak_in_the_past(feed, day):
     data = feed.as_of(date.fromisoformat(day))
     rising = [each.claims for each in Analysis(data, data.config).regions if each.outlook.grade == "rising"]
     assert len(rising) > 5 and "past" not in {each.model_peak for each in rising}
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "shown"),
+    [(17.6, 22, ("17.6–22", "17.65")), (10, 17.6, ("10–17.6", "17.65 ✕"))],
+)
+def test_an_earlier_outlook_is_not_rounded_across_the_peak_that_came(monkeypatch, low, high, shown):
+    expected = season_ahead.LikelyPeak(date(2026, 1, 12), date(2026, 2, 1), low, high)
+    monkeypatch.setattr(season_ahead, "likely_peak", lambda *_, **__: expected)
+    site = site_of(winters(2021, 2026, heights=[17.15] * 5, weeks_of_last=20), languages=["en"])
+    table = (site / "index.html").read_text("utf-8").partition('id="earlier-outlooks"')[2]
+    cells = re.findall(r'<td class="ranged">([^<]*)', table.partition("</details>")[0])
+    assert tuple(cells[-2:]) == shown
