@@ -23,7 +23,7 @@ def last_date_of(rows: Rows) -> date:
     """The newest date that has a figure."""
     everyone = rows.combined.everyone
     has_figure = ~np.isnan([everyone.values[key] for key in _figure_keys(everyone)]).all(axis=0)
-    return everyone.dates.max(where=has_figure, initial=everyone.dates.min()).item()
+    return np.where(has_figure, everyone.dates, everyone.dates.min()).max().item()
 
 
 def require_same_series(first: Rows, other: Rows) -> None:

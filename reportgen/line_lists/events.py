@@ -47,7 +47,9 @@ def _end_of_the_series(long: LongTable, people: People, config: Config) -> np.da
 
 
 def _has_whole_steps(long: LongTable) -> bool:
-    return long.calendar is MONTH or (share_a_weekday(long.dates) and long.dates.min() < long.dates.max())
+    return long.calendar is MONTH or (
+        share_a_weekday(long.dates) and bool(long.dates.min() < long.dates.max())
+    )
 
 
 def _with_deaths(

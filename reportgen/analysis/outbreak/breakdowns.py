@@ -21,7 +21,7 @@ class Count(NamedTuple):
 
 
 def total_of(people: People) -> Count:
-    return Count("total", len(people), people.died.sum() if "outcome" in people.traits else np.nan)
+    return Count("total", len(people), int(people.died.sum()) if "outcome" in people.traits else np.nan)
 
 
 def count_by(people: People, name: str, suppress_below: int | None) -> list[Count]:
