@@ -47,9 +47,8 @@ def _end_of_the_series(long: LongTable, people: People, config: Config) -> np.da
 
 
 def _has_whole_steps(long: LongTable) -> bool:
-    return long.calendar is MONTH or (
-        share_a_weekday(long.dates) and bool(long.dates.min() < long.dates.max())
-    )
+    is_weekly = share_a_weekday(long.dates) and len(np.unique(long.dates)) > 1
+    return long.calendar is MONTH or is_weekly
 
 
 def _with_deaths(
